@@ -1,0 +1,1 @@
+"""Answers questions about images and documents, and shows what each answer rests on."""

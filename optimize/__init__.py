@@ -1,0 +1,1 @@
+"""Evaluate, compile, calibrate and compare."""

@@ -1,0 +1,1 @@
+"""The LedgerMind module and its parts."""

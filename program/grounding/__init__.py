@@ -1,0 +1,1 @@
+"""The deterministic check of claims against evidence."""

@@ -1,0 +1,119 @@
+"""What tools return, and the fixed mapping from each output to facts.
+
+Nothing else can put a fact in the ledger, and no mapping paraphrases.
+"""
+
+from datetime import datetime
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ledgermind.program.geometry import Box
+from ledgermind.program.grounding.records import Word
+from ledgermind.program.record import Record
+
+Kind = Literal["perception", "retrieval", "derivation"]
+Category = Literal["text", "number", "object", "spatial", "compare", "count", "diff", "reading"]
+
+
+class Fact(Record):
+    """The part of an entry that its tool's output decides."""
+
+    text: str
+    kind: Kind
+    confidence: float
+    by_model: bool = False
+    """The model's own word, as opposed to an instrument's."""
+    origin: str | None = None
+    """A URL or a file name."""
+    page: int | None = None
+    box: Box | None = None
+    words: tuple[Word, ...] = ()
+    category: Category | None = None
+    count: int | None = None
+    fetched: datetime | None = None
+    time_to_live: float | None = None
+    """Seconds from `fetched`. Pixels never expire."""
+    parents: tuple[str, ...] = ()
+    """The entries that a derivation was made from."""
+
+
+class Row(Record):
+    """The text that stands side by side on a page."""
+
+    text: str
+    box: Box
+    confidence: float
+    words: tuple[Word, ...] = ()
+
+
+class TextRead(Record):
+    """The text of a page, or of one zoomed region of it, by OCR or from a PDF's text layer."""
+
+    type: Literal["text"] = "text"
+    page: int
+    origin: str
+    rows: tuple[Row, ...]
+    legibility: Literal["clear", "blank", "unclear"]
+    """Only a clear or blank page can contradict the model. A photo or an unknown script is unclear."""
+    region: Box | None = None
+    zoom: float = 1.0
+
+    def facts(self) -> list[Fact]:
+        return [
+            Fact(
+                text=row.text,
+                kind="perception",
+                confidence=row.confidence,
+                origin=self.origin,
+                page=self.page,
+                box=row.box,
+                words=row.words,
+            )
+            for row in self.rows
+        ]
+
+
+class Hit(Record):
+    text: str
+    origin: str | None = None
+    """A URL or a file name."""
+
+
+class Retrieved(Record):
+    """What a search or a user's tool found."""
+
+    type: Literal["retrieved"] = "retrieved"
+    hits: tuple[Hit, ...]
+    fetched: datetime
+    """When the source was really asked, even if this came from a cache."""
+    time_to_live: float | None = None
+    confidence: float = 0.85
+
+    def facts(self) -> list[Fact]:
+        return [
+            Fact(
+                text=hit.text,
+                kind="retrieval",
+                confidence=self.confidence,
+                origin=hit.origin,
+                fetched=self.fetched,
+                time_to_live=self.time_to_live,
+            )
+            for hit in self.hits
+        ]
+
+
+class ToolFailure(Record):
+    """A call that gave nothing to cite."""
+
+    type: Literal["failure"] = "failure"
+    cause: Literal["bad_arguments", "unavailable", "refused"]
+    """`unavailable` may pass; `refused` (a bad key, no credit) will not."""
+    message: str
+
+    def facts(self) -> list[Fact]:
+        return []
+
+
+ToolOutput = Annotated[TextRead | Retrieved | ToolFailure, Field(discriminator="type")]

@@ -1,0 +1,1 @@
+"""Instruments whose outputs become evidence."""
