@@ -5,27 +5,42 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 Presence = Literal["present", "absent", "unreadable"]
+Region = Literal[
+    "top-left", "top", "top-right", "left", "centre", "right", "bottom-left", "bottom", "bottom-right"
+]
 
 
 class Observation(BaseModel):
     category: Literal["text", "number", "object", "spatial", "compare", "count", "diff", "reading"] = Field(
-        description="text or number: printed characters. reading: a value judged from a needle, a level "
-        "or an unlabelled bar. The others: what is seen rather than read."
+        description="text or number: printed characters. reading: a value judged from a needle, a level, "
+        "an unlabelled bar or handwriting. The others: what is seen rather than read."
     )
     text: str = Field(
         description="One visible fact. For text and number, the characters exactly as printed, with "
         "the label beside them and no words of your own."
     )
     targets: list[str] = Field(
-        default_factory=list, description="For count only: each thing counted, with its place."
+        default_factory=list, description="For count only: one item for each thing counted, with its place."
     )
 
 
 class Step(BaseModel):
     role: Literal["E", "I", "J"] = Field(description="E restates evidence, I infers, J answers the question.")
-    text: str = Field(description="One sentence.")
-    cites: list[str] = Field(description="Ids of the evidence it rests on, such as e3.")
-    expression: str = Field(default="", description="The arithmetic behind a computed number, else empty.")
-    outside_knowledge: str = Field(
-        default="", description="A law or rule that it uses and the evidence does not state, else empty."
+    text: str = Field(description="One sentence, in the words of the evidence.")
+    cites: list[str] = Field(description="Ids of the evidence and earlier steps it rests on, such as e3, c1.")
+    expression: str = Field(
+        default="", description="For a computed number, the arithmetic in plain numbers. Else empty."
     )
+    outside_knowledge: str = Field(
+        default="",
+        description="A law, rule or general fact that it needs and the evidence does not state, with any "
+        "constants. Else empty.",
+    )
+
+
+class Approach(BaseModel):
+    look_for: str = Field(description="What to find in the images.")
+    method: str = Field(description="How to get from there to the answer.")
+    test: str = Field(description="What would confirm or refute an answer.")
+    answer_form: str = Field(description="The kind of answer, with its unit.")
+    granularity: str = Field(description="How precise it must be.")

@@ -31,6 +31,9 @@ class Fact(Record):
     words: tuple[Word, ...] = ()
     category: Category | None = None
     count: int | None = None
+    """The length of a count observation's list of targets."""
+    graduation: float | None = None
+    """The finest step of the scale that a reading was taken from."""
     fetched: datetime | None = None
     time_to_live: float | None = None
     """Seconds from `fetched`. Pixels never expire."""
@@ -104,6 +107,89 @@ class Retrieved(Record):
         ]
 
 
+class Sighting(Record):
+    category: Category
+    text: str
+    targets: tuple[str, ...] = ()
+
+
+class Observed(Record):
+    """What the model says it sees."""
+
+    type: Literal["observed"] = "observed"
+    sightings: tuple[Sighting, ...]
+    confidence: float
+    page: int | None = None
+
+    def facts(self) -> list[Fact]:
+        return [self._fact(sighting) for sighting in self.sightings]
+
+    def _fact(self, sighting: Sighting) -> Fact:
+        count = len(sighting.targets) if sighting.category == "count" else None
+        listed = "; ".join(sighting.targets) or "none"
+        return Fact(
+            text=sighting.text if count is None else f"{sighting.text}: {count} ({listed})",
+            kind="perception",
+            confidence=self.confidence,
+            by_model=True,
+            page=self.page,
+            category=sighting.category,
+            count=count,
+        )
+
+
+class CropRead(Record):
+    """The model's readings of one zoomed region. The last one stands."""
+
+    type: Literal["crop"] = "crop"
+    page: int
+    region: Box
+    zoom: float
+    readings: tuple[str, ...]
+    category: Category
+    confidence: float
+    graduation: float | None = None
+
+    def facts(self) -> list[Fact]:
+        return [
+            Fact(
+                text=reading,
+                kind="perception",
+                confidence=self.confidence,
+                by_model=True,
+                page=self.page,
+                box=self.region,
+                category=self.category,
+                graduation=self.graduation,
+            )
+            for reading in self.readings[-1:]
+        ]
+
+
+class Planned(Record):
+    """A plan. It has no parents, so it supports nothing."""
+
+    type: Literal["plan"] = "plan"
+    text: str
+
+    def facts(self) -> list[Fact]:
+        return [Fact(text=self.text, kind="derivation", confidence=1.0, by_model=True)]
+
+
+class Calculation(Record):
+    """The calculator's result, as confident as its weakest operand."""
+
+    type: Literal["calculation"] = "calculation"
+    expression: str
+    value: str
+    operands: tuple[str, ...]
+    confidence: float
+
+    def facts(self) -> list[Fact]:
+        text = f"{self.expression} = {self.value}"
+        return [Fact(text=text, kind="derivation", confidence=self.confidence, parents=self.operands)]
+
+
 class ToolFailure(Record):
     """A call that gave nothing to cite."""
 
@@ -116,4 +202,7 @@ class ToolFailure(Record):
         return []
 
 
-ToolOutput = Annotated[TextRead | Retrieved | ToolFailure, Field(discriminator="type")]
+ToolOutput = Annotated[
+    TextRead | Retrieved | Observed | CropRead | Planned | Calculation | ToolFailure,
+    Field(discriminator="type"),
+]
