@@ -1,0 +1,179 @@
+"""Pages that are pixels: image files and images in memory."""
+
+import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from PIL import ExifTags, Image, ImageFile, ImageOps
+
+from ledgermind.program.documents.colour import flatten
+from ledgermind.program.documents.limits import Limits
+from ledgermind.program.documents.memo import ImageMemo
+from ledgermind.program.errors import InputError, LedgerMindError, UnusableError
+from ledgermind.program.geometry import Box
+
+# Pillow knows more formats, but some of those start other programs.
+_FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "TIFF", "BMP", "AVIF", "JPEG2000", "PPM")
+_HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
+_SIDEWAYS_ORIENTATIONS = (5, 6, 7, 8)
+_JPEG_REDUCTIONS = (8, 4, 2)
+_PILLOW_DEFAULT_LIMIT = 89_478_485
+
+_decoded = ImageMemo(max_pixels=52_000_000)
+_huge_image_lock = threading.Lock()
+
+
+class ImageReader:
+    """An image file's pages. Only a TIFF has several: other formats' further frames are animation or depth."""
+
+    def __init__(self, data: bytes, digest: str, name: str, limits: Limits) -> None:
+        self._data, self._digest, self._name, self._limits = data, digest, name, limits
+        with _named_errors(name):
+            self._image = _open(data, name)
+            self.page_count: int = getattr(self._image, "n_frames", 1) if self._image.format == "TIFF" else 1
+
+    def page(self, index: int) -> "EncodedImage":
+        image = self._image
+        with _named_errors(self._name):
+            if index or image.format == "TIFF":
+                image.seek(index)
+            check_pixels(image.size, self._name, self._limits)
+            is_jpeg = image.format in ("JPEG", "MPO")
+            if is_jpeg:
+                width, height = image.size
+                size = (height, width) if _orientation(image) in _SIDEWAYS_ORIENTATIONS else (width, height)
+            elif self.page_count > 1:
+                size = image.size  # Pillow's TIFF reader has applied the orientation.
+            else:
+                size = _decode_once(self._data, self._digest, self._name, index, 1).size
+        page = EncodedImage(self._data, self._digest, self._name, index, size, is_jpeg)
+        if is_jpeg:
+            page.pixels(_JPEG_REDUCTIONS[0])  # A cut-off file shows only when it is decoded.
+        return page
+
+
+@dataclass(frozen=True, eq=False)
+class EncodedImage:
+    """One frame of an image file. It stays compressed, and only the frames used last are held decoded."""
+
+    data: bytes = field(repr=False)
+    digest: str
+    name: str
+    index: int
+    size: tuple[int, int]
+    is_jpeg: bool
+
+    def render(self, box: Box, size: tuple[int, int]) -> Image.Image:
+        shrink = min(box.width / size[0], box.height / size[1])
+        reduction = next((r for r in _JPEG_REDUCTIONS if r <= shrink), 1) if self.is_jpeg else 1
+        return _resample(self.pixels(reduction), self.size, box, size)
+
+    def pixels(self, reduction: int) -> Image.Image:
+        """A JPEG can be decoded at a fraction of its size, for that fraction of the memory."""
+        return _decode_once(self.data, self.digest, self.name, self.index, reduction)
+
+
+class MemoryImage:
+    """A private, upright copy of a caller's image."""
+
+    def __init__(self, image: Image.Image, name: str, limits: Limits) -> None:
+        check_pixels(image.size, name, limits)
+        with _named_errors(name):
+            self.pixels = flatten(ImageOps.exif_transpose(image))
+        self.size = self.pixels.size
+
+    def render(self, box: Box, size: tuple[int, int]) -> Image.Image:
+        return _resample(self.pixels, self.size, box, size)
+
+
+def check_pixels(size: tuple[int, int], name: str, limits: Limits) -> None:
+    width, height = size
+    if not width or not height:
+        raise InputError(f"{name} has no pixels. Pass an image with a width and a height.")
+    if width * height > limits.max_pixels:
+        raise InputError(
+            f"{name} has {width} x {height} pixels, over the limit of {limits.max_pixels:,}. "
+            "Scale it down or raise max_pixels."
+        )
+
+
+def _open(data: bytes, name: str) -> ImageFile.ImageFile:
+    """Open by content. `Image.open` is passed over because it refuses an ordinary 200-megapixel photo."""
+    if data[4:8] == b"ftyp" and data[8:12] in _HEIF_BRANDS and b"avif" not in data[8:40]:
+        from pillow_heif import HeifImageFile
+
+        heif: ImageFile.ImageFile = HeifImageFile(io.BytesIO(data))
+        return heif
+    Image.init()
+    for format_name in _FORMATS:
+        factory, accepts = Image.OPEN.get(format_name, (None, None))
+        if factory and accepts and accepts(data[:16]) is True:
+            return factory(io.BytesIO(data), "")
+    raise InputError(
+        f"{name} is not an image or a PDF. Convert it to PDF, JPEG, PNG, HEIC, WebP, AVIF, GIF, BMP or TIFF."
+    )
+
+
+def _orientation(image: Image.Image) -> object:
+    return image.getexif().get(ExifTags.Base.Orientation)
+
+
+def _decode_once(data: bytes, digest: str, name: str, index: int, reduction: int) -> Image.Image:
+    def decode() -> Image.Image:
+        with _named_errors(name):
+            image = _open(data, name)
+            if index:
+                image.seek(index)
+            if reduction > 1:
+                image.draft(None, (max(1, image.width // reduction), max(1, image.height // reduction)))
+            with _allowing(image.width * image.height):
+                image.load()
+            ImageOps.exif_transpose(image, in_place=True)
+            return flatten(image)
+
+    return _decoded.get((digest, index, reduction), decode)
+
+
+@contextmanager
+def _allowing(pixels: int) -> Iterator[None]:
+    """Lift Pillow's own limit while it handles an image that has passed ours. Such images take turns."""
+    if pixels <= _PILLOW_DEFAULT_LIMIT:
+        yield
+        return
+    with _huge_image_lock:
+        usual, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, pixels
+        try:
+            yield
+        finally:
+            Image.MAX_IMAGE_PIXELS = usual
+
+
+def _resample(pixels: Image.Image, full: tuple[int, int], box: Box, size: tuple[int, int]) -> Image.Image:
+    """`box`, given in a frame of size `full`, as a new RGB image of `size`."""
+    across, down = pixels.width / full[0], pixels.height / full[1]
+    area = (
+        box.x0 * across,
+        box.y0 * down,
+        min(box.x1 * across, pixels.width),
+        min(box.y1 * down, pixels.height),
+    )
+    with _allowing(size[0] * size[1]):
+        part = pixels.resize(size, Image.Resampling.BICUBIC, area, reducing_gap=1.5)
+    part.info = {}  # Where and when a photo was taken must not travel to a model or into a report.
+    return part if part.mode == "RGB" else part.convert("RGB")
+
+
+@contextmanager
+def _named_errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except LedgerMindError:
+        raise
+    except MemoryError as error:
+        raise UnusableError(f"There is not enough memory to open {name}. Scale it down.") from error
+    except Image.DecompressionBombError as error:
+        raise InputError(f"{name} has too many pixels for its format. Scale it down.") from error
+    except Exception as error:  # Decoders raise a dozen unrelated types on damaged input.
+        raise InputError(f"{name} is cut off or damaged. Copy or export it again.") from error
