@@ -1,0 +1,142 @@
+"""Figures with 95% intervals. A value of None is left out of a figure, and counted."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import NormalDist
+
+from ledgermind.program.record import Record
+
+_Z = NormalDist().inv_cdf(0.975)
+# Student's t at 97.5% for 1 to 4 degrees of freedom, where the series in `_t` is too coarse.
+_SMALL_T = (12.7062, 4.3027, 3.1824, 2.7764)
+
+
+class Estimate(Record):
+    """A figure and its 95% interval. What `n` values cannot tell is None, never NaN."""
+
+    value: float | None
+    low: float | None
+    high: float | None
+    n: int
+    left_out: int = 0
+    """How many values were None."""
+
+
+def wilson(successes: int, n: int, left_out: int = 0) -> Estimate:
+    """A share with Wilson's score interval, which holds up at small `n` and at 0% and 100%."""
+    if not 0 <= successes <= n:
+        raise ValueError(f"{successes} of {n} is not a share.")
+    if n == 0:
+        return Estimate(value=None, low=None, high=None, n=0, left_out=left_out)
+    value = successes / n
+    low, high = _wilson_bounds(value, n)
+    return Estimate(value=value, low=low, high=high, n=n, left_out=left_out)
+
+
+def _wilson_bounds(value: float, n: int) -> tuple[float, float]:
+    centre = value * n + _Z**2 / 2
+    reach = _Z * math.sqrt(n * value * (1 - value) + _Z**2 / 4)
+    low, high = (centre - reach) / (n + _Z**2), (centre + reach) / (n + _Z**2)
+    return (low if value > 0 else 0.0), (high if value < 1 else 1.0)
+
+
+@dataclass
+class RunningMean:
+    """A mean that takes values one at a time, in constant memory (Welford's method)."""
+
+    n: int = 0
+    left_out: int = 0
+    total: float = 0.0
+    squares: float = 0.0
+    """The sum of squared distances from the mean."""
+
+    def add(self, value: float | None) -> None:
+        if value is None or math.isnan(value):
+            self.left_out += 1
+            return
+        before = self.total / self.n if self.n else value
+        self.n += 1
+        self.total += value
+        self.squares += (value - before) * (value - self.total / self.n)
+
+    def mean(self, lowest: float = -math.inf, highest: float = math.inf) -> Estimate:
+        """The mean with Student's t interval, cut to the range that the values can have."""
+        value = self.total / self.n if self.n else None
+        if value is None or self.n == 1:
+            return Estimate(value=value, low=None, high=None, n=self.n, left_out=self.left_out)
+        reach = _t(self.n - 1) * math.sqrt(max(self.squares, 0) / (self.n - 1) / self.n)
+        low, high = max(lowest, value - reach), min(highest, value + reach)
+        return Estimate(value=value, low=low, high=high, n=self.n, left_out=self.left_out)
+
+    def share(self) -> Estimate:
+        """For values that are all true or false: the share of true ones, with Wilson's interval."""
+        return wilson(round(self.total), self.n, self.left_out)
+
+
+def _t(freedom: int) -> float:
+    """Student's t at 97.5%, by the Cornish-Fisher series. Good to three decimals."""
+    if freedom <= len(_SMALL_T):
+        return _SMALL_T[freedom - 1]
+    z = _Z
+    terms = (
+        (z**3 + z) / 4,
+        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
+        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
+        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
+    )
+    return z + sum(term / math.pow(freedom, power) for power, term in enumerate(terms, 1))
+
+
+def _running(values: Iterable[float | None]) -> RunningMean:
+    running = RunningMean()
+    for value in values:
+        running.add(value)
+    return running
+
+
+def share(outcomes: Iterable[bool | None]) -> Estimate:
+    """The share of true outcomes."""
+    return _running(outcomes).share()
+
+
+def mean(values: Iterable[float | None], lowest: float = -math.inf, highest: float = math.inf) -> Estimate:
+    """The mean of values that lie between `lowest` and `highest`."""
+    return _running(values).mean(lowest, highest)
+
+
+def paired_difference(pairs: Iterable[tuple[float | None, float | None]]) -> Estimate:
+    """The mean of `second - first` over the same questions. A pair with a None is left out.
+
+    Booleans get Newcombe's interval for paired shares, which keeps a width when no question changed.
+    Other numbers get Student's t interval of the differences.
+    """
+    differences = RunningMean()
+    table = [[0, 0], [0, 0]]
+    for first, second in pairs:
+        differences.add(None if first is None or second is None else second - first)
+        if isinstance(first, bool) and isinstance(second, bool):
+            table[first][second] += 1
+    estimate = differences.mean()
+    if estimate.n == 0 or estimate.n != sum(map(sum, table)):
+        return estimate
+    low, high = _newcombe(neither=table[0][0], gained=table[0][1], lost=table[1][0], both=table[1][1])
+    return estimate.model_copy(update={"low": low, "high": high})
+
+
+def _newcombe(*, neither: int, gained: int, lost: int, both: int) -> tuple[float, float]:
+    """Method 10 of Newcombe (1998): the two Wilson intervals, joined through their correlation."""
+    n = neither + gained + lost + both
+    first, second = (both + lost) / n, (both + gained) / n
+    margins = (both + lost) * (neither + gained) * (both + gained) * (neither + lost)
+    cross = both * neither - gained * lost
+    correlation = (max(cross - n / 2, 0) if cross > 0 else cross) / math.sqrt(margins) if margins else 0
+
+    def joined(one: float, other: float) -> float:
+        return math.sqrt(max(one**2 - 2 * correlation * one * other + other**2, 0))
+
+    (first_low, first_high), (second_low, second_high) = _wilson_bounds(first, n), _wilson_bounds(second, n)
+    return (
+        second - first - joined(second - second_low, first_high - first),
+        second - first + joined(second_high - second, first - first_low),
+    )
