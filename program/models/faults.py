@@ -1,0 +1,98 @@
+"""Turns whatever went wrong with a model into one line: the cause, then the fix. No key survives."""
+
+import importlib.util
+import os
+import re
+from collections.abc import Iterable
+
+from dspy.utils import exceptions as dspy_errors
+
+from ledgermind.program.errors import ModelError
+
+_DETAIL_CHARS = 200
+_SECRET_NAME = re.compile(r"KEY|TOKEN|SECRET|PASSWORD", re.IGNORECASE)
+_SECRET_SHAPE = re.compile(
+    r"(?<=://)[^/\s@]+(?=@)"  # user:password@host
+    r"|(?<=key=)[^&\s]+|(?<=token=)[^&\s]+|(?<=Bearer )\S+|\bsk-[\w*-]{6,}"
+    r"|[A-Za-z0-9+/]{120,}"  # an image that the server echoed
+)
+
+_TOO_LONG = ("was sent more than its context holds", "Send fewer pages or images, or --set image_side=768")
+_NO_MODEL = ("is not known to its server", "Check the model's name, and that --api-base ends in /v1")
+POLICY = ("refused the request under its content policy", "Reword the question or use another model")
+
+# Servers agree on little but status 400, so the kind of a refusal is told from its words.
+_REFUSALS = (
+    (r"context.{0,20}(length|window|size)|too (long|large|many (tokens|images))|max_model_len", _TOO_LONG),
+    (r"policy|safety|content.filter|moderation", POLICY),
+    (r"image|vision|multi.?modal", ("does not accept these images", "Choose a vision model with --model")),
+    (r"model.{0,80}(not found|not exist)|unknown model", _NO_MODEL),
+)
+_KINDS = (
+    (dspy_errors.LMAuthError, ("refused the key", "Check the provider's API key variable, or api_key")),
+    (dspy_errors.LMBillingError, ("is out of credit", "Top up the account or use another model")),
+    (dspy_errors.LMRateLimitError, ("keeps limiting the rate", "Wait, or use fewer workers")),
+    (dspy_errors.ContextWindowExceededError, _TOO_LONG),
+    (dspy_errors.LMUnsupportedModelError, _NO_MODEL),
+    (dspy_errors.LMInvalidRequestError, ("refused the request", "Check the model's name and options")),
+    (dspy_errors.LMServerError, ("keeps failing on its server", "Try again later, or read the server's log")),
+    (dspy_errors.LMTransportError, ("cannot be reached", "Check that the server runs, and --api-base")),
+    (dspy_errors.LMNotConfiguredError, ("has no key", "Set the provider's API key variable")),
+    (dspy_errors.LMConfigurationError, ("is not set up", "Check the model's name and options")),
+    (dspy_errors.LMUnsupportedFeatureError, ("does not support an option", "Leave that option out")),
+    (ImportError, ("needs LiteLLM for this provider or option", "Run: pip install 'dspy[litellm]'")),
+)
+
+
+def has_litellm() -> bool:
+    return importlib.util.find_spec("litellm") is not None
+
+
+def timed_out(error: BaseException) -> bool:
+    """DSPy reports a read timeout as a transport error."""
+    return isinstance(error, dspy_errors.LMTimeoutError) or (
+        isinstance(error, dspy_errors.LMTransportError)
+        and re.search(r"timed? ?out", str(error), re.IGNORECASE) is not None
+    )
+
+
+def refused_schema(error: BaseException) -> bool:
+    """Whether the request failed because the server has no structured output."""
+    refusals = (dspy_errors.LMInvalidRequestError, dspy_errors.LMUnsupportedFeatureError)
+    words = r"response.format|json.schema|structured.output"
+    return isinstance(error, refusals) and re.search(words, str(error), re.IGNORECASE) is not None
+
+
+def explain(error: Exception, model: str, secrets: Iterable[str]) -> ModelError:
+    detail = getattr(error, "message", None) or str(error) or type(error).__name__
+    return fault(model, _diagnose(error), detail, secrets)
+
+
+def fault(model: str, advice: tuple[str, str], detail: str = "", secrets: Iterable[str] = ()) -> ModelError:
+    cause, fix = advice
+    first_paragraph = redact(detail, secrets).strip().split("\n\n")[0]
+    said = " ".join("".join(c if c.isprintable() else " " for c in first_paragraph).split())
+    aside = f" ({said[:_DETAIL_CHARS].rstrip('. ')})" if said else ""
+    return ModelError(f"The model {redact(model, secrets)} {cause}{aside}. {fix}.")
+
+
+def redact(text: str, secrets: Iterable[str] = ()) -> str:
+    from_environment = (v for k, v in os.environ.items() if _SECRET_NAME.search(k) and len(v) >= 8)
+    for secret in sorted({*secrets, *from_environment}, key=len, reverse=True):
+        # A placeholder key such as "x" must not eat the letters of other words.
+        pattern = re.escape(secret) if len(secret) >= 8 else rf"\b{re.escape(secret)}\b"
+        text = re.sub(pattern, "***", text)
+    return _SECRET_SHAPE.sub("***", text)
+
+
+def _diagnose(error: Exception) -> tuple[str, str]:
+    if timed_out(error):
+        return "did not answer in time", "Check the server, or allow more with --set timeout=SECONDS"
+    if isinstance(error, dspy_errors.LMInvalidRequestError):
+        for words, advice in _REFUSALS:
+            if re.search(words, error.message, re.IGNORECASE):
+                return advice
+        if error.status in (404, 413):
+            return _NO_MODEL if error.status == 404 else _TOO_LONG
+    unexpected = ("failed", "Check that it is a chat model, and the server's address")
+    return next((advice for kind, advice in _KINDS if isinstance(error, kind)), unexpected)

@@ -1,0 +1,144 @@
+"""The adapter for capable models: pictures first, one JSON object back, its schema enforced."""
+
+import functools
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import dspy
+import json_repair
+import pydantic
+from dspy import lm15
+from dspy.adapters import Prompt
+from dspy.adapters.utils import apply_output_field_defaults, parse_value, serialize_for_json
+from dspy.clients.requests import close_object_schemas
+from dspy.utils.exceptions import AdapterParseError
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core.core_schema import WithDefaultSchema
+
+from ledgermind.program.models.inputs import image_fields, pictures, text_part, usable_demos
+
+_THINKING = re.compile(r"\A\s*<think>.*?(</think>|\Z)", re.DOTALL)
+_STRING = re.compile(r'"(?:[^"\\]|\\.)*"', re.DOTALL)
+# Numbers keep their printed form: 4.50 must not become 4.5.
+_DECODER = json.JSONDecoder(strict=False, parse_float=str)
+
+
+class SchemaAdapter(dspy.JSONAdapter):  # type: ignore[misc]
+    def _prepare_response_format(
+        self, lm: dspy.BaseLM, lm_kwargs: dict[str, Any], signature: type[dspy.Signature]
+    ) -> None:
+        fields = tuple((name, field.annotation) for name, field in signature.output_fields.items())
+        lm_kwargs["response_format"] = response_format(object_schema(fields))
+
+    def format(
+        self, signature: type[dspy.Signature], demos: list[Mapping[str, Any]], inputs: Mapping[str, Any]
+    ) -> Prompt:
+        instructions = self.format_system_message(signature)
+        examples = []
+        for demo in usable_demos(signature, demos):
+            shown = {name: demo[name] for name in signature.output_fields if name in demo}
+            answer = json.dumps(serialize_for_json(shown), ensure_ascii=False)
+            examples += [self._question(signature, demo), lm15.Message.assistant([text_part(answer)])]
+        if examples:
+            messages = (*examples, self._question(signature, inputs, last=True))
+            return Prompt(system=text_part(instructions).text, messages=messages)
+        # With nothing before the pictures, a server can reuse its work on them from stage to stage.
+        return Prompt(messages=(self._question(signature, inputs, instructions, last=True),))
+
+    def _question(
+        self, signature: type[dspy.Signature], values: Mapping[str, Any], prefix: str = "", last: bool = False
+    ) -> lm15.Message:
+        attached: list[lm15.ImagePart] = []
+        texts = dict(values)
+        for name in image_fields(signature):
+            found = pictures(values.get(name))
+            numbers = range(len(attached) + 1, len(attached) + len(found) + 1)
+            texts[name] = ", ".join(f"image {number} above" for number in numbers) or "none"
+            attached += found
+        text = self.format_user_message_content(signature, texts, prefix=prefix, main_request=last)
+        return lm15.Message.user([*attached, text_part(text)])
+
+    def parse(self, signature: type[dspy.Signature], completion: str) -> dict[str, Any]:
+        try:
+            return read_fields(signature, completion)
+        except (ValueError, RecursionError) as error:
+            raise AdapterParseError("SchemaAdapter", signature, completion, str(error)) from error
+
+
+def read_fields(signature: type[dspy.Signature], completion: str) -> dict[str, Any]:
+    """The output fields in a reply. Raises ValueError rather than guess at an unfinished one."""
+    expected = signature.output_fields
+    found = _unwrap(whole_object(completion), signature)
+    if not found.keys() & expected.keys():
+        raise ValueError("None of the fields is there.")
+    values = {
+        name: _typed(found[name], field.annotation)
+        for name, field in expected.items()
+        if name in found and (found[name] is not None or field.is_required())
+    }
+    complete: dict[str, Any] = apply_output_field_defaults(signature, values)
+    if missing := expected.keys() - complete.keys():
+        raise ValueError(f"Missing: {', '.join(sorted(missing))}.")
+    return complete
+
+
+def whole_object(completion: str) -> dict[str, Any]:
+    """The first JSON object in a reply. Small slips are repaired, but nothing is closed for the model."""
+    text = _THINKING.sub("", completion)
+    text = text[text.index("{") :]
+    try:
+        found, _ = _DECODER.raw_decode(text)
+    except ValueError:
+        bare = _STRING.sub("", text)
+        if '"' in bare or bare.count("{") != bare.count("}") or bare.count("[") != bare.count("]"):
+            raise
+        if re.search(r"\d", bare):
+            raise  # a repair could change a number: 1,200 would become 1
+        found = json_repair.loads(text)
+    if not isinstance(found, dict):
+        raise ValueError("The reply is not a JSON object.")
+    return found
+
+
+def _unwrap(found: dict[str, Any], signature: type[dspy.Signature]) -> dict[str, Any]:
+    """Open `{"result": {...}}`, and `{"answer": {"answer": ...}}`."""
+    while len(found) == 1:
+        [(name, inner)] = found.items()
+        field = signature.output_fields.get(name)
+        if not isinstance(inner, dict) or (field and field.annotation is not str):
+            break
+        found = inner
+    return found
+
+
+def _typed(value: Any, annotation: Any) -> Any:
+    if annotation is not str:
+        return parse_value(value, annotation)
+    if isinstance(value, dict | list):
+        raise ValueError("A structure stands where text was asked for.")
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else str(value).encode(errors="replace").decode()
+
+
+class _WithoutDefaults(GenerateJsonSchema):
+    """Strict structured output requires every field, and some providers refuse `default`."""
+
+    def default_schema(self, schema: WithDefaultSchema) -> JsonSchemaValue:
+        return self.generate_inner(schema["schema"])
+
+
+@functools.lru_cache(maxsize=128)
+def object_schema(fields: tuple[tuple[str, Any], ...]) -> dict[str, Any]:
+    """The strict schema of an object with these names and types. Callers must not change it."""
+    definitions: dict[str, Any] = {name: (annotation, ...) for name, annotation in fields}
+    schema = pydantic.create_model("Outputs", **definitions).model_json_schema(
+        schema_generator=_WithoutDefaults
+    )
+    return dict(close_object_schemas(schema))
+
+
+def response_format(schema: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "json_schema", "json_schema": {"name": "Outputs", "schema": schema, "strict": True}}

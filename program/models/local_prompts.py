@@ -1,0 +1,112 @@
+"""Turns a prompt and its pictures into arguments for `generate`, encoding each picture only once."""
+
+import copy
+import hashlib
+import io
+import math
+from collections import OrderedDict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import torch
+from dspy import lm15
+from PIL import Image
+
+CACHED_TOKENS = 4096
+"""Image tokens kept between requests. For the default model: six large pages, 170 MB in bfloat16."""
+
+
+class PromptEncoder:
+    """For any model: its processor does the work, and the last pictures' features are kept."""
+
+    def __init__(self, processor: Any, model: Any) -> None:
+        self.processor = processor
+        self.model = model
+
+    def encode(self, prompt: str, pictures: Sequence[bytes]) -> dict[str, Any]:
+        batch = self._process(prompt, [_open(picture) for picture in pictures])
+        self._check_length(batch["input_ids"].shape[1])
+        return dict(batch)
+
+    def _process(self, text: str, images: list[Image.Image], **options: Any) -> Any:
+        # The chat template has already added the special tokens.
+        batch = self.processor(
+            text=[text],
+            images=[images] if images else None,
+            add_special_tokens=False,
+            return_tensors="pt",
+            **options,
+        )
+        return batch.to(self.model.device, self.model.dtype)
+
+    def _check_length(self, tokens: int) -> None:
+        limit = getattr(self.model.config.get_text_config(), "max_position_embeddings", math.inf)
+        if tokens >= limit:
+            raise lm15.ContextLengthError(f"over {limit} tokens")
+
+
+@dataclass(frozen=True)
+class _Prefix:
+    tokens: torch.Tensor
+    attention_cache: Any
+
+
+class TiledPromptEncoder(PromptEncoder):
+    """For SmolVLM and Idefics 3: as few tiles as each picture needs, and the attention state up to the
+    end of each picture is kept, so a second stage pays only for its own text."""
+
+    MODEL_TYPES = ("idefics3", "smolvlm")
+
+    def __init__(self, processor: Any, model: Any) -> None:
+        super().__init__(processor, model)
+        self._prefixes: OrderedDict[bytes, _Prefix] = OrderedDict()
+
+    def encode(self, prompt: str, pictures: Sequence[bytes]) -> dict[str, Any]:
+        if not pictures:
+            return super().encode(prompt, pictures)
+        *leads, rest = prompt.split(self.processor.image_token)
+        prefix = self._prefix(list(zip(leads, pictures, strict=True)))
+        tokens = torch.cat([prefix.tokens, self._process(rest, [])["input_ids"]], dim=1)
+        self._check_length(tokens.shape[1])
+        cache = copy.deepcopy(prefix.attention_cache)
+        return {"input_ids": tokens, "attention_mask": torch.ones_like(tokens), "cache": cache}
+
+    def _prefix(self, steps: list[tuple[str, bytes]]) -> _Prefix:
+        digests = (
+            hashlib.sha256(part).digest() for lead, picture in steps for part in (lead.encode(), picture)
+        )
+        key = b"".join(digests)
+        if key not in self._prefixes:
+            self._prefixes[key] = self._extend(self._prefix(steps[:-1]) if steps[1:] else None, *steps[-1])
+        self._prefixes.move_to_end(key)
+        while (
+            len(self._prefixes) > 1
+            and sum(p.tokens.shape[1] for p in self._prefixes.values()) > CACHED_TOKENS
+        ):
+            self._prefixes.popitem(last=False)
+        return self._prefixes[key]
+
+    def _extend(self, before: _Prefix | None, lead: str, picture: bytes) -> _Prefix:
+        image = _open(picture)
+        tile = self.processor.image_processor.max_image_size["longest_edge"]
+        side = math.ceil(max(image.size) / tile) * tile
+        batch = self._process(
+            lead + self.processor.image_token,
+            [image],
+            size={"longest_edge": side},
+            do_image_splitting=side > tile,
+        )
+        tokens = torch.cat([before.tokens, batch["input_ids"]], dim=1) if before else batch["input_ids"]
+        self._check_length(tokens.shape[1])
+        state = self.model.model(
+            input_ids=batch["input_ids"],
+            pixel_values=batch["pixel_values"],
+            cache=copy.deepcopy(before.attention_cache) if before else None,
+            use_cache=True,
+        )
+        return _Prefix(tokens, state.cache)
+
+
+def _open(picture: bytes) -> Image.Image:
+    return Image.open(io.BytesIO(picture), formats=("JPEG", "PNG", "WEBP", "GIF")).convert("RGB")

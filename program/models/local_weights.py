@@ -1,0 +1,75 @@
+"""Finds, downloads and loads a model for this machine's hardware."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import torch
+import transformers
+
+from ledgermind.program.models import faults
+
+_CANNOT_LOAD = (
+    "cannot be loaded",
+    "Give the hub name or folder of an image-text model that transformers runs",
+)
+_CANNOT_FETCH = (
+    "is not on this machine and cannot be downloaded",
+    "Check its name, the connection and the free disk space, or use local/FOLDER",
+)
+
+
+def load(source: str) -> tuple[Any, Any]:
+    """The processor and the model. The hub is contacted only if a file is missing."""
+    try:
+        with _quietly():
+            return _load(source, local_files_only=True)
+    except (OSError, ValueError, ImportError, RuntimeError) as error:
+        if Path(source).is_dir() or isinstance(error, ImportError | RuntimeError):
+            raise faults.fault(f"local/{source}", _CANNOT_LOAD, str(error)) from error
+    if source.startswith((".", "/", "~")) or source.count("/") > 1:
+        raise faults.fault(f"local/{source}", _CANNOT_LOAD, "no such folder")
+    print(f"Downloading {source}. This happens once.", file=sys.stderr)
+    try:
+        return _load(source, local_files_only=False)
+    except OSError as error:
+        raise faults.fault(f"local/{source}", _CANNOT_FETCH) from error
+    except (ValueError, ImportError, RuntimeError) as error:
+        raise faults.fault(f"local/{source}", _CANNOT_LOAD, str(error)) from error
+
+
+def hardware() -> tuple[str, torch.dtype]:
+    """The device, and the fastest number type that it has in silicon. Emulated bfloat16 is very slow."""
+    if torch.cuda.is_available():
+        native = torch.cuda.is_bf16_supported(including_emulation=False)
+        return "cuda", torch.bfloat16 if native else torch.float16
+    if torch.backends.mps.is_available():
+        return "mps", torch.bfloat16 if torch.backends.mps.is_macos_or_newer(14, 0) else torch.float16
+    native = torch.cpu._is_avx512_bf16_supported() or torch.cpu._is_amx_tile_supported()
+    return "cpu", torch.bfloat16 if native else torch.float32
+
+
+def _load(source: str, *, local_files_only: bool) -> tuple[Any, Any]:
+    device, dtype = hardware()
+    options = {"local_files_only": local_files_only, "trust_remote_code": False}
+    model = transformers.AutoModelForImageTextToText.from_pretrained(
+        source, dtype=dtype, use_safetensors=True, **options
+    )
+    return transformers.AutoProcessor.from_pretrained(source, **options), model.to(device).eval()
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Loading from disk takes a moment, and needs no progress bar or advice."""
+    logging = transformers.utils.logging
+    had_bars, verbosity = logging.is_progress_bar_enabled(), logging.get_verbosity()
+    logging.disable_progress_bar()
+    logging.set_verbosity_error()
+    try:
+        yield
+    finally:
+        logging.set_verbosity(verbosity)
+        if had_bars:
+            logging.enable_progress_bar()

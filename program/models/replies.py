@@ -1,0 +1,71 @@
+"""Model replies, and their cache on disk."""
+
+import json
+
+from dspy import lm15
+from dspy._vendor.lm15.serde import request_to_dict
+from dspy.clients.call_result import response_text
+from pydantic import ValidationError
+
+from ledgermind.program.record import Record
+from ledgermind.program.tools.cache import JsonCache
+
+
+class Reply(Record):
+    """All that is kept of a response: no header, id or provider data."""
+
+    text: str
+    cut_off: bool
+    input_tokens: int | None
+    output_tokens: int | None
+    cost: float | None
+
+    @classmethod
+    def of(cls, response: lm15.Response, cost: float | None) -> "Reply":
+        return cls(
+            text=(response_text(response) or "").encode(errors="replace").decode(),
+            cut_off=response.finish_reason == "length",
+            input_tokens=response.usage.input_tokens,
+            output_tokens=response.usage.output_tokens,
+            cost=cost,
+        )
+
+    @property
+    def tokens(self) -> int:
+        return (self.input_tokens or 0) + (self.output_tokens or 0)
+
+    def as_response(self, model: str) -> lm15.Response:
+        return lm15.Response(
+            id=None,
+            model=model,
+            message=lm15.Message.assistant([lm15.TextPart(self.text)]),
+            finish_reason="length" if self.cut_off else "stop",
+            usage=lm15.Usage(input_tokens=self.input_tokens, output_tokens=self.output_tokens),
+        )
+
+
+def reply_key(identity: str, request: lm15.Request, draw: object) -> str:
+    """`draw` tells apart requests that are the same but must be answered separately."""
+    return json.dumps([identity, request_to_dict(request), draw], default=repr)
+
+
+class ReplyCache:
+    """Replies are held until `commit`, so that a failure is never replayed from the cache."""
+
+    def __init__(self) -> None:
+        self._disk = JsonCache("replies")
+        self._held: dict[str, Reply] = {}
+
+    def get(self, key: str) -> Reply | None:
+        try:
+            return Reply.model_validate_json(self._disk.get(key) or "")
+        except ValidationError:
+            return None
+
+    def hold(self, key: str, reply: Reply) -> None:
+        self._held[key] = reply
+
+    def commit(self) -> None:
+        for key, reply in self._held.items():
+            self._disk.put(key, reply.model_dump_json())
+        self._held.clear()

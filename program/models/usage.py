@@ -1,0 +1,33 @@
+"""What a stage used: generations, tokens and money."""
+
+from dataclasses import dataclass
+
+
+class CallCapReached(Exception):
+    """One more generation would pass the question's cap. The pipeline then settles for what it has."""
+
+
+@dataclass
+class Meter:
+    """Counts the generations of one predictor call, its retries included.
+
+    A cached reply counts as it did when it was new, so a question behaves the same warm or cold.
+    What a run really spent is in its `Allowance`.
+    """
+
+    limit: int | None = None
+    calls: int = 0
+    cache_hits: int = 0
+    tokens: int = 0
+    cost: float | None = 0.0
+    """In US dollars. None once a reply had no known price."""
+
+    def admit(self) -> None:
+        if self.limit is not None and self.calls >= self.limit:
+            raise CallCapReached(f"The question's remaining {self.limit} model calls are used.")
+
+    def record(self, *, tokens: int, cost: float | None, cached: bool) -> None:
+        self.calls += 1
+        self.cache_hits += cached
+        self.tokens += tokens
+        self.cost = None if cost is None or self.cost is None else self.cost + cost
