@@ -17,7 +17,8 @@ class Benchmark:
     name: str
     """The value of the `benchmark` column, which selects the official scoring rule."""
     hub_id: str
-    split: str | None
+    split: str
+    """The one to read when a copy has several."""
     configs: tuple[str, ...] = ()
     """Those to read. A copy that has none of them is read whole."""
     renames: Mapping[str, str] = field(default_factory=dict)
@@ -104,8 +105,8 @@ BENCHMARKS = {
         renames={"question_id": "id", "text": "question", "label": "answer"},
         convert=_inline_options,
     ),
-    "vtc-bench": Benchmark("vtc-bench", "zzzhu/VTC-Bench", None, table="VTC-Bench.tsv"),
-    "mc-search": Benchmark("mc-search", "YennNing/MC-Search", None, convert=_mc_search),
+    "vtc-bench": Benchmark("vtc-bench", "zzzhu/VTC-Bench", "test", table="VTC-Bench.tsv"),
+    "mc-search": Benchmark("mc-search", "YennNing/MC-Search", "test", convert=_mc_search),
     "chartqa": Benchmark(
         "chartqa", "lmms-lab-encoder/ChartQA", "test", renames={"query": "question", "label": "answer"}
     ),

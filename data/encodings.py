@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from pathlib import Path
 
 from ledgermind.program.errors import InputError
@@ -16,6 +17,7 @@ _MARKS = {
 }
 # Short files fit many code pages equally well. Of those that do, the most common one wins.
 _COMMON = ("cp1252", "cp1251", "gb18030", "cp932", "cp1250")
+_LATIN = ["cp1252", "cp1250", "cp1254", "mac_roman", "cp850"]
 
 
 def detect_encoding(path: Path) -> str:
@@ -53,8 +55,12 @@ def _guess(path: Path) -> str:
             sample += b"" if line.isascii() else line
             if len(sample) > 1 << 18:
                 break
-    matches = from_bytes(sample)
+    # Accented letters stand alone among ASCII ones; other scripts come in runs.
+    is_latin = not re.search(rb"[\x80-\xff]{4}", sample)
+    matches = from_bytes(sample, cp_isolation=_LATIN if is_latin else None)
     best = matches.best()
+    if best is None and is_latin:
+        return _LATIN[0]
     if best is None:
         raise InputError(f"Cannot tell how {path} is encoded. Save it as UTF-8.")
     as_good = {name for m in matches if m.chaos <= best.chaos + 0.02 for name in m.could_be_from_charset}

@@ -15,6 +15,8 @@ from urllib.request import url2pathname
 
 from PIL import Image
 
+from ledgermind.program.documents.fetching import download
+from ledgermind.program.documents.limits import Limits
 from ledgermind.program.errors import InputError, require
 from ledgermind.program.storage import cache_dir, write_atomically
 
@@ -30,7 +32,6 @@ _SIGNATURES = {
     ".pdf": rb"%PDF",
 }
 IMAGE_SUFFIXES = frozenset({*_SIGNATURES, ".jpeg", ".tif", ".heif"})
-_MAX_DOWNLOAD_MB = 50
 
 
 @dataclass(frozen=True)
@@ -79,25 +80,7 @@ class ImageFinder:
         known = (cache_dir() / "images" / f"{name}{suffix}" for suffix in _SIGNATURES)
         if path := next(filter(Path.exists, known), None):
             return str(path.absolute())
-        return _store(_fetch(url), name)
-
-
-def _fetch(url: str) -> bytes:
-    import httpx
-
-    # No message quotes the URL, which may hold a token.
-    content = bytearray()
-    try:
-        with httpx.stream("GET", url, timeout=30, follow_redirects=True) as response:
-            if not response.is_success:
-                raise InputError(f"the image's URL answered {response.status_code}")
-            for chunk in response.iter_bytes():
-                content += chunk
-                if len(content) > _MAX_DOWNLOAD_MB << 20:
-                    raise InputError(f"the image's URL holds more than {_MAX_DOWNLOAD_MB} MB")
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
-        raise InputError(f"the image's URL cannot be fetched ({type(error).__name__})") from None
-    return bytes(content)
+        return _store(download(url, Limits()), name)
 
 
 def _hub_file(hub_id: str, name: str) -> str:

@@ -54,10 +54,10 @@ def open_source(source: DataSource, request: Request) -> Source:
 
 
 def _open_place(place: str, request: Request) -> Source:
-    path = Path(place).expanduser()
-    if path.is_dir():
+    path = Path(os.path.expanduser(place))  # noqa: PTH111  Path raises on "~unknown".
+    if place and path.is_dir():
         return _folder(path, request)
-    if path.exists():
+    if path.is_file():
         return _table(path, request)
     # A mistyped path must not be sent to the hub as a name.
     looks_local = path.suffix.lower() in {*TABLE_SUFFIXES, *IMAGE_SUFFIXES} or path.parent.is_dir()

@@ -13,7 +13,7 @@ from datetime import datetime, time
 from decimal import Decimal
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO
+from typing import Any, NamedTuple
 from zipfile import BadZipFile
 
 from ledgermind.data.encodings import detect_encoding
@@ -76,7 +76,7 @@ def write_csv(
     rows = list(rows)
     names = list(columns or dict.fromkeys(chain.from_iterable(rows)))
     text = io.StringIO()
-    writer = csv.writer(text)
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL)
     writer.writerow(map(_escaped, names))
     writer.writerows([_escaped(row.get(name)) for name in names] for row in rows)
     # Without the byte-order mark, Excel reads UTF-8 as a legacy code page.
@@ -96,22 +96,31 @@ def _unescaped(cell: str) -> str:
 
 def _read_jsonl(path: Path, expect: set[str]) -> _Rows:
     with path.open(encoding=detect_encoding(path)) as file:
-        for number, line in enumerate(file, 1):
-            if text := line.strip("\ufeff\x1a \t\r\n"):
-                try:
-                    yield _json_row(number, json.loads(text, parse_float=Decimal))
-                except json.JSONDecodeError as error:
-                    yield Problem(number, f"not valid JSON ({error.msg}, column {error.colno})")
+        is_list = re.match(r"\s*\[\s*\{", file.read(200))
+        file.seek(0)
+        yield from _json_document(path, file.read(), expect) if is_list else _json_lines(file)
 
 
 def _read_json(path: Path, expect: set[str]) -> _Rows:
-    """A list of objects, alone or under one key. Unlike the other kinds, it is read whole."""
-    text = path.read_text(detect_encoding(path))
+    return _json_document(path, path.read_text(detect_encoding(path)), expect)
+
+
+def _json_lines(lines: Iterable[str]) -> _Rows:
+    for number, line in enumerate(lines, 1):
+        if text := line.strip("\ufeff\x1a \t\r\n"):
+            try:
+                yield _json_row(number, json.loads(text, parse_float=Decimal))
+            except json.JSONDecodeError as error:
+                yield Problem(number, f"not valid JSON ({error.msg}, column {error.colno})")
+
+
+def _json_document(path: Path, text: str, expect: set[str]) -> _Rows:
+    """A list of objects, alone or under one key. Unlike the other kinds of file, it is read whole."""
     try:
-        document = json.loads(text, parse_float=Decimal)
+        document = json.loads(text.rstrip("\x1a"), parse_float=Decimal)
     except json.JSONDecodeError as error:
         if error.msg == "Extra data":
-            yield from _read_jsonl(path, expect)
+            yield from _json_lines(text.split("\n"))
             return
         raise InputError(f"{path} is not valid JSON: {error.msg}. Fix line {error.lineno}.") from error
     rows = document if isinstance(document, list) else [document]
@@ -142,31 +151,63 @@ def _json_row(line: int, value: object) -> Row | Problem:
 def _read_delimited(path: Path, expect: set[str]) -> _Rows:
     csv.field_size_limit(max(csv.field_size_limit(), 1 << 30))  # A cell may hold an image in base64.
     with path.open(encoding=detect_encoding(path), newline="") as file:
-
-        def header_fit(delimiter: str) -> tuple[bool, int]:
-            head = list(islice(_split(file, delimiter, strict=False), _HEADER_WITHIN))
-            names = head[_header_index(head, expect)][1] if head else []
-            return not expect.isdisjoint(map(column_key, names)), _filled(names)
-
-        delimiter = max("\t,;|" if path.suffix.lower() == ".tsv" else ",;\t|", key=header_fit)
-        # Tab-separated files are often written with no quoting at all, so a stray quote is no fault there.
-        yield from _under_header(path, _split(file, delimiter, strict=delimiter != "\t"), expect)
+        head = list(islice(file, _HEADER_WITHIN))
+        usual_first = "\t,;|" if path.suffix.lower() == ".tsv" else ",;\t|"
+        delimiter = max(usual_first, key=lambda delimiter: _fit(head, delimiter, expect))
+        yield from _under_header(path, _split(path, chain(head, file), delimiter), expect)
 
 
-def _split(file: TextIO, delimiter: str, *, strict: bool) -> Iterator[_Cells]:
-    file.seek(0)
-    # Spaces after a closing quote and DOS end-of-file marks are harmless, but fail strict parsing.
-    lines = (re.sub(r'(?<=[^"]") +(?=[\r\n]*$)|\x1a$', "", line) for line in iter(file.readline, ""))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+def _fit(lines: list[str], delimiter: str, expect: set[str]) -> tuple[bool, bool, int]:
+    """Whether `delimiter` gives the header an expected name, several columns, and how early it stands."""
+    head = list(enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True)))
+    if not any(_filled(cells) for _, cells in head):
+        return False, False, 0
+    index = _header_index(head, expect)
+    names = head[index][1]
+    return not expect.isdisjoint(map(column_key, names)), _filled(names) > 1, -index
+
+
+def _split(path: Path, lines: Iterator[str], delimiter: str) -> Iterator[_Cells]:
+    """The records that are not empty, with their first lines."""
     start = 1
+    for line in lines:
+        cells, taken = _record(line, lines, delimiter)
+        if cells is None and delimiter == "\t":
+            # Tab-separated files are often written with no quoting at all, so this quote is just text.
+            yield from _split_plainly(chain(taken, lines), start)
+            return
+        if cells is None:
+            problem = Problem(start, 'a quote is not closed; inside a quoted cell, write a quote as ""')
+            raise BadRowsError(str(path), [problem])
+        if _filled(cells) and not (start == 1 and line.startswith("sep=")):
+            yield start, [_unescaped(cell) for cell in cells]
+        start += len(taken)
+
+
+def _record(first: str, following: Iterator[str], delimiter: str) -> tuple[list[str] | None, list[str]]:
+    """The cells of the record that begins at `first`, or None if its quotes are broken; and its lines."""
+    taken = []
+
+    def lines() -> Iterator[str]:
+        for line in chain([first], following):
+            taken.append(line)
+            yield line.removesuffix("\x1a")
+
     try:
-        for cells in reader:
-            if _filled(cells) and not (start == 1 and cells[0].startswith("sep=")):
-                yield start, [_unescaped(cell) for cell in cells]
-            start = reader.line_num + 1
-    except csv.Error as error:
-        problem = Problem(start, 'a quote is not closed; inside a quoted cell, write a quote as ""')
-        raise BadRowsError(file.name, [problem]) from error
+        return next(csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True), []), taken
+    except csv.Error:
+        # Spaces after a closing quote are harmless.
+        padded = re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', first)
+        if len(taken) == 1 and padded != first:
+            return _record(padded, iter(()), delimiter)
+        return None, taken
+
+
+def _split_plainly(lines: Iterable[str], start: int) -> Iterator[_Cells]:
+    for number, line in enumerate(lines, start):
+        cells = _record(line, iter(()), "\t")[0] or line.rstrip("\r\n").split("\t")
+        if _filled(cells):
+            yield number, cells
 
 
 def _filled(cells: list[str]) -> int:
@@ -211,8 +252,7 @@ def _read_excel(path: Path, expect: set[str]) -> _Rows:
 
     try:
         sheet = next(filter(has_header, book.worksheets), book.worksheets[0])
-        rows = _sheet_cells(sheet)
-        yield from _under_header(path, rows, expect)
+        yield from _under_header(path, _sheet_cells(sheet), expect)
     finally:
         book.close()
 
