@@ -14,7 +14,7 @@ from ledgermind.data.cells import as_text
 from ledgermind.data.images import IMAGE_SUFFIXES, ImageFinder
 from ledgermind.data.problems import BadRowsError
 from ledgermind.data.tables import TABLE_SUFFIXES, Row, column_key, read_table
-from ledgermind.program.errors import InputError, LedgerMindError, require
+from ledgermind.program.errors import InputError, require
 
 DataSource = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
 
@@ -202,13 +202,8 @@ def _repository(place: str, request: Request) -> Source:
         if request.benchmark and not request.config:
             available = datasets.get_dataset_config_names(place)
             configs = [name for name in request.benchmark.configs if name in available] or available
-        parts = []
-        for config in configs:
-            files = datasets.load_dataset_builder(place, config).config.data_files
-            split = _chosen_split(place, [str(name) for name in files], request)
-            # Naming the files keeps `datasets` from downloading the other splits as well.
-            options = {"data_files": {split: files[split]}, "verification_mode": "no_checks"}
-            parts.append(datasets.load_dataset(place, config, split=split, **options))
+        loaded = [datasets.load_dataset(place, config) for config in configs]
+    parts = [splits[_chosen_split(place, list(splits), request)] for splits in loaded]
     return Source(place, lambda: _dataset_rows(parts))
 
 
@@ -217,8 +212,6 @@ def _loading(place: str) -> Iterator[Any]:
     datasets = require("datasets", "eval")
     try:
         yield datasets
-    except LedgerMindError:
-        raise
     except Exception as error:  # The library and the hub's client raise a dozen unrelated types.
         cause = (str(error).strip().splitlines() or [type(error).__name__])[0].rstrip(".")
         raise InputError(
