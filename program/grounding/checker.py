@@ -1,0 +1,114 @@
+"""The checks that need no model: of a claim, of a bare answer, and of an observation."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from types import MappingProxyType
+from typing import Protocol
+
+from ledgermind.program.grounding.answers import place_answer
+from ledgermind.program.grounding.claim import Claim
+from ledgermind.program.grounding.computed import check_expression
+from ledgermind.program.grounding.coverage import check_coverage, coverage_of
+from ledgermind.program.grounding.entities import check_names, index_aliases
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.figures import check_values
+from ledgermind.program.grounding.observations import weigh_observation
+from ledgermind.program.grounding.records import Failure, Placement, Testimony, ValueType, Verdict
+
+MAX_CLAIM_LENGTH = 10_000
+_NO_ALIASES: Mapping[str, Sequence[str]] = MappingProxyType({})
+
+
+class Checker(Protocol):
+    """Pure functions of a text and its evidence."""
+
+    version: str
+    """Changes whenever a verdict can."""
+
+    def check_claim(
+        self,
+        claim: str,
+        evidence: Evidence,
+        *,
+        cited: Collection[str] | None = None,
+        premises: Sequence[str] = (),
+        expression: str | None = None,
+        tolerance: float | None = None,
+        counts: Sequence[int] = (),
+    ) -> Verdict:
+        """Whether the evidence has the claim's names and numbers.
+
+        Args:
+            cited: The passages that may hold them; all if None. The rest still give layout and conventions.
+            premises: The question and its options. Repeating them is no failure, and grounds nothing.
+            expression: The arithmetic behind a computed number or a comparison.
+            tolerance: Relative, for a continuous reading only.
+            counts: The lengths of the cited count observations.
+        """
+        ...
+
+    def check_answer(
+        self, question: str, answer: str, evidence: Evidence, *, expected: ValueType | None = None
+    ) -> Placement:
+        """How a bare answer stands on the page. The question, or a field's name, gives the label."""
+        ...
+
+    def check_observation(self, text: str, evidence: Evidence) -> Testimony:
+        """What the rows of a clearly read page say about a model's reading. No rows means a blank page."""
+        ...
+
+
+class StrictChecker:
+    """Exact values, whole names, and each value with its label.
+
+    Args:
+        aliases: Other names for a name, such as `{"IBM": ["Big Blue"]}`. They work both ways.
+        min_coverage: The share of its words that a claim with no name or number must have in the evidence.
+    """
+
+    version = "strict-1"
+
+    def __init__(self, aliases: Mapping[str, Sequence[str]] = _NO_ALIASES, min_coverage: float = 0.6) -> None:
+        self._aliases = index_aliases(aliases)
+        self._min_coverage = min_coverage
+
+    def check_claim(
+        self,
+        claim: str,
+        evidence: Evidence,
+        *,
+        cited: Collection[str] | None = None,
+        premises: Sequence[str] = (),
+        expression: str | None = None,
+        tolerance: float | None = None,
+        counts: Sequence[int] = (),
+    ) -> Verdict:
+        if len(claim) > MAX_CLAIM_LENGTH:
+            message = (
+                f"The claim is longer than {MAX_CLAIM_LENGTH} characters. Check it sentence by sentence."
+            )
+            return Verdict(grounded=False, coverage=0, failures=(Failure(check="coverage", message=message),))
+        examined = Claim(claim, evidence, None if cited is None else frozenset(cited), premises)
+        value = check_expression(examined, expression, counts) if expression and expression.strip() else None
+        check_values(examined, counts, tolerance)
+        check_names(examined, self._aliases)
+        coverage = coverage_of(examined)
+        if value is None and not examined.failures:
+            check_coverage(examined, coverage, self._min_coverage)
+        return Verdict(
+            grounded=not examined.failures,
+            coverage=coverage,
+            failures=tuple(examined.failures),
+            evidence=tuple(dict.fromkeys(examined.matches)),
+            value=value,
+            notes=tuple(dict.fromkeys(examined.notes)),
+        )
+
+    def check_answer(
+        self, question: str, answer: str, evidence: Evidence, *, expected: ValueType | None = None
+    ) -> Placement:
+        return place_answer(question, answer, evidence, expected)
+
+    def check_observation(self, text: str, evidence: Evidence) -> Testimony:
+        return weigh_observation(text, self.check_claim(text, evidence), evidence)

@@ -1,0 +1,95 @@
+"""A claim under examination, and the findings that make up its verdict."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.lines import Line, read_line
+from ledgermind.program.grounding.records import Check, Failure, Match
+from ledgermind.program.grounding.rows import Row
+from ledgermind.program.grounding.tokens import Token
+
+# Entry ids and option labels point at things; they assert nothing.
+_POINTERS = re.compile(
+    r"[\[(][EeCc]\d{1,5}(?: ?[,;-] ?[EeCc]\d{1,5}){0,50}[\])]|\b[ec]\d{1,5}\b|^[EIJ]\d?:"
+    r"|\b(?i:option|choice|step)s? \(?(?:[A-Z]|\d\d?)\b(?![.,]\d)\)?|\([A-Z]\)"
+)
+
+
+def without_pointers(text: str) -> str:
+    return _POINTERS.sub(lambda match: " " * len(match[0]), text)
+
+
+@dataclass
+class Claim:
+    text: str
+    evidence: Evidence
+    cited: Collection[str] | None = None
+    premise_texts: Sequence[str] = ()
+
+    failures: list[Failure] = field(default_factory=list)
+    matches: list[Match] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    shown: set[int] = field(default_factory=set)
+    """The tokens that the evidence or the calculator bears out."""
+    rows: list[Row] = field(default_factory=list)
+    """Where its values were found."""
+    headings: set[str] = field(default_factory=set)
+    """The terms that the layout gives those values, from rows that need not be cited."""
+
+    @cached_property
+    def line(self) -> Line:
+        return read_line(without_pointers(self.text))
+
+    @cached_property
+    def premises(self) -> list[Line]:
+        return [read_line(text) for text in self.premise_texts]
+
+    @cached_property
+    def premise_words(self) -> frozenset[str]:
+        return frozenset(word for line in self.premises for word in line.stems | line.term_set)
+
+    @cached_property
+    def premise_values(self) -> list[Token]:
+        return [value.token for line in self.premises for value in line.values]
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        return frozenset(token.key for token in self.line.scan.tokens)
+
+    def cites(self, row: Row) -> bool:
+        return self.cited is None or row.passage.id in self.cited
+
+    def rows_with(self, word: str) -> list[Row]:
+        """The cited rows that have a stem or a term."""
+        rows = self.evidence.rows_by_word.get(word, [])
+        return rows if self.cited is None else [row for row in rows if row.passage.id in self.cited]
+
+    def quote(self, tokens: range) -> str:
+        return self.text[slice(*self.line.printed(tokens))]
+
+    def confirm(self, tokens: range, matches: Iterable[Match] = ()) -> None:
+        self.shown.update(tokens)
+        self.matches += matches
+
+    def fail(self, check: Check, tokens: range, problem: str, nearest: Match | None = None) -> None:
+        """`problem` completes a sentence that opens with the failed words."""
+        words = self.quote(tokens)
+        self.failures.append(
+            Failure(
+                check=check,
+                message=f'"{words}" {problem}.',
+                words=words,
+                span=self.line.printed(tokens),
+                nearest=nearest,
+            )
+        )
+
+    def fail_as_missing(self, check: Check, tokens: range, nearest: Match | None) -> None:
+        where = "the evidence" if self.cited is None else "the cited evidence"
+        instead = f'; {nearest.entry} has "{nearest.words}"' if nearest else ""
+        self.fail(check, tokens, f"is not in {where}{instead}", nearest)

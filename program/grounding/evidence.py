@@ -1,0 +1,174 @@
+"""The index that claims are checked against."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from functools import cached_property
+from itertools import accumulate, groupby
+from typing import NamedTuple
+
+from ledgermind.program.grounding.conventions import Conventions, conventions_of
+from ledgermind.program.grounding.dates import month_name, weekday_name
+from ledgermind.program.grounding.layout import Mention, mentions_of
+from ledgermind.program.grounding.numbers import Amount
+from ledgermind.program.grounding.records import Match, Passage
+from ledgermind.program.grounding.rows import Row, rows_of
+from ledgermind.program.grounding.terms import word_term
+from ledgermind.program.grounding.text import words_in
+from ledgermind.program.grounding.tokens import Token, scan
+
+
+class Figure(NamedTuple):
+    """One way to read a number in the evidence."""
+
+    mention: Mention
+    amount: Amount
+    size: Decimal
+    """Without sign and scale."""
+    signs: tuple[int, ...]
+    is_part: bool = False
+    """It is only part of what is printed: the year of a date, or one group of "120 130"."""
+
+
+class Stretch(NamedTuple):
+    """Adjacent tokens of one row."""
+
+    row: Row
+    tokens: range
+
+    def match(self) -> Match:
+        return self.row.match(*self.row.line.printed(self.tokens))
+
+
+class Evidence:
+    """Passages, indexed on first use. Building one again from the same texts is cheap."""
+
+    def __init__(self, passages: Iterable[Passage]) -> None:
+        self.passages = tuple(passages)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return [row for passage in self.passages for row in rows_of(passage) if row.line.scan.tokens]
+
+    @cached_property
+    def row_numbers(self) -> dict[Row, int]:
+        return {row: number for number, row in enumerate(self.rows)}
+
+    @cached_property
+    def conventions(self) -> Conventions:
+        return conventions_of([row.line for row in self.rows])
+
+    @cached_property
+    def mentions(self) -> list[Mention]:
+        return mentions_of(self.rows)
+
+    @cached_property
+    def mentions_by_term(self) -> dict[str, list[Mention]]:
+        index = defaultdict(list)
+        for mention in self.mentions:
+            for term in mention.terms:
+                index[term].append(mention)
+        return dict(index)
+
+    @cached_property
+    def figures(self) -> list[Figure]:
+        return [figure for mention in self.mentions for figure in self.figures_of(mention)]
+
+    @cached_property
+    def figures_by_size(self) -> dict[Decimal, list[Figure]]:
+        """With and without the scale."""
+        index = defaultdict(list)
+        for figure in self.figures:
+            for size in {figure.size, figure.size * figure.amount.scale}:
+                index[size].append(figure)
+        return dict(index)
+
+    @cached_property
+    def rows_by_word(self) -> dict[str, list[Row]]:
+        """By the stems of their words, their fields, and the months and weekdays of their dates."""
+        index = defaultdict(list)
+        for row in self.rows:
+            implied = {word for value in row.line.values for word in self._words_within(value.token)}
+            for word in row.line.stems | row.line.term_set | implied:
+                index[word].append(row)
+        return dict(index)
+
+    def _words_within(self, token: Token) -> Iterator[str]:
+        for day in self.conventions.days(token) if token.days else ():
+            yield month_name(day.month)
+            if date := day.as_date():
+                yield weekday_name(date)
+        if token.kind in ("email", "url", "identifier", "date") or (token.amount and token.amount.spelled):
+            yield from map(word_term, words_in(token.text))
+
+    def figures_of(self, mention: Mention) -> Iterator[Figure]:
+        token, line = mention.token, mention.row.line
+        if (amount := token.amount) is not None:
+            signs = self.conventions.signs(amount, aside=amount.sign != "none" and line.is_prose)
+            if (
+                amount.sign == "brackets"
+                and range(mention.value.index, mention.value.index + 1) in line.cells[1:]
+            ):
+                signs = (-1,)
+            for size in self.conventions.sizes(amount):
+                yield Figure(mention, amount, size, signs)
+        for part in self._parts(token):
+            yield Figure(mention, part, part.sizes()[0], (1,), is_part=True)
+
+    def _parts(self, token: Token) -> Iterator[Amount]:
+        if token.amount is not None and " " in token.amount.digits:
+            groups = [scan(group).tokens[0].amount for group in token.amount.digits.split()]
+            yield from filter(None, groups)
+        elif token.days:
+            days = self.conventions.days(token)
+            figures = {
+                figure for day in days for figure in (day.year, None if day.year else day.day) if figure
+            }
+            yield from (Amount.exact(Decimal(figure)) for figure in sorted(figures))
+
+    @cached_property
+    def stream(self) -> Stream:
+        return Stream(self.rows)
+
+
+class Stream:
+    """All tokens end to end, so that a text is found however it is spaced, punctuated or wrapped."""
+
+    def __init__(self, rows: Iterable[Row]) -> None:
+        self._tokens = [(row, index) for row in rows for index in range(len(row.line.scan.tokens))]
+        keys = [stream_key(row.line.scan.tokens[index]) for row, index in self._tokens]
+        self._starts = [0, *accumulate(map(len, keys))]
+        self.text = "".join(keys)
+
+    def find(self, needle: str, *, whole: bool = True) -> Iterator[list[Stretch]]:
+        """Each place where keys spell the needle. With `whole`, it starts and ends where a token does."""
+        start = self.text.find(needle) if needle else -1
+        while start >= 0:
+            if not whole or (self._is_edge(start) and self._is_edge(start + len(needle))):
+                yield self.stretches(start, start + len(needle))
+            start = self.text.find(needle, start + 1)
+
+    def _is_edge(self, position: int) -> bool:
+        return self._starts[bisect_left(self._starts, position)] == position
+
+    def stretches(self, start: int, end: int) -> list[Stretch]:
+        """The tokens that some characters of `text` lie in, row by row."""
+        tokens = self._tokens[bisect_right(self._starts, start) - 1 : bisect_left(self._starts, end)]
+        by_row = [
+            (row, [index for _, index in run]) for row, run in groupby(tokens, key=lambda pair: pair[0])
+        ]
+        return [Stretch(row, range(indexes[0], indexes[-1] + 1)) for row, indexes in by_row]
+
+
+def stream_key(token: Token) -> str:
+    """A currency mark is left out, but letters such as an ordinal's ending are kept."""
+    if token.amount is not None and token.amount.ordinal and not token.amount.spelled:
+        return token.text.lower()
+    return token.key
+
+
+def needle_of(text: str) -> str:
+    return "".join(map(stream_key, scan(text).tokens))

@@ -1,0 +1,191 @@
+"""The numeric check: each value of a claim is in the evidence, and stands there with the claim's label."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from ledgermind.program.grounding.claim import Claim
+from ledgermind.program.grounding.conventions import Conventions
+from ledgermind.program.grounding.evidence import needle_of
+from ledgermind.program.grounding.layout import Mention
+from ledgermind.program.grounding.lines import Value
+from ledgermind.program.grounding.matching import (
+    Hedge,
+    Stated,
+    exact_figures,
+    figures_within,
+    is_same,
+    nearest_mention,
+    rounded_figures,
+    same_mentions,
+)
+from ledgermind.program.grounding.rivals import best_placed, rival_of
+from ledgermind.program.grounding.tokens import Token
+from ledgermind.program.grounding.vocabulary import (
+    APPROXIMATELY,
+    AT_LEAST,
+    AT_MOST,
+    DECLINES,
+    GREATER,
+    INDIRECT,
+    SMALLER,
+    THAN,
+)
+
+
+def stated_number(claim: Claim, value: Value) -> Stated:
+    amount = value.token.amount
+    assert amount is not None
+    signs = Conventions().signs(amount, aside=len(claim.line.scan.tokens) > 1 and not amount.currency)
+    if amount.sign == "brackets" and len(claim.line.scan.tokens) > 1:
+        signs = (1, -1)
+    elif amount.sign == "none" and not DECLINES.isdisjoint(claim.words):
+        signs = (1, -1)
+    later = [other.token.amount for other in claim.line.values if 0 < other.index - value.index <= 2]
+    shares_scale = any(other is not None and other.scale > 1 for other in later)
+    return Stated(amount, signs, value.unit, _hedge(claim, value), shares_scale)
+
+
+def _hedge(claim: Claim, value: Value) -> Hedge | None:
+    tokens = claim.line.scan.tokens
+    second, first = ["", "", *(token.key for token in tokens[max(value.index - 2, 0) : value.index])][-2:]
+    if (
+        first in APPROXIMATELY
+        or second == "close"
+        or claim.line.scan.gap_before(value.index).rstrip()[-1:] in ("~", "≈")
+    ):
+        return "about"
+    if first in AT_LEAST or (first in THAN and second in GREATER):
+        return "over"
+    if first in AT_MOST or (first in THAN and second in SMALLER) or (second, first) == ("up", "to"):
+        return "under"
+    return None
+
+
+def check_values(claim: Claim, counts: Sequence[int], tolerance: float | None) -> None:
+    for value in claim.line.values:
+        if value.index not in claim.shown:
+            _check_value(claim, value, counts, tolerance)
+
+
+def _check_value(claim: Claim, value: Value, counts: Sequence[int], tolerance: float | None) -> None:
+    token, tokens = value.token, range(value.index, value.index + 1)
+    if (
+        token.amount is not None
+        and token.amount.sign == "none"
+        and token.amount.sizes()[0] * token.amount.scale in counts
+    ):
+        claim.confirm(tokens)
+    elif found := _find(claim, value, tolerance):
+        _check_label(claim, value, found)
+    elif not (
+        _is_premise(claim, token) or _is_figure_of_speech(claim, value) or _found_in_pieces(claim, value)
+    ):
+        check = "number" if token.kind in ("number", "date", "time", "phone") else "entity"
+        claim.fail_as_missing(check, tokens, nearest.match() if (nearest := _nearest(claim, value)) else None)
+
+
+def _find(claim: Claim, value: Value, tolerance: float | None) -> list[Mention]:
+    def cited(mentions: Iterable[Mention]) -> list[Mention]:
+        return [mention for mention in mentions if claim.cites(mention.row)]
+
+    evidence = claim.evidence
+    if value.token.amount is None:
+        return cited(same_mentions(value.token, evidence))
+    stated = stated_number(claim, value)
+    found = cited(figure.mention for figure in exact_figures(stated, evidence))
+    if not found or stated.hedge:
+        found += cited(figure.mention for figure in rounded_figures(stated, evidence))
+    if tolerance and not found:
+        found = cited(figure.mention for figure in figures_within(stated, tolerance, evidence))
+    return found
+
+
+def _check_label(claim: Claim, value: Value, found: list[Mention]) -> None:
+    tokens = range(value.index, value.index + 1)
+    best = best_placed(claim, value, found)
+    is_threshold = (
+        value.index > 0
+        and claim.line.scan.tokens[value.index - 1].key in THAN | AT_LEAST | AT_MOST - {"de", "di"}
+        and _is_premise(claim, value.token)
+    )
+    if not is_threshold and (rival := rival_of(claim, value, found)):
+        row = rival.row
+        problem = (
+            f'is in {best.row.passage.id}, but not with this label; {row.passage.id} has "{_excerpt(rival)}"'
+        )
+        claim.fail("label", tokens, problem, rival.match())
+        return
+    claim.confirm(tokens, [best.match()])
+    claim.rows.append(best.row)
+    claim.headings |= best.terms
+    if note := _ambiguity(best.token, claim.evidence.conventions):
+        claim.notes.append(note)
+
+
+def _excerpt(mention: Mention) -> str:
+    """A value with the few words around it."""
+    line, index = mention.row.line, mention.value.index
+    start, end = line.printed(range(max(index - 4, 0), min(index + 2, len(line.scan.tokens))))
+    return mention.row.text[start:end]
+
+
+def _ambiguity(token: Token, conventions: Conventions) -> str | None:
+    readings: Sequence[object] = ()
+    if token.amount is not None and token.amount.scale == 1:
+        readings = conventions.sizes(token.amount)
+    elif token.days:
+        readings = [day.as_date() for day in conventions.days(token)]
+    if len(readings) < 2:
+        return None
+    return (
+        f"{token.text} is ambiguous: the evidence does not show whether it is {readings[0]} or {readings[1]}."
+    )
+
+
+def _is_premise(claim: Claim, token: Token) -> bool:
+    if token.amount is None:
+        return any(is_same(token, given, Conventions()) for given in claim.premise_values)
+    return not premise_sizes(claim).isdisjoint(size * token.amount.scale for size in token.amount.sizes())
+
+
+def premise_sizes(claim: Claim) -> set[Decimal]:
+    amounts = [token.amount for token in claim.premise_values if token.amount is not None]
+    years = {Decimal(day.year) for token in claim.premise_values for day in token.days if day.year}
+    return years | {
+        size * scale for amount in amounts for size in amount.sizes() for scale in (amount.scale, 1)
+    }
+
+
+def _is_figure_of_speech(claim: Claim, value: Value) -> bool:
+    """ "The only one", "the second bar", "the two values": words that point rather than count."""
+    amount = value.token.amount
+    if amount is None or not amount.spelled or len(claim.line.scan.tokens) == 1:
+        return False
+    before = claim.line.scan.tokens[value.index - 1].key if value.index else ""
+    if amount.ordinal:
+        return value.token.key in INDIRECT
+    return (amount.sizes()[0] == 1 and value.noun is None) or before in ("the", "these", "those", "all")
+
+
+def _found_in_pieces(claim: Claim, value: Value) -> bool:
+    """What the claim writes as one value may be spaced, wrapped or split differently in the evidence."""
+    token, tokens = value.token, range(value.index, value.index + 1)
+    if token.kind != "number" or (token.key.isdecimal() and len(token.key) > 5):
+        for stretches in claim.evidence.stream.find(needle_of(token.text)):
+            if all(claim.cites(stretch.row) for stretch in stretches) and (
+                token.kind != "number" or len(stretches[0].tokens) > 1
+            ):
+                claim.confirm(tokens, [stretch.match() for stretch in stretches])
+                return True
+    return False
+
+
+def _nearest(claim: Claim, value: Value) -> Mention | None:
+    """What the evidence has in its place: the value with its label, or else the one printed most like it."""
+    alike = [m for m in claim.evidence.mentions if m.token.kind == value.token.kind]
+    wanted = value.label | value.trailing
+    most = max((len(mention.terms & wanted) for mention in alike), default=0)
+    labelled = [mention for mention in alike if len(mention.terms & wanted) == most]
+    return nearest_mention(value.token, labelled) or (labelled[0] if most else None)

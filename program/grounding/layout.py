@@ -1,0 +1,208 @@
+"""What the arrangement of rows says about a value: its column heading, its axis label, or that it is a tick."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from ledgermind.program.geometry import Box
+from ledgermind.program.grounding.lines import Value
+from ledgermind.program.grounding.records import Match
+from ledgermind.program.grounding.rows import Row
+from ledgermind.program.grounding.terms import is_label_like, label_of
+from ledgermind.program.grounding.tokens import Token
+
+_HEADING_ROWS = 3
+_MAX_HEADING_TOKENS = 7
+_STACKED_GAP = 1.5
+"""A label this many text heights above a value still belongs to it."""
+_MIN_TICKS = 4
+
+
+@dataclass(slots=True, eq=False)
+class Mention:
+    """A value in the evidence."""
+
+    row: Row
+    value: Value
+    label: frozenset[str]
+    """The terms that name it: beside it, or failing that over or under it."""
+    heading: frozenset[str] = frozenset()
+    """The terms of its column."""
+    is_tick: bool = False
+
+    @property
+    def token(self) -> Token:
+        return self.value.token
+
+    @property
+    def terms(self) -> frozenset[str]:
+        return self.label | self.heading | self.value.trailing
+
+    def match(self) -> Match:
+        return self.row.match(self.token.start, self.token.end)
+
+
+class Heading(NamedTuple):
+    place: Box
+    terms: frozenset[str]
+
+
+def place_of(row: Row, tokens: range) -> Box:
+    """In pixels. For a table typed as text, in a grid of one unit a cell."""
+    start, end = row.line.printed(tokens)
+    if row.word_boxes and (box := row.box(start, end)):
+        return box
+    column = row.line.scan.text.count("\t", 0, start)
+    return Box(column, 0, column + 1, 1)
+
+
+def mentions_of(rows: Sequence[Row]) -> list[Mention]:
+    """Every value of the rows, with all that labels it."""
+    mentions = {row: [Mention(row, value, value.label) for value in row.line.values] for row in rows}
+    for sheet in _sheets(rows):
+        places = {
+            m: place_of(row, range(m.value.index, m.value.index + 1)) for row in sheet for m in mentions[row]
+        }
+        _label_from_above(sheet, mentions, places)
+        if sheet[0].word_boxes:
+            _mark_ticks(places)
+            _label_from_below(sheet, mentions, places)
+    return [mention for row in rows for mention in mentions[row]]
+
+
+def _sheets(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    """The rows that share a frame: each page from top to bottom, and the tables typed as text."""
+    pages: dict[int | None, list[Row]] = defaultdict(list)
+    typed = []
+    for row in rows:
+        if row.word_boxes and row.line.scan.tokens:
+            pages[row.passage.page].append(row)
+        elif "\t" in row.line.scan.text:
+            typed.append(row)
+    for page in pages.values():
+        yield sorted(page, key=lambda row: row.word_boxes[-1][2].y0 + row.word_boxes[-1][2].y1)
+    if typed:
+        yield typed
+
+
+def _headings(row: Row) -> list[Heading]:
+    """The cells of a row that holds only labels."""
+    line = row.line
+    if not all(is_label_like(value.token) for value in line.values):
+        return []
+    colons = [":" in line.scan.gap_before(cell.stop) for cell in line.cells]
+    if any(colons) and not all(colons):  # a label with its own value
+        return []
+    cells: list[range] = []
+    for cell in line.cells:
+        is_years = len(cell) > 1 and all(line.scan.tokens[index].kind != "word" for index in cell)
+        cells += [range(index, index + 1) for index in cell] if is_years else [cell]
+    return [
+        Heading(place_of(row, cell), label_of(line.terms_in(cell)))
+        for cell in cells
+        if len(cell) <= _MAX_HEADING_TOKENS
+    ]
+
+
+def _in_column(headings: Sequence[Heading], place: Box) -> Heading | None:
+    """The heading that a value stands under. On a page it may be off to one side by its height."""
+    slack = place.height if place.height > 1 else 0
+
+    def overlap(heading: Heading) -> int:
+        return min(heading.place.x1, place.x1) - max(heading.place.x0, place.x0)
+
+    best = max(headings, key=overlap, default=None)
+    return best if best is not None and overlap(best) > -slack else None
+
+
+def _label_from_above(
+    sheet: list[Row], mentions: dict[Row, list[Mention]], places: dict[Mention, Box]
+) -> None:
+    columns: list[list[Heading]] = []
+    previous: list[Heading] = []
+    for row in sheet:
+        for mention in mentions[row]:
+            place = places[mention]
+            found = [heading.terms for level in columns if (heading := _in_column(level, place))]
+            mention.heading = frozenset().union(*found)
+            if mention.heading and mention.value.rank == 0:  # a later cell of a table row
+                mention.heading |= mentions[row][0].label - _fields(mentions[row][0].label)
+            if not mention.label and (neighbour := _neighbour(previous, place)):
+                mention.label = neighbour.terms
+        headings = _headings(row)
+        if len(headings) > 1 or (headings and not row.word_boxes and headings[0].place.x0 > 0):
+            columns = [*(columns if previous else []), headings][-_HEADING_ROWS:]
+        previous = headings
+
+
+def _fields(terms: frozenset[str]) -> set[str]:
+    return {term for term in terms if term.startswith("@")}
+
+
+def _neighbour(headings: Sequence[Heading], place: Box) -> Heading | None:
+    """A label on the next row: level with the value, as on a slanted scan, or else in its column."""
+    level = [h for h in headings if h.place.x1 <= place.x0 and _gap(h.place, place) < 0 and place.height > 1]
+    if level:
+        return level[-1]
+    heading = _in_column(headings, place)
+    return heading if heading and _gap(heading.place, place) <= _STACKED_GAP * place.height else None
+
+
+def _gap(one: Box, other: Box) -> int:
+    return max(one.y0, other.y0) - min(one.y1, other.y1)
+
+
+def _label_from_below(
+    sheet: list[Row], mentions: dict[Row, list[Mention]], places: dict[Mention, Box]
+) -> None:
+    """A value over a bar is named by the axis, and a large figure by its caption."""
+    axis: list[Heading] = []
+    previous: list[Heading] = []
+    for row in reversed(sheet):
+        headings = _headings(row)
+        for mention in mentions[row]:
+            if mention.value.label or mention.is_tick or headings:
+                continue
+            if not mention.label and (neighbour := _neighbour(previous, places[mention])):
+                mention.label = neighbour.terms
+            elif heading := _in_column(axis, places[mention]):
+                mention.heading |= heading.terms
+        if len(headings) > 1:
+            axis = headings
+        previous = headings
+
+
+def _mark_ticks(places: dict[Mention, Box]) -> None:
+    """Ticks are numbers in even steps: along one row, or down the start of successive rows."""
+    by_row: dict[Row, list[Mention]] = defaultdict(list)
+    for mention in places:
+        if mention.token.amount is not None and not mention.token.amount.is_year:
+            by_row[mention.row].append(mention)
+    for along in by_row.values():
+        if not along[0].value.label:
+            _mark_even_steps(along)
+    firsts = [along[0] for along in by_row.values()]
+    if firsts:
+        edge = min(places[mention].x1 + places[mention].height for mention in firsts)
+        _mark_even_steps([mention for mention in reversed(firsts) if places[mention].x0 < edge])
+
+
+def _mark_even_steps(mentions: list[Mention]) -> None:
+    sizes = [_size(mention) for mention in mentions]
+    steps = [after - before for before, after in pairwise(sizes)]
+    step = max(steps, key=steps[:20].count, default=Decimal(0))
+    needed = _MIN_TICKS - (2 if 0 in sizes else 1)
+    if step > 0 and steps.count(step) >= max(needed, len(steps) // 2):
+        for mention, size in zip(mentions, sizes, strict=True):
+            mention.is_tick = (size / step) == (size / step).to_integral_value()
+
+
+def _size(mention: Mention) -> Decimal:
+    amount = mention.token.amount
+    assert amount is not None
+    return amount.sizes()[0] * amount.scale * (-1 if amount.sign == "minus" else 1)

@@ -1,0 +1,182 @@
+"""One line of text, read: its values, and the words that each stands with."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from ledgermind.program.grounding.terms import Term, is_label_like, label_of, terms_of, word_term
+from ledgermind.program.grounding.text import is_function_word
+from ledgermind.program.grounding.tokens import Scan, Token, scan
+from ledgermind.program.grounding.units import unit_names
+from ledgermind.program.grounding.vocabulary import CLAUSE_BREAKS
+
+_PAUSE = re.compile(r"[,;()!?]|\. | / ")
+_FULL_STOP = re.compile(r"[;!?]|\. ")
+_CONTRASTS = frozenset({"but", "while", "whereas", "aber", "wahrend", "mais", "tandis", "pero", "mientras"})
+_PROSE_FUNCTION_WORDS = 3
+_PROSE_TOKENS = 9
+
+
+@dataclass(slots=True)
+class Value:
+    """A value with the words around it."""
+
+    index: int
+    token: Token
+    label: frozenset[str] = frozenset()
+    """The terms before it."""
+    trailing: frozenset[str] = frozenset()
+    """The terms after it that no later value claims."""
+    noun: str | None = None
+    """The term of the very next word, as in "8 points"."""
+    unit: str | None = None
+    rank: int = 0
+    """How many values stand between it and its label."""
+    definite: bool = False
+    """Its label is a field's more definite name, such as "grand total"."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """Tabs in the text part its cells."""
+
+    scan: Scan
+    terms: tuple[Term, ...]
+    values: tuple[Value, ...]
+
+    @cached_property
+    def term_set(self) -> frozenset[str]:
+        return frozenset(term.text for term in self.terms)
+
+    @cached_property
+    def stems(self) -> frozenset[str]:
+        """Of every word that is capitalised or more than grammar."""
+        return frozenset(
+            word_term(token.key)
+            for token in self.scan.tokens
+            if token.kind == "word" and not (token.text.islower() and is_function_word(token.key, None))
+        )
+
+    @cached_property
+    def is_prose(self) -> bool:
+        """Running text, as opposed to a row of a form or a table."""
+        tokens = self.scan.tokens
+        if len(tokens) < _PROSE_TOKENS or "\t" in self.scan.text:
+            return False
+        return (
+            sum(is_function_word(token.key, self.scan.language) for token in tokens) >= _PROSE_FUNCTION_WORDS
+        )
+
+    @cached_property
+    def cells(self) -> tuple[range, ...]:
+        """The tokens of each cell."""
+        tokens = self.scan.tokens
+        starts = [i for i in range(len(tokens)) if i == 0 or "\t" in self.scan.gap_before(i)]
+        return tuple(map(range, starts, [*starts[1:], len(tokens)]))
+
+    def terms_in(self, tokens: range) -> list[Term]:
+        return [term for term in self.terms if term.first in tokens]
+
+    def printed(self, tokens: range) -> tuple[int, int]:
+        """Where some tokens stand in the text."""
+        return self.scan.tokens[tokens[0]].start, self.scan.tokens[tokens[-1]].end
+
+
+@lru_cache(maxsize=16384)
+def read_line(text: str) -> Line:
+    scanned = scan(text)
+    terms = tuple(terms_of(scanned))
+    return Line(scanned, terms, tuple(_Labeller(scanned, terms).run()))
+
+
+class _Labeller:
+    """Walks a line and shares out the terms between two values.
+
+    Those before the first pause trail the earlier value ("8 points, ..."). The rest, or all if there
+    is no pause ("Tea 4.50 Cake 13.87"), label the later one. A value with none takes the last label.
+    """
+
+    def __init__(self, scanned: Scan, terms: tuple[Term, ...]) -> None:
+        self.scan = scanned
+        self.term_at = {term.first: term for term in terms}
+        self.values: list[Value] = []
+        self.pending: list[Term] = []
+        self.last: Value | None = None
+        self.is_open = False
+        """Whether terms can still trail the last value."""
+
+    def run(self) -> list[Value]:
+        if all(token.kind == "word" for token in self.scan.tokens):
+            return []
+        for index, token in enumerate(self.scan.tokens):
+            gap = self.scan.gap_before(index)
+            if token.key in CLAUSE_BREAKS or (gap != " " and _PAUSE.search(gap)):
+                self.pause(index, gap)
+            if token.kind != "word":
+                self.add(index, token, gap)
+            elif term := self.term_at.get(index):
+                self.pending.append(term)
+        self.pause(len(self.scan.tokens), "")
+        return self.values
+
+    def pause(self, index: int, gap: str) -> None:
+        last = self.last
+        if self.is_open and last is not None:
+            is_next_cell = "\t" in self.scan.gap_before(last.index + 1)
+            if not (is_next_cell and last.label):
+                last.trailing, self.pending = label_of(self.pending), []
+            self.is_open = False
+        elif 0 < index < len(self.scan.tokens):
+            before, after = self.scan.tokens[index - 1 : index + 1]
+            ends_sentence = _FULL_STOP.search(gap) and before.text.islower() and len(before.key) > 4
+            if ends_sentence or after.key in _CONTRASTS:
+                self.pending = []
+
+    def add(self, index: int, token: Token, gap: str) -> None:
+        value = Value(index, token, label_of(self.pending))
+        self.values.append(value)
+        self.read_next_word(value)
+        last = self.last
+        if last is not None and self.is_open and not last.label:  # "2 Tea 4.50"
+            last.trailing = value.label
+        if last is not None and self.names_nothing():
+            value.label, value.rank, value.definite = value.label | last.label, last.rank + 1, last.definite
+        else:
+            value.definite = any(term.field is not None and term.field.means for term in self.pending)
+        if self.is_part_of_label(token, gap):
+            self.pending.append(self.term_at[index])
+        else:
+            self.pending, self.last, self.is_open = [], value, True
+
+    def names_nothing(self) -> bool:
+        """Whether the pending terms are at most units and marks: "2 x 4.50", "13.5 g/dL 12.0"."""
+        words = [self.scan.tokens[term.first] for term in self.pending]
+        if any(term.field for term in self.pending):
+            return False
+        return all(
+            word.key in unit_names()
+            or (
+                len(word.key) < 3
+                and word.text.isascii()
+                and not word.text.istitle()
+                and not word.text.isupper()
+            )
+            or word.key == "x"
+            for word in words
+        )
+
+    def is_part_of_label(self, token: Token, gap: str) -> bool:
+        if not is_label_like(token) or ":" in gap or ("\t" in gap and self.pending):
+            return False
+        return token.kind == "number" or not any(term.field for term in self.pending)
+
+    def read_next_word(self, value: Value) -> None:
+        after = value.index + 1
+        if after == len(self.scan.tokens) or self.scan.tokens[after].kind != "word":
+            return
+        gap, word = self.scan.gap_before(after), self.scan.tokens[after]
+        if gap.strip(" -°") == "":
+            value.unit = unit_names().get(gap.strip(" -") + word.key)
+            value.noun = term.text if (term := self.term_at.get(after)) else None

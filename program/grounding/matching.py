@@ -1,0 +1,163 @@
+"""Where the evidence shows a value."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from ledgermind.program.grounding.conventions import Conventions
+from ledgermind.program.grounding.evidence import Evidence, Figure
+from ledgermind.program.grounding.layout import Mention
+from ledgermind.program.grounding.numbers import Amount, last_place, rounds_to
+from ledgermind.program.grounding.tokens import Token
+from ledgermind.program.grounding.units import SCALE_WORDS
+
+Hedge = Literal["about", "over", "under"]
+_BOUND_REACH = Decimal("0.25")
+"""How far beyond its bound a value may lie and still be what "more than 600" refers to."""
+_ABOUT_REACH = Decimal("0.1")
+
+
+class Stated(NamedTuple):
+    """A number as a claim or an answer states it."""
+
+    amount: Amount
+    signs: tuple[int, ...]
+    unit: str | None = None
+    hedge: Hedge | None = None
+    may_drop_scale: bool = False
+    """As the 3 does in "3 to 4 million"."""
+
+    def admits(self, figure: Figure) -> bool:
+        """Whether all but the digits agree."""
+        mine, theirs = self.amount, figure.amount
+        unit = figure.mention.value.unit
+        return not (
+            (figure.size and set(self.signs).isdisjoint(figure.signs))
+            or (mine.currency and theirs.currency and mine.currency != theirs.currency)
+            or (self.unit and unit and self.unit != unit)
+            or (mine.percent and theirs.currency)
+            or (mine.currency and theirs.percent)
+        )
+
+    def approximates(self, exact: Decimal) -> bool:
+        """Whether a size is correctly rounded to this, or lies where the hedge says."""
+        for size in self.amount.sizes():
+            shown = size * self.amount.scale
+            if rounds_to(
+                exact, shown, last_place(size.normalize() if self.hedge else size) * self.amount.scale
+            ):
+                is_close = abs(exact - shown) <= exact * _ABOUT_REACH
+                if self.hedge is None or is_close or rounds_to(exact, shown, last_place(size)):
+                    return True
+            beyond = exact - shown if self.hedge == "over" else shown - exact
+            if self.hedge in ("over", "under") and 0 <= beyond <= shown * _BOUND_REACH:
+                return True
+        return False
+
+
+def exact_figures(stated: Stated, evidence: Evidence) -> Iterator[Figure]:
+    amount = stated.amount
+    for size in amount.sizes():
+        for key in dict.fromkeys((size * amount.scale, size)):
+            for figure in evidence.figures_by_size.get(key, ()):
+                if stated.admits(figure) and _is_exactly(stated, size, figure, evidence):
+                    yield figure
+
+
+def _is_exactly(stated: Stated, size: Decimal, figure: Figure, evidence: Evidence) -> bool:
+    mine, theirs = stated.amount, figure.amount
+    if mine.scale == theirs.scale:
+        # Of 60.000, only the reading "sixty thousand" can be written with other digits.
+        return size == figure.size and (
+            mine.digits == theirs.digits
+            or (_may_respell(mine, size, Conventions()) and _may_respell(theirs, size, evidence.conventions))
+        )
+    if size * mine.scale == figure.size * theirs.scale:
+        return True
+    if size != figure.size:
+        return False
+    if mine.scale == 1:
+        return stated.may_drop_scale
+    return theirs.scale == 1 and _states_scale(evidence, mine.scale)
+
+
+def _may_respell(amount: Amount, size: Decimal, conventions: Conventions) -> bool:
+    sizes = conventions.sizes(amount)
+    return len(sizes) == 1 or size == max(sizes) or size != size.to_integral_value() and size == sizes[0]
+
+
+def _states_scale(evidence: Evidence, scale: Decimal) -> bool:
+    """As a table does with "in millions"."""
+    words = (word for word, worth in SCALE_WORDS.items() if worth == scale)
+    return any(word in evidence.rows_by_word for word in words) or any(
+        figure.amount.scale == scale for figure in evidence.figures
+    )
+
+
+def rounded_figures(stated: Stated, evidence: Evidence) -> Iterator[Figure]:
+    """A claim may round if it says so, or if it shows at least two digits but fewer than are printed."""
+    amount = stated.amount
+    size = amount.sizes()[0]
+    if (
+        amount.is_year
+        or amount.ordinal
+        or not (stated.hedge or amount.scale > 1 or len(size.as_tuple().digits) > 1)
+    ):
+        return
+    shown = size * amount.scale
+    low, high = shown / 2, shown * 2
+    for figure in evidence.figures:
+        exact = figure.size * figure.amount.scale
+        if not low <= exact <= high or figure.is_part or figure.amount.is_year or exact == shown:
+            continue
+        if figure.amount.percent == amount.percent and stated.approximates(exact) and stated.admits(figure):
+            if len(evidence.conventions.sizes(figure.amount)) == 1 or figure.size == figure.amount.sizes()[0]:
+                yield figure
+
+
+def figures_within(stated: Stated, tolerance: float, evidence: Evidence) -> Iterator[Figure]:
+    """For a continuous reading."""
+    shown = stated.amount.sizes()[0] * stated.amount.scale
+    for figure in evidence.figures:
+        exact = figure.size * figure.amount.scale
+        if abs(exact - shown) <= exact * Decimal(str(tolerance)) and stated.admits(figure):
+            yield figure
+
+
+def same_mentions(token: Token, evidence: Evidence) -> Iterator[Mention]:
+    """For a date, a time, an address or a code."""
+    for mention in evidence.mentions:
+        if is_same(token, mention.token, evidence.conventions):
+            yield mention
+
+
+def is_same(stated: Token, printed: Token, conventions: Conventions) -> bool:
+    if stated.days and printed.days:
+        if stated.key == printed.key:
+            return True
+        # A claim that copies the page's figures in another order means another day.
+        own = conventions.days(stated)
+        readings = conventions.days(printed)
+        if len(own) > 1 and len(readings) > 1:
+            own, readings = own[:1], readings[:1]
+        return any(day.covers(part) for day in readings for part in own)
+    if stated.clock is not None and printed.clock is not None:
+        clock = printed.clock if stated.text.count(":") > 1 else printed.clock.replace(second=0)
+        lacks_half = not (stated.key.endswith("m") and printed.key.endswith("m"))
+        is_twelve_hour = lacks_half and stated.key.rstrip("apm").lstrip("0") == printed.key.rstrip(
+            "apm"
+        ).lstrip("0")
+        return stated.clock == clock or is_twelve_hour
+    return stated.key == printed.key
+
+
+def nearest_mention(token: Token, mentions: list[Mention]) -> Mention | None:
+    """The value that is printed most like this one, if any is much like it."""
+    keys = [mention.token.key for mention in mentions]
+    found = process.extractOne(token.key, keys, scorer=OSA.normalized_similarity, score_cutoff=0.5)
+    return mentions[found[2]] if found else None

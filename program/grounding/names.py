@@ -1,0 +1,76 @@
+"""Finding the names in a claim."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ledgermind.program.grounding.lines import Line, read_line
+from ledgermind.program.grounding.text import is_function_word
+from ledgermind.program.grounding.tokens import Scan, Token
+from ledgermind.program.grounding.units import CURRENCY_WORDS, unit_names
+from ledgermind.program.grounding.vocabulary import FRAME_WORDS, NAME_TITLES
+
+_SENTENCE_START = re.compile(r"""[.!?:]["')]* +["'(]*$|["•*\n] *$""")
+_WITHIN_NAME = (" ", "-", "'", " & ", "&", "")
+
+
+class Name(NamedTuple):
+    tokens: range
+    doubtful: bool
+    """Its first word would be capitalised anyway: it opens a sentence, or is a German noun."""
+
+
+def names_in(text: str) -> list[str]:
+    """The names in a text, as written. A lone word that opens a sentence counts only if it is the whole text."""
+    line = read_line(text)
+    return [
+        text[slice(*line.printed(name.tokens))]
+        for name in find_names(line)
+        if not name.doubtful or len(name.tokens) > 1 or len(line.scan.tokens) == 1
+    ]
+
+
+def find_names(line: Line) -> Iterator[Name]:
+    scan = line.scan
+    start = None
+    for index in range(len(scan.tokens) + 1):
+        is_part = index < len(scan.tokens) and _is_name_word(scan, index)
+        if start is not None and not (is_part and _continues(scan, index)):
+            if any(len(token.key) > 1 for token in scan.tokens[start:index]):
+                yield Name(range(start, index), _is_doubtful(scan, start))
+            start = None
+        if is_part and start is None:
+            start = index
+
+
+def _is_name_word(scan: Scan, index: int) -> bool:
+    token = scan.tokens[index]
+    if token.kind != "word" or token.text == token.text.lower():
+        return False
+    if token.key in NAME_TITLES or token.key in FRAME_WORDS or token.key in CURRENCY_WORDS:
+        return False
+    if index and scan.tokens[index - 1].kind == "number" and token.key in unit_names():
+        return False
+    if len(token.key) == 1:
+        return scan.gap_before(index + 1)[:1] in (".", "'")  # an initial
+    return not is_function_word(token.key, scan.language) or token.text == "US"
+
+
+def _continues(scan: Scan, index: int) -> bool:
+    gap = scan.gap_before(index)
+    return gap in _WITHIN_NAME or (gap in (". ", ".") and len(scan.tokens[index - 1].key) == 1)
+
+
+def _is_doubtful(scan: Scan, index: int) -> bool:
+    token = scan.tokens[index]
+    if not _is_plainly_capitalised(token):
+        return scan.text.isupper()
+    if index and scan.tokens[index - 1].key in NAME_TITLES:
+        return False
+    return index == 0 or scan.language == "de" or _SENTENCE_START.search(scan.gap_before(index)) is not None
+
+
+def _is_plainly_capitalised(token: Token) -> bool:
+    return len(token.text) > 1 and token.text[1:].islower()

@@ -1,0 +1,70 @@
+"""Passages as rows of cells, and the way back from characters to pixels."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ledgermind.program.geometry import Box
+from ledgermind.program.grounding.lines import Line, read_line
+from ledgermind.program.grounding.records import Match, Passage
+
+_CELL_GAP = 0.9
+"""A gap of this many text heights parts two cells."""
+_TYPED_GAP = re.compile(r"\||(?<=[^\s.]) (?= )")
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """One line of a passage."""
+
+    passage: Passage
+    text: str
+    line: Line
+    word_boxes: tuple[tuple[int, int, Box], ...] = ()
+    """Each with its span in the text."""
+
+    def box(self, start: int, end: int) -> Box | None:
+        """Around some characters. Those within a word are taken to be equally wide."""
+        parts = [
+            box._replace(
+                x0=box.x0 + box.width * max(start - first, 0) // (last - first),
+                x1=box.x1 - box.width * max(last - end, 0) // (last - first),
+            )
+            for first, last, box in self.word_boxes
+            if first < end and start < last
+        ]
+        return Box.around(parts) if parts else self.passage.box
+
+    def match(self, start: int, end: int) -> Match:
+        passage = self.passage
+        return Match(
+            words=self.text[start:end], entry=passage.id, page=passage.page, box=self.box(start, end)
+        )
+
+
+def rows_of(passage: Passage) -> Iterator[Row]:
+    if boxes := _word_boxes(passage):
+        yield Row(passage, passage.text, read_line(_with_tabs(passage.text, boxes)), boxes)
+        return
+    for text in passage.text.splitlines():
+        yield Row(passage, text, read_line(_TYPED_GAP.sub("\t", text)))
+
+
+def _word_boxes(passage: Passage) -> tuple[tuple[int, int, Box], ...]:
+    found, position = [], 0
+    for word in passage.words:
+        start = passage.text.find(word.text, position)
+        if word.text and start >= 0:
+            position = start + len(word.text)
+            found.append((start, position, word.box))
+    return tuple(found)
+
+
+def _with_tabs(text: str, boxes: tuple[tuple[int, int, Box], ...]) -> str:
+    characters = list(text)
+    for (_, end, left), (start, _, right) in zip(boxes, boxes[1:], strict=False):
+        if start > end and right.x0 - left.x1 > _CELL_GAP * min(left.height, right.height):
+            characters[end] = "\t"
+    return "".join(characters)

@@ -1,0 +1,120 @@
+"""The terms of a text: what its labels are compared by."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from ledgermind.program.grounding.dates import english_calendar
+from ledgermind.program.grounding.fields import ASIDE, BY_SPELLING, Field, prevailing
+from ledgermind.program.grounding.text import is_function_word, stem
+from ledgermind.program.grounding.tokens import Scan, Token
+from ledgermind.program.grounding.units import CURRENCY_WORDS
+from ledgermind.program.grounding.vocabulary import FRAME_PHRASES, FRAME_WORDS
+
+_PHRASES = BY_SPELLING.keys() | FRAME_PHRASES
+_PREFIXES = {phrase[:end] for phrase in _PHRASES for end in range(1, len(phrase) + 1)}
+_PIECES = {piece for piece in _PHRASES | FRAME_WORDS if len(piece) > 2} | CURRENCY_WORDS.keys() | {"no", "nr"}
+_LONGEST_COMPOUND = 40
+
+
+class Term(NamedTuple):
+    text: str
+    """A stem, a year, a code, or a field's `term`."""
+    first: int
+    last: int
+    """The tokens that it spans."""
+    field: Field | None = None
+
+
+def terms_of(scan: Scan) -> Iterator[Term]:
+    """Everything that could tell one label from another. Grammar and words about the medium cannot."""
+    index = 0
+    while index < len(scan.tokens):
+        token, last = scan.tokens[index], index
+        if token.kind != "word":
+            if is_label_like(token):
+                yield Term(token.key, index, index)
+        elif token.key in _PREFIXES and (phrase := _phrase_at(scan, index)):
+            last, spelling = phrase
+            yield from _field_terms([spelling], index, last)
+        elif pieces := _compound(token.key):
+            yield from _field_terms(pieces, index, index)
+        elif _is_distinctive(scan, index):
+            yield Term(word_term(token.key), index, index)
+        index = last + 1
+
+
+def word_term(key: str) -> str:
+    return english_calendar().get(key) or stem(key)
+
+
+def is_label_like(token: Token) -> bool:
+    """A value that often labels another: 2019, Q1, 3 March."""
+    return token.kind in ("identifier", "date") or (token.amount is not None and token.amount.is_year)
+
+
+def label_of(terms: Iterable[Term]) -> frozenset[str]:
+    """The terms of one label, without the fields that give way to another in it."""
+    words, fields = [], []
+    for term in terms:
+        if term.field is None:
+            words.append(term.text)
+        else:
+            fields.append(term.field)
+    return frozenset(words + [field.term for field in (prevailing(fields) if len(fields) > 1 else fields)])
+
+
+def _field_terms(spellings: Iterable[str], first: int, last: int) -> Iterator[Term]:
+    for spelling in spellings:
+        field = BY_SPELLING.get(spelling)
+        if field is not None and field is not ASIDE:
+            yield Term(field.term, first, last, field)
+
+
+def _phrase_at(scan: Scan, start: int) -> tuple[int, str] | None:
+    """The longest known phrase that begins here, whatever its spacing: its last token and its spelling."""
+    found, joined = None, ""
+    for index in range(start, len(scan.tokens)):
+        token = scan.tokens[index]
+        if token.amount is not None and token.amount.percent:  # "including 6% tax"
+            continue
+        joined += token.key
+        if token.kind != "word" or joined not in _PREFIXES:
+            break
+        # A "table" is part of the medium, unless it has a number.
+        if joined in _PHRASES and (joined not in FRAME_WORDS or _is_before_value(scan, index)):
+            found = index, joined
+    return found
+
+
+def _is_before_value(scan: Scan, index: int) -> bool:
+    return any(token.kind != "word" for token in scan.tokens[index + 1 : index + 2])
+
+
+@lru_cache(maxsize=65536)
+def _compound(word: str) -> tuple[str, ...]:
+    """The known words that one word consists of: a German compound, or a label that lost its spaces."""
+    if word in _PIECES or not 5 < len(word) <= _LONGEST_COMPOUND:
+        return ()
+    for end in range(len(word) - 2, 2, -1):
+        head, rest = word[:end], word[end:]
+        if head in _PIECES and (tail := (rest,) if rest in _PIECES else _compound(rest)):
+            return (head, *tail)
+    return ()
+
+
+def _is_distinctive(scan: Scan, index: int) -> bool:
+    token = scan.tokens[index]
+    if len(token.key) == 1 and token.text.isupper():  # "Plan A", but not "A plan"
+        return index > 0 or scan.gap_before(1) != " " or _is_before_value(scan, 0)
+    if token.key in FRAME_WORDS or token.key in CURRENCY_WORDS:
+        return False
+    return not is_function_word(token.key, scan.language) or token.text in (
+        "US",
+        "May",
+        "Yes",
+        "Other",
+        "Others",
+    )

@@ -1,0 +1,178 @@
+"""Single values: reading them, and telling whether two are the same."""
+
+from __future__ import annotations
+
+from datetime import date, time
+from decimal import Decimal
+
+from rapidfuzz.distance import OSA
+
+from ledgermind.program.errors import InputError
+from ledgermind.program.grounding.conventions import Conventions
+from ledgermind.program.grounding.evidence import Evidence, needle_of
+from ledgermind.program.grounding.numbers import Amount
+from ledgermind.program.grounding.numerals import read_spelled
+from ledgermind.program.grounding.records import ValueType
+from ledgermind.program.grounding.text import squash
+from ledgermind.program.grounding.tokens import Kind, Token, scan
+from ledgermind.program.grounding.units import unit_names
+from ledgermind.program.grounding.vocabulary import FUNCTION_WORDS
+
+KINDS_OF_TYPE: dict[ValueType, tuple[Kind, ...]] = {
+    "number": ("number",),
+    "money": ("number",),
+    "date": ("date",),
+    "time": ("time",),
+    "email": ("email",),
+    "url": ("url",),
+    "phone": ("phone", "number", "identifier"),
+    "identifier": ("identifier", "number", "phone"),
+}
+_NO_CONVENTIONS = Conventions()
+_LONG_TEXT = 12
+
+
+class AmbiguousValueError(InputError):
+    """A value can be read in two ways, and the document does not say which."""
+
+
+def bare(text: str) -> str:
+    """Without the quotes, emphasis and full stop that a model puts around an answer."""
+    return text.strip().lstrip("\"'`*“").rstrip("\"'`*”.。!;, \n")
+
+
+def sole_value(text: str) -> Token | None:
+    """The value that a text consists of, give or take a unit."""
+    text = bare(text)
+    tokens = scan(text).tokens
+    if tokens and tokens[0].kind != "word":
+        rest = text[tokens[0].end :].strip(" °").lower()
+        return tokens[0] if not squash(rest) or rest in unit_names() or f"°{rest}" in unit_names() else None
+    for language in FUNCTION_WORDS:
+        if len(text) < 60 and (amount := read_spelled(text.lower().replace("-", " "), language)):
+            return Token("number", 0, len(text), text, squash(text), amount)
+    return None
+
+
+def signed_value(amount: Amount, conventions: Conventions = _NO_CONVENTIONS) -> Decimal:
+    """The likeliest reading of a number that stands alone."""
+    return conventions.sizes(amount)[0] * amount.scale * (1 if amount.sign == "none" else -1)
+
+
+def numbers_in(text: str) -> list[Decimal]:
+    """The likeliest reading of each number, in figures or in words. Dates and codes are not numbers."""
+    amounts = [token.amount for token in scan(text).tokens if token.amount is not None]
+    if len(amounts) == 1 and sole_value(text):
+        return [signed_value(amounts[0])]
+    return [abs(signed_value(amount)) * _NO_CONVENTIONS.signs(amount)[0] for amount in amounts]
+
+
+def same_value(a: str, b: str) -> bool:
+    """Equal but for spelling: case, accents, spacing, a currency mark, the format of a number or a date."""
+    one, other = sole_value(a), sole_value(b)
+    if one is None or other is None or one.kind != other.kind:
+        return _spelling(a) == _spelling(b)
+    if one.amount is not None and other.amount is not None:
+        return _same_amount(one.amount, other.amount) and len({_unit(a), _unit(b)} - {None}) < 2
+    if one.days:
+        days, other_days = _NO_CONVENTIONS.days(one), _NO_CONVENTIONS.days(other)
+        if len(days) > 1 and len(other_days) > 1:  # 03/04 is not 04/03
+            return days[0] == other_days[0]
+        return not set(days).isdisjoint(other_days)
+    return one.clock == other.clock if one.kind == "time" else one.key == other.key
+
+
+def _spelling(text: str) -> str:
+    signs = "-" * sum(
+        token.amount is not None and token.amount.sign == "minus" for token in scan(text).tokens
+    )
+    return signs + needle_of(text) or text.strip()
+
+
+def _unit(text: str) -> str | None:
+    return unit_names().get(scan(bare(text)).tokens[-1].key)
+
+
+def _same_amount(one: Amount, other: Amount) -> bool:
+    if one.currency and other.currency and one.currency != other.currency:
+        return False
+    if one.digits == other.digits and one.scale == other.scale:
+        return (one.sign == "none") == (other.sign == "none")
+    # 60.000 is sixty thousand or sixty to three places, and neither is printed as 60.
+    is_ambiguous = any(len(amount.sizes()) > 1 and amount.scale == 1 for amount in (one, other))
+    if is_ambiguous and one.scale == other.scale:
+        return (
+            any(
+                squash(one.digits) == squash(other.digits) and first.sizes() == (max(second.sizes()),)
+                for first, second in ((one, other), (other, one))
+            )
+            and (one.sign == "none") == (other.sign == "none")
+            or (signed_value(one) == signed_value(other) and abs(signed_value(one)) >= 1000)
+        )
+    return signed_value(one) == signed_value(other)
+
+
+def is_near_miss(a: str, b: str) -> bool:
+    """Different, but by no more than a misread character (two, in a long text), a sign or a separator."""
+    if same_value(a, b):
+        return False
+    one, other = needle_of(a), needle_of(b)
+    if not one or not other:
+        return False
+    if squash(one) == squash(other):
+        return True
+    allowed = 2 if min(len(one), len(other)) >= _LONG_TEXT else 1
+    return max(len(one), len(other)) > 2 and OSA.distance(one, other, score_cutoff=allowed) <= allowed
+
+
+def parse_value(
+    text: str, kind: ValueType, evidence: Evidence | None = None
+) -> Decimal | date | time | str | None:
+    """Read a text by the document's conventions. None if it does not hold exactly one value of that kind."""
+    if kind in ("text", "name", "identifier"):
+        return (text.strip() if kind == "text" else bare(text)) or None
+    if kind == "phone":
+        return bare(text) if looks_like_phone(text) else None
+    sole = sole_value(text)
+    tokens = [token for token in ([sole] if sole else scan(text).tokens) if token.kind in KINDS_OF_TYPE[kind]]
+    if len(tokens) != 1:
+        return None
+    token, conventions = tokens[0], evidence.conventions if evidence else _NO_CONVENTIONS
+    if token.amount is not None:
+        return _settled_number(token, token.amount, conventions, is_money=kind == "money")
+    if token.days:
+        return _settled_date(token, conventions)
+    return token.clock if kind == "time" else token.text
+
+
+def looks_like_phone(text: str) -> bool:
+    tokens = scan(text).tokens
+    digits = sum(character.isdecimal() for character in text)
+    return (
+        5 <= digits <= 20
+        and not any(token.kind in ("date", "email", "url") and digits < 9 for token in tokens)
+        and not any(
+            token.amount is not None and (token.amount.currency or "," in token.amount.digits)
+            for token in tokens
+        )
+    )
+
+
+def _settled_number(token: Token, amount: Amount, conventions: Conventions, *, is_money: bool) -> Decimal:
+    if is_money and not amount.currency:
+        amount = amount._replace(currency="¤")
+    sizes = conventions.sizes(amount)
+    if len(sizes) > 1:
+        raise AmbiguousValueError(
+            f"{token.text} may be {sizes[0]} or {sizes[1]}, and the document does not show which. Read it as text."
+        )
+    return signed_value(amount, conventions)
+
+
+def _settled_date(token: Token, conventions: Conventions) -> date | None:
+    dates = [day.as_date() for day in conventions.days(token)]
+    if len(dates) > 1:
+        raise AmbiguousValueError(
+            f"{token.text} may be {dates[0]} or {dates[1]}, and the document does not show which. Read it as text."
+        )
+    return dates[0]
