@@ -93,7 +93,8 @@ def _read(item: object, name: str, limits: Limits) -> tuple[bytes, str, Path | N
         path = Path(os.path.expanduser(text))  # noqa: PTH111 - Path.expanduser raises on "~draft.png".
         return fetching.read_file(path, limits), fetching.printable(path.name), path.absolute()
     raise InputError(
-        f"Cannot use {name}, of type {type(item).__name__}. Pass a path, bytes, a URL, a PIL image or a dspy.Image."
+        f"Cannot use {name}, of type {type(item).__name__}. "
+        "Pass a path, bytes, a URL, a PIL image or a dspy.Image."
     )
 
 
@@ -143,5 +144,5 @@ def _chosen(count: int, ranges: list[tuple[int, int | None]] | None, name: str, 
 def _check_page_count(count: int, subject: str, limits: Limits) -> None:
     if count > limits.max_pages:
         raise InputError(
-            f"{subject} has more than {limits.max_pages:,} pages. Choose some, like 1-3,7, or raise max_pages."
+            f"{subject} has more than {limits.max_pages:,} pages. Choose some, like 1-3, or raise max_pages."
         )

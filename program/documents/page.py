@@ -87,9 +87,10 @@ class Page:
         size = scaled_size(box, min(1, max_side / max(box.width, box.height)))
         return self._kept.previews.get((self.turn, box, size), lambda: self.render(box, size)).copy()
 
-    def survey(self) -> Image.Image:
-        """A small RGB copy with enough detail to tell ink from paper, whatever the page's shape."""
-        return self.preview(math.ceil(max(self.size) * math.sqrt(_SURVEY_PIXELS / self.box.area)))
+    def survey(self, box: Box | None = None) -> Image.Image:
+        """A preview with enough detail to tell ink from paper, whatever the page's shape."""
+        box = box or self.box
+        return self.preview(math.ceil(max(box.width, box.height) * math.sqrt(_SURVEY_PIXELS / box.area)), box)
 
     def render(self, box: Box, size: tuple[int, int]) -> Image.Image:
         """A new RGB image of `size` that shows `box`, which must lie on the page."""

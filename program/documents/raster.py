@@ -26,7 +26,7 @@ _huge_image_lock = threading.Lock()
 
 
 class ImageReader:
-    """An image file's pages. Only a TIFF has several: other formats' further frames are animation or depth."""
+    """An image file's pages. Only a TIFF has several: other formats' frames are animation or depth."""
 
     def __init__(self, data: bytes, digest: str, name: str, limits: Limits) -> None:
         self._data, self._digest, self._name, self._limits = data, digest, name, limits

@@ -78,7 +78,7 @@ def _best(texts: Sequence[str], question: str, limit: int) -> list[int]:
 
 
 def _terms(text: str) -> list[str]:
-    """Words, their beginnings as a stem for any language, and neighbouring pairs, so that "room 12" counts."""
+    """Words, their beginnings as a stem for any language, and pairs, so that "room 12" counts."""
     plain = unicodedata.normalize("NFC", _ACCENTS.sub("", unicodedata.normalize("NFKD", text.casefold())))
     units: list[str] = []
     for match in _TOKEN.finditer(plain):

@@ -39,15 +39,15 @@ class Crop:
 
 def crop(page: Page, box: Box, zoom: float) -> Crop | ToolFailure:
     """The part of `box` that lies on the page, enlarged by `zoom` up to `MAX_SIDE` pixels."""
-    region = region_on(page, box, zoom)
-    if isinstance(region, ToolFailure):
-        return region
-    zoom = min(zoom, MAX_SIDE / max(region.width, region.height))
+    plan = plan_crop(page, box, zoom)
+    if isinstance(plan, ToolFailure):
+        return plan
+    region, zoom = plan
     return Crop(page.render(region, scaled_size(region, zoom)), region, zoom)
 
 
-def region_on(page: Page, box: Box, zoom: float) -> Box | ToolFailure:
-    """The part of `box` that lies on the page, or why it cannot be cropped."""
+def plan_crop(page: Page, box: Box, zoom: float) -> tuple[Box, float] | ToolFailure:
+    """The region and zoom that `crop` would use, or why it would fail."""
     region = box.intersection(page.box)
     if not 0 < zoom < math.inf:
         problem = f"The zoom {zoom} is not a positive number."
@@ -58,7 +58,7 @@ def region_on(page: Page, box: Box, zoom: float) -> Box | ToolFailure:
     elif not region.area:
         problem = f"The box {list(box)} is off the page, which is {page.size[0]} x {page.size[1]}."
     else:
-        return region
+        return region, min(zoom, MAX_SIDE / max(region.width, region.height))
     return ToolFailure(cause="bad_arguments", message=problem)
 
 

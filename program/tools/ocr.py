@@ -97,7 +97,7 @@ class RapidOcr:
     def read(self, image: Image.Image) -> list[Line]:
         from ledgermind.program.tools.rapid import Models
 
-        # One image at a time: each run already uses every core, and needs some hundred megabytes.
+        # One image at a time: a run already reads its lines in parallel, and needs some hundred megabytes.
         with _lock:
             if self.name not in _loaded:
                 _loaded[self.name] = Models(self._params)

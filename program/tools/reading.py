@@ -1,22 +1,32 @@
 """The text of a page, or of a zoomed region of it, as rows."""
 
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 
 from pydantic import ValidationError
 
-from ledgermind.program.documents.page import Page
+from ledgermind.program.documents.page import Page, scaled_size
+from ledgermind.program.documents.pdf import PdfPage
 from ledgermind.program.geometry import Box
 from ledgermind.program.ledger.outputs import Row, TextRead, ToolFailure
 from ledgermind.program.record import Record
 from ledgermind.program.tools.cache import JsonCache
-from ledgermind.program.tools.crop import crop
-from ledgermind.program.tools.legibility import Legibility, legibility
-from ledgermind.program.tools.ocr import OcrEngine, RapidOcr
+from ledgermind.program.tools.crop import plan_crop
+from ledgermind.program.tools.legibility import Legibility, legibility, without_noise
+from ledgermind.program.tools.ocr import Line, OcrEngine, RapidOcr
+from ledgermind.program.tools.orientation import needed_turn
 from ledgermind.program.tools.rows import group_rows
 from ledgermind.program.tools.scanning import read_image, scan
+from ledgermind.program.tools.text_layer import with_text_layer
 
-_VERSION = 0
+_VERSION = 1
+"""Raise it with any change to what a page reads as, or old results will come from the cache."""
+
 _cache = JsonCache("ocr")
+_default_engine = RapidOcr()
+# Threads that want the same page wait for the first, and then find it cached.
+_locks = [threading.Lock() for _ in range(64)]
 
 
 class _Reading(Record):
@@ -27,47 +37,61 @@ class _Reading(Record):
 
 def read_page(page: Page, engine: OcrEngine | None = None) -> tuple[Page, TextRead]:
     """The page turned upright, and its rows in pixels of that upright page."""
-    reader = engine or RapidOcr()
-
-    def read() -> _Reading:
-        lines = scan(page, page.content_box, reader)
-        rows = group_rows([line for line in lines if line.confidence >= 0.5])
-        return _Reading(turn=page.turn, rows=rows, legibility=legibility(page.survey(), lines))
-
-    reading = _cached(page, reader, "page", read)
-    return page, TextRead(
+    reader = engine or _default_engine
+    reading = _cached(page, reader, "page", lambda: _read_upright(page, reader))
+    upright = page if reading.turn == page.turn else page.turned(reading.turn - page.turn)
+    return upright, TextRead(
         page=page.number, origin=page.name, rows=reading.rows, legibility=reading.legibility
     )
 
 
 def read_region(page: Page, box: Box, zoom: float, engine: OcrEngine | None = None) -> TextRead | ToolFailure:
     """The rows in `box` of an upright page, read again at `zoom`. Their boxes are in pixels of the page."""
-    reader = engine or RapidOcr()
-    cut = crop(page, box, zoom)
-    if isinstance(cut, ToolFailure):
-        return cut
+    reader = engine or _default_engine
+    plan = plan_crop(page, box, zoom)
+    if isinstance(plan, ToolFailure):
+        return plan
+    region, zoom = plan
 
     def read() -> _Reading:
-        lines = read_image(cut.image, cut.region, reader)
-        rows = group_rows([line for line in lines if line.confidence >= 0.5])
-        return _Reading(turn=page.turn, rows=rows, legibility=legibility(cut.image, lines))
+        image = page.render(region, scaled_size(region, zoom))
+        lines = read_image(image, region, reader)
+        return _Reading(
+            turn=page.turn, rows=group_rows(without_noise(lines)), legibility=legibility(image, lines)
+        )
 
-    reading = _cached(page, reader, f"{cut.region} {cut.zoom}", read)
+    reading = _cached(page, reader, f"{list(region)} {float(zoom)}", read)
     return TextRead(
         page=page.number,
         origin=page.name,
         rows=reading.rows,
         legibility=reading.legibility,
-        region=cut.region,
-        zoom=cut.zoom,
+        region=region,
+        zoom=zoom,
     )
+
+
+def _read_upright(page: Page, engine: OcrEngine) -> _Reading:
+    lines = _read_lines(page, engine)
+    if turn := needed_turn(page.survey(page.content_box), lines):
+        page = page.turned(turn)
+        lines = _read_lines(page, engine)
+    judged = legibility(page.survey(page.content_box), lines)
+    return _Reading(turn=page.turn, rows=group_rows(without_noise(lines)), legibility=judged)
+
+
+def _read_lines(page: Page, engine: OcrEngine) -> list[Line]:
+    lines = scan(page, page.content_box, engine)
+    if not isinstance(page.source, PdfPage):
+        return lines
+    return with_text_layer(page, lines, legibility(page.survey(page.content_box), lines) == "clear")
 
 
 def _cached(page: Page, engine: OcrEngine, what: str, read: Callable[[], _Reading]) -> _Reading:
     key = f"{_VERSION} {engine.name} {page.digest} {page.file_page} {page.turn} {what}"
-    try:
-        return _Reading.model_validate_json(_cache.get(key) or "")
-    except ValidationError:
+    with _locks[hash(key) % len(_locks)]:
+        with suppress(ValidationError):
+            return _Reading.model_validate_json(_cache.get(key) or "")
         reading = read()
-    _cache.put(key, reading.model_dump_json())
-    return reading
+        _cache.put(key, reading.model_dump_json())
+        return reading

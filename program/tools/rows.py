@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ledgermind.program.ledger.outputs import Row
 from ledgermind.program.tools.ocr import Line, span_box
 
 _MAX_SLANT = 20
-"""Degrees off the page's own skew beyond which a line, such as an axis title, is a row by itself."""
+"""Degrees off the page's own skew beyond which a line, such as an axis title, joins no level row."""
 _MAX_OFFSET = 0.55
 """How far apart the middles of neighbours may be, in heights of the lower one."""
 _MAX_OVERLAP = 0.8
@@ -44,7 +45,7 @@ def group_rows(lines: Sequence[Line]) -> tuple[Row, ...]:
     skew = _skew(lines)
     level = _place([line for line in lines if abs(line.angle - skew) <= _MAX_SLANT], skew)
     slanted = _place([line for line in lines if abs(line.angle - skew) > _MAX_SLANT], skew)
-    groups = [*_link(level), *([placed] for placed in slanted)]
+    groups = [*_link(level), *_link_slanted(slanted)]
     groups.sort(key=lambda group: (sum(placed.middle for placed in group) / len(group), group[0].left))
     return tuple(_row([placed.line for placed in group]) for group in groups)
 
@@ -113,6 +114,24 @@ def _link(lines: list[_Placed]) -> list[list[_Placed]]:
                 row_of[member] = first
     rows = [row for i, row in enumerate(row_of) if row[0] == i]
     return [sorted((lines[i] for i in row), key=lambda placed: placed.left) for row in rows]
+
+
+def _link_slanted(lines: list[_Placed]) -> list[list[_Placed]]:
+    """Labels that hang from one axis make a row. Columns that are written downwards stay apart."""
+    groups: list[list[_Placed]] = []
+    for placed in sorted(lines, key=lambda placed: placed.line.box.y0):
+        first = groups[-1][0].line if groups else None
+        if (
+            first
+            and placed.line.angle < 70
+            and abs(placed.line.angle - first.angle) < _MAX_SLANT
+            and placed.line.box.y0 - first.box.y0 < placed.height
+        ):
+            groups[-1].append(placed)
+        else:
+            groups.append([placed])
+    # Each label belongs where its upper end is.
+    return [sorted(group, key=lambda placed: min(placed.line.corners, key=itemgetter(1))) for group in groups]
 
 
 def _offset(a: _Placed, b: _Placed) -> float:

@@ -30,10 +30,10 @@ def scan(page: Page, region: Box, engine: OcrEngine) -> list[Line]:
 
 def read_image(image: Image.Image, region: Box, engine: OcrEngine) -> list[Line]:
     """The lines in `image`, which shows `region`, in pixels of the page."""
-    return [] if is_flat(image) else [_to_page(line, image.size, region) for line in engine.read(image)]
+    return [] if _is_flat(image) else [_to_page(line, image.size, region) for line in engine.read(image)]
 
 
-def is_flat(image: Image.Image) -> bool:
+def _is_flat(image: Image.Image) -> bool:
     """Whether an image is all of one colour."""
     counts = image.histogram()
     used = [[level for level in range(256) if counts[band + level]] for band in range(0, len(counts), 256)]
@@ -42,7 +42,7 @@ def is_flat(image: Image.Image) -> bool:
 
 def _tiles(region: Box) -> Iterator[tuple[Box, Box, float]]:
     """Each tile, the part of it whose lines count, and its scale. Tiles overlap so that no line is cut."""
-    if region.height <= max(_TILED_ASPECT * region.width, _TILE_HEIGHT):
+    if region.height <= max(_TILED_ASPECT * region.width, 1.5 * _TILE_HEIGHT):
         yield region, region, min(1, math.sqrt(_MAX_PIXELS / region.area), _MAX_WIDTH / region.width)
         return
     scale = min(1, _TILE_WIDTH / region.width, _MAX_TILES * _TILE_HEIGHT / region.height)
