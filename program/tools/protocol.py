@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Protocol, Self, overload, runtime_checkable
+from typing import TYPE_CHECKING, Protocol, Self, cast, overload, runtime_checkable
 
 from ledgermind.program.errors import InputError
 from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
@@ -64,8 +64,7 @@ class FunctionTool:
                 return found
             hits = tuple(hit for hit in _as_hits(found) if hit.text.strip())
         except Exception as error:  # noqa: BLE001 - whatever the user's code raises belongs in the trace
-            message = f"{self.name} raised {type(error).__name__}: {error}"
-            return ToolFailure(cause="unavailable", message=" ".join(message.split()))
+            return _failure(self.name, error)
         return Retrieved(
             hits=hits, fetched=query.now, time_to_live=self.time_to_live, confidence=self.confidence
         )
@@ -130,16 +129,24 @@ def _render(value: object) -> str:
 
 
 def _as_hits(found: object) -> list[Hit]:
-    if found is None:
-        return []
-    if isinstance(found, Hit):
-        return [found]
-    if isinstance(found, str):
-        return [Hit(text=found)]
-    if isinstance(found, Mapping):
-        return [Hit(text=render_fields(found.items()))]
-    if isinstance(found, Iterable) and not isinstance(found, bytes):
-        return [hit for item in found for hit in _as_hits(item)]
-    raise TypeError(
-        f"a tool cannot return {type(found).__name__}. Return text with a label, a dict or a Hit."
-    )
+    is_one = isinstance(found, str | Hit) or hasattr(found, "keys")
+    items = found if isinstance(found, Iterable) and not is_one else [found]
+    return [_as_hit(item) for item in items if item is not None]
+
+
+def _as_hit(item: object) -> Hit:
+    if isinstance(item, Hit):
+        return item
+    if isinstance(item, str):
+        return Hit(text=item)
+    if hasattr(item, "keys"):  # Not only mappings: a `sqlite3.Row` too.
+        return Hit(text=render_fields(dict(cast("Mapping[object, object]", item)).items()))
+    raise TypeError(f"a hit cannot be {type(item).__name__}. Return text with a label, a dict or a Hit.")
+
+
+def _failure(name: str, error: Exception) -> ToolFailure:
+    from ledgermind.program.models.faults import redact  # Imports DSPy.
+
+    # An HTTP client's error quotes its URL, and with it any key.
+    message = redact(f"{name} raised {type(error).__name__}: {error}")
+    return ToolFailure(cause="unavailable", message=" ".join(message.split()))

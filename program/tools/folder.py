@@ -1,0 +1,150 @@
+"""Search over a folder of the user's own files. It needs no key and no network."""
+
+import os
+import threading
+import unicodedata
+import warnings
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import regex
+
+from ledgermind.program.errors import InputError
+from ledgermind.program.grounding.text import fold, plain, stem
+from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
+from ledgermind.program.tools.folder_files import SUFFIXES, read_hits
+from ledgermind.program.tools.protocol import Query
+
+# Scripts that put no space between words, and Korean, which puts none before a particle.
+_UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}ー\p{Hangul}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}]"
+_TERM = regex.compile(rf"({_UNSPACED}+)|(\d+(?:[.,]\d+)*|[[\p{{L}}\p{{M}}]--{_UNSPACED}]+)", regex.V1)
+
+
+class FolderSearch:
+    """Searches the .txt, .md, .csv and .pdf files in `folder` and below it, ranking passages by BM25.
+
+    The files are read at the first search, and again when they change.
+
+    Args:
+        folder: Where the files are.
+        max_hits: How many passages a search returns at most.
+    """
+
+    name = "folder_search"
+
+    def __init__(self, folder: str | os.PathLike[str], *, max_hits: int = 5) -> None:
+        self.folder = Path(folder).expanduser().absolute()
+        self.max_hits = max_hits
+        if max_hits < 1:
+            raise InputError(f"max_hits cannot be {max_hits}. Give 1 or more.")
+        if not os.fspath(folder) or not self.folder.is_dir():
+            raise InputError(f"'{folder}' is not a folder. Give the folder that holds the files to search.")
+        if not any(_files(self.folder)):
+            raise InputError(f"{folder} holds no file to search. Add some: {', '.join(SUFFIXES)}.")
+        self._lock = threading.Lock()
+        self._hits: dict[_File, list[Hit]] = {}
+        self._index: _Index | None = None
+
+    def __call__(self, query: Query) -> Retrieved | ToolFailure:
+        if (index := self._current_index(query.refresh)) is None:
+            message = f"The folder {self.folder.name} holds no text that can be read. Check its files."
+            return ToolFailure(cause="unavailable", message=message)
+        return Retrieved(hits=index.search(query.text, self.max_hits), fetched=query.now)
+
+    def _current_index(self, refresh: bool) -> "_Index | None":
+        with self._lock:
+            known = {} if refresh else self._hits
+            files = sorted(_files(self.folder))
+            if refresh or files != list(known):
+                read = {file: known[file] if file in known else self._read(file.path) for file in files}
+                hits = [hit for own in read.values() for hit in own if any(_passage_terms(hit.text))]
+                self._hits, self._index = read, _Index(hits) if hits else None
+            return self._index
+
+    def _read(self, path: Path) -> list[Hit]:
+        name = path.relative_to(self.folder).as_posix().encode(errors="replace").decode()
+        try:
+            return read_hits(path, name)
+        except InputError as error:
+            warnings.warn(f"Not searched: {error}", stacklevel=1)
+            return []
+
+    def __repr__(self) -> str:
+        return f"FolderSearch({str(self.folder)!r})"
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
+        return self
+
+    def __getstate__(self) -> dict[str, object]:
+        # A copy in another process builds its own index.
+        return {"folder": self.folder, "max_hits": self.max_hits, "_hits": {}, "_index": None}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _lock=threading.Lock())
+
+
+class _File(NamedTuple):
+    path: Path
+    version: tuple[int, ...]
+
+
+def _files(folder: Path) -> Iterator[_File]:
+    """The searchable files. Hidden files and folders, such as `.git`, are not the user's documents."""
+
+    def warn(error: OSError) -> None:
+        warnings.warn(f"Not searched: {error.filename} cannot be read ({error.strerror}).", stacklevel=1)
+
+    for parent, folders, names in os.walk(folder, onerror=warn):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        for name in names:
+            path = Path(parent, name)
+            if name.startswith(".") or path.suffix.lower() not in SUFFIXES:
+                continue
+            try:
+                status = path.stat()
+            except OSError as error:
+                warn(error)
+                continue
+            if path.is_file():
+                yield _File(path, (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+
+
+class _Index:
+    def __init__(self, hits: Sequence[Hit]) -> None:
+        import bm25s
+
+        self._hits = list(dict.fromkeys(hits))
+        self._bm25 = bm25s.BM25()
+        self._bm25.index([list(_passage_terms(hit.text)) for hit in self._hits], show_progress=False)
+
+    def search(self, text: str, limit: int) -> tuple[Hit, ...]:
+        if not (terms := sorted(set(_query_terms(text)))):
+            return ()
+        scores = self._bm25.get_scores(terms)
+        return tuple(self._hits[i] for i in (-scores).argsort(kind="stable")[:limit] if scores[i] > 0)
+
+
+# Text without spaces is matched by pairs of characters. A single character counts only where it stands
+# alone, in the passage or in the query; "~x" stands for an x anywhere in the passage.
+
+
+def _passage_terms(text: str) -> Iterator[str]:
+    for run, word in _runs_and_words(text):
+        yield from [stem(word)] if word else _pairs(run) or [run]
+        yield from (f"~{character}" for character in run)
+
+
+def _query_terms(text: str) -> Iterator[str]:
+    for run, word in _runs_and_words(text):
+        yield from [stem(word)] if word else _pairs(run) or [f"~{run}"]
+        yield from run
+
+
+def _runs_and_words(text: str) -> list[tuple[str, str]]:
+    return _TERM.findall(fold(plain(unicodedata.normalize("NFKC", text))))
+
+
+def _pairs(run: str) -> list[str]:
+    return [first + second for first, second in pairwise(run)]
