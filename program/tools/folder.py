@@ -143,7 +143,7 @@ def _query_terms(text: str) -> Iterator[str]:
 
 
 def _runs_and_words(text: str) -> list[tuple[str, str]]:
-    return _TERM.findall(fold(plain(unicodedata.normalize("NFKC", text))))
+    return list(_TERM.findall(fold(plain(unicodedata.normalize("NFKC", text)))))
 
 
 def _pairs(run: str) -> list[str]:

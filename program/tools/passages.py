@@ -99,9 +99,10 @@ def _block(lines: list[str]) -> list[str]:
 
 
 def _is_title(line: str, following: str) -> bool:
-    if _BULLET.match(line) or _FIELD.fullmatch(line):
+    if _BULLET.search(line) or _FIELD.fullmatch(line):
         return False
-    return line.endswith((":", "：")) or (not re.search(r"\d", line) and bool(_WORD.search(following)))
+    is_labelled = bool(_WORD.search(following) or _FIELD.fullmatch(following))
+    return line.endswith((":", "：")) or (is_labelled and not re.search(r"\d", line))
 
 
 def _is_item(line: str) -> bool:
@@ -113,7 +114,7 @@ def _records(lines: list[str]) -> list[str]:
     fields = [field for line in lines if (field := _FIELD.fullmatch(line.removeprefix("- ")))]
     if len(fields) < len(lines):
         return []
-    shapes = Counter(re.sub(r"\d[\d.,]*", "0", field[2]) for field in fields)
+    shapes = Counter(re.sub(r"\d[\d.,]*", "0", re.sub(r"^\D+(?=\d)", "a", field[2])) for field in fields)
     if len({field[1] for field in fields}) == len(fields) and 2 * max(shapes.values()) > len(fields):
         return []
     records: list[dict[str, str]] = [{}]
@@ -141,7 +142,8 @@ def _paragraphs(lines: list[str]) -> list[str]:
     for line in lines:
         before = paragraphs[-1][-1] if paragraphs else ""
         is_next_item = _BULLET.match(line) or (_is_item(before) and _is_item(line))
-        if _width(before) >= full and not is_next_item:
+        ends_a_fact = before.endswith((".", "。")) and re.search(r"\d", before) and re.search(r"\d", line)
+        if _width(before) >= full and not is_next_item and not ends_a_fact:
             paragraphs[-1].append(line)
         else:
             paragraphs.append([line])

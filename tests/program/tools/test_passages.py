@@ -9,6 +9,7 @@ LONG = [
     "Earl Grey, loose leaf, in a tin of 250 g, 4.50 EUR",
     "Sencha, loose leaf, in a tin of 100 g, 6.20 EUR",
 ]
+SENTENCES = [f"{line} for as long as stocks last." for line in LONG]
 
 
 @pytest.mark.parametrize(
@@ -21,6 +22,10 @@ LONG = [
         ("Tea\n4.50\nCake\n13.87", ["Tea 4.50", "Cake 13.87"]),
         ("Name: Tea\nPrice: 4.50\nName: Cake\nPrice: 9", ["Name: Tea; Price: 4.50", "Name: Cake; Price: 9"]),
         (f"{PROSE}\n\nThank you.", [PROSE.replace("\n", " "), "Thank you."]),
+        ("Tea\nSKU: T-1\nPrice: 4.50", ["Tea: SKU: T-1; Price: 4.50"]),
+        ("T-1: Tea, $4.50\nT-2: Cake, $9", ["T-1: Tea, $4.50", "T-2: Cake, $9"]),
+        ("Sencha - sold out\nAssam - 4.50", ["Sencha - sold out", "Assam - 4.50"]),
+        ("\n".join(SENTENCES), SENTENCES),
         ("绿茶 38元\n红茶 42元", ["绿茶 38元", "红茶 42元"]),
     ],
 )
