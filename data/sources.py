@@ -180,11 +180,13 @@ def _dataset_rows(parts: Iterable[Any]) -> Iterator[Row]:
         yield Row(position, {column_key(name): cell for name, cell in row.items()})
 
 
-def _undecoded(part: Any) -> Iterable[Any]:
+def _undecoded(part: Any) -> Iterator[Any]:
     """The rows of a `datasets` object as Arrow holds them, where an image is `{bytes, path}`."""
-    if not hasattr(part, "with_format"):
-        return iter(part)
-    return chain.from_iterable(batch.to_pylist() for batch in part.with_format("arrow").iter(batch_size=16))
+    if hasattr(part, "with_format"):
+        for batch in part.with_format("arrow").iter(batch_size=16):
+            yield from batch.to_pylist()
+    else:
+        yield from part
 
 
 def _hub(hub_id: str, request: Request) -> Source:

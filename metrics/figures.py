@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ledgermind.metrics.replies import sentences
 from ledgermind.program.grounding.numbers import Amount
+from ledgermind.program.grounding.text import content_words
 from ledgermind.program.grounding.tokens import Kind, Token, scan
 from ledgermind.program.grounding.units import unit_names
 from ledgermind.program.grounding.values import sole_value
@@ -51,16 +52,7 @@ def stated_figure(reply: str, kind: Kind, question: str) -> Figure | None:
         return Figure(word, None, "")  # Alone, a number word may be of any language.
     reply = _with_decimals(reply)
     premises = {figure.token.key for figure in _figures(question, kind)}
-    conclusion = _CONCLUSION.split(reply)[-1]
-    parts = [
-        part
-        for part in sentences(conclusion if _figures(conclusion, kind) else reply)
-        if _figures(part, kind)
-    ]
-    if not parts or (len(parts) > 1 and all(len(part.split()) < 4 for part in parts)):
-        return None
-    # A short reply answers and then explains. A long one reasons and then answers.
-    passage = parts[0] if len(parts) <= 2 else parts[-1]
+    passage = _answering_passage(reply, kind, question)
     figures = _figures(_ASIDE.sub("", passage), kind) or _figures(passage, kind)
     figures = [figure for figure in figures if not figure.before.endswith((" not ", "n't "))]
     figures = [figure for figure in figures if figure.token.key not in premises] or figures
@@ -70,6 +62,19 @@ def stated_figure(reply: str, kind: Kind, question: str) -> Figure | None:
         return None
     stated = [figure for figure in figures if _STATING.search(figure.before)]
     return stated[0] if len(stated) == 1 else None
+
+
+def _answering_passage(reply: str, kind: Kind, question: str) -> str:
+    conclusion = _CONCLUSION.split(reply)[-1]
+    text = conclusion if _figures(conclusion, kind) else reply
+    parts = [part for part in sentences(text) if _figures(part, kind)]
+    if len(parts) > 1 and all(len(part.split()) < 4 for part in parts):
+        # Of a list such as "Total: 18.37 / Cash: 20.00", only the line that the question names is an answer.
+        asked = {word for word in content_words(question) if word.isalpha()}
+        named = [part for part in parts if asked.intersection(content_words(part))]
+        return named[0] if len(named) == 1 else ""
+    # A short reply answers and then explains. A long one reasons and then answers.
+    return "".join(parts[:1] if len(parts) <= 2 else parts[-1:])
 
 
 def _with_decimals(text: str) -> str:

@@ -147,7 +147,7 @@ def _leading_letter(gold: str, response: str, options: _Options) -> bool:
 
 def _vtc_bench(gold: str, response: str, options: _Options) -> bool:
     """The rule-based pass alone. By default the official script has a model review the misses."""
-    answer = (re.findall(r"(?s)<answer>(.*?)</answer>", response) or [response])[-1].strip()
+    answer: str = (re.findall(r"(?s)<answer>(.*?)</answer>", response) or [response])[-1].strip()
     if options and _leading_letter(gold, answer, options):
         return True
     return answer.lower().rstrip(".") == options.get(gold, gold).lower().rstrip(".")

@@ -1,15 +1,19 @@
 """Comparing a reply with a gold name or phrase."""
 
 import re
+from typing import NamedTuple
 
 from ledgermind.metrics.replies import sentences
-from ledgermind.program.grounding.text import is_function_word, is_unspaced
+from ledgermind.program.grounding.text import is_function_word
 from ledgermind.program.grounding.tokens import Scan, Token, scan
 
 _ARTICLES = ("a", "an", "the")
-_ALTERNATIVES = {"and", "or", "und", "oder", "et", "ou", "或", "和"}
+_ALTERNATIVES = {"or", "oder", "ou", "或"}
+_ADDITIONS = {"and", "und", "et", "和"}
+_INTRODUCING = {"according", "based", "from", "in", "on", "looking"}
 _NEGATIONS = {"not", "no", "never", "neither", "t", "nicht", "kein", "pas", "不"}
 _LIST_MARK = re.compile(r"[,;./|\n]")
+_VERB = re.compile(r"[a-z]{3,}(?:s|ed|ing)")
 _PHONE_DIGITS = 7
 
 
@@ -57,34 +61,61 @@ def _key(token: Token) -> str:
     return sign + token.amount.digits.replace(" ", "") + scale
 
 
+class _Word(NamedTuple):
+    """A token beside the phrase."""
+
+    token: Token
+    gap: str
+    """What parts it from its neighbour on the side of the phrase."""
+    is_new: bool
+    """Whether it carries meaning that the question does not."""
+
+    @property
+    def touches(self) -> bool:
+        return self.gap in ("", " ", "-")
+
+
 def _only_frames(reply: Scan, start: int, end: int, known: set[str]) -> bool:
     """Whether the words around `tokens[start:end]` neither deny it, extend it nor offer an alternative."""
-    tokens = reply.tokens
 
-    def is_new(index: int) -> bool:
-        key = tokens[index].key if 0 <= index < len(tokens) else None
-        return key is not None and key not in known and not is_function_word(key, reply.language)
+    def word(index: int, gap_at: int) -> _Word:
+        token = reply.tokens[index]
+        is_new = token.key not in known and not is_function_word(token.key, reply.language)
+        return _Word(token, reply.gap_before(gap_at), is_new)
 
-    def touches(index: int) -> bool:
-        """Whether only a space or a hyphen parts this token from the one before it."""
-        return reply.gap_before(index) in ("", " ", "-")
-
-    sentence_end = max(len(sentences(reply.text)[0]), tokens[end - 1].end)
-    around = [i for i, token in enumerate(tokens) if not start <= i < end and token.start < sentence_end]
+    before = [word(index, index + 1) for index in reversed(range(start))]
+    after = [word(index, index) for index in range(end, len(reply.tokens))]
+    sentence_end = len(sentences(reply.text)[0])
+    rest = [word for word in after if word.token.start < sentence_end]
+    objections = ((before, _NEGATIONS), (before + rest, _ALTERNATIVES), (before[:2] + rest[:1], _ADDITIONS))
     if any(
-        tokens[i].key in _ALTERNATIVES - known or (i < start and tokens[i].key in _NEGATIONS - known)
-        for i in around
+        word.token.key in keys and word.token.key not in known for words, keys in objections for word in words
     ):
         return False
-    if is_new(end) and touches(end):
-        return False
-    if is_new(start - 1) and touches(start):
+    return _opens_cleanly(before) and _closes_cleanly(after)
+
+
+def _opens_cleanly(words: list[_Word]) -> bool:
+    """`words` run backwards from the phrase."""
+    if not words or not words[0].is_new:
+        return True
+    if words[0].touches:
         # One plain adjective may stand before it ("a wooden bench"), but no more of a name or a number.
-        word = tokens[start - 1]
-        is_adjective = word.kind == "word" and word.text.islower() and not is_unspaced(word.text)
-        if not is_adjective or (is_new(start - 2) and touches(start - 1)):
-            return False
-    # Across a comma or a line break, a new word right beside it is the next item of a list.
-    after = end + (end < len(tokens) and tokens[end].key in _ARTICLES and "," in reply.gap_before(end))
-    sides = ((start - 1, reply.gap_before(start)), (after, reply.gap_before(end)))
-    return not any(is_new(index) and _LIST_MARK.search(gap) for index, gap in sides)
+        is_adjective = words[0].token.kind == "word" and words[0].token.text.islower()
+        return is_adjective and not any(word.is_new and word.touches for word in words[1:2])
+    # "According to the chart, Belize" has an introduction; "red, green, blue" is a list.
+    is_introduction = all(word.touches for word in words[1:]) and any(
+        w.token.key in _INTRODUCING for w in words
+    )
+    return is_introduction or not _LIST_MARK.search(words[0].gap)
+
+
+def _closes_cleanly(words: list[_Word]) -> bool:
+    if not words:
+        return True
+    gap, touches = words[0].gap, words[0].touches
+    if "," in gap and words[0].token.key in _ARTICLES:
+        words = words[1:] or words
+    # A verb carries the sentence on: "the square changes to yellow", "Acme, located in Leeds".
+    goes_on = len(words) > 1 and words[1].touches and _VERB.fullmatch(words[0].token.text)
+    return bool(not words[0].is_new or goes_on or not (touches or _LIST_MARK.search(gap)))
