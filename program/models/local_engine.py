@@ -14,7 +14,7 @@ from ledgermind.program.errors import require
 if TYPE_CHECKING:
     from ledgermind.program.models.local_model import LocalModel
 
-DECODING_VERSION = 1
+DECODING_VERSION = 2
 """Part of the cache key. Raise it when the same request would get another reply."""
 
 _loaded: dict[str, "LocalModel"] = {}

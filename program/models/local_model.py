@@ -8,9 +8,9 @@ import llguidance.hf
 import torch
 from dspy import lm15
 
-from ledgermind.program.models import faults, local_weights
+from ledgermind.program.models import faults, local_cpu, local_weights
 from ledgermind.program.models.local_grammar import CLOSING_TOKENS, Constraint, grammar_for
-from ledgermind.program.models.local_prompts import PromptEncoder, TiledPromptEncoder
+from ledgermind.program.models.local_prompts import FeatureCachingEncoder, TiledPromptEncoder
 
 MAX_TOKENS = 768
 
@@ -22,7 +22,9 @@ class LocalModel:
         self._processor, self._model = local_weights.load(source)
         tokenizer = self._processor.tokenizer
         tiled = self._model.config.model_type in TiledPromptEncoder.MODEL_TYPES
-        self._encoder = (TiledPromptEncoder if tiled else PromptEncoder)(self._processor, self._model)
+        if tiled and self._model.device.type == "cpu" and self._model.dtype == torch.bfloat16:
+            local_cpu.speed_up(self._model)
+        self._encoder = (TiledPromptEncoder if tiled else FeatureCachingEncoder)(self._processor, self._model)
         self._vocabulary = llguidance.hf.from_tokenizer(
             tokenizer,
             n_vocab=max(len(tokenizer), self._model.config.get_text_config().vocab_size),

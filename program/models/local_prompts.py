@@ -1,11 +1,12 @@
 """Turns a prompt and its pictures into arguments for `generate`, encoding each picture only once."""
 
 import copy
+import functools
 import hashlib
 import io
 import math
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,10 +16,11 @@ from PIL import Image
 
 CACHED_TOKENS = 4096
 """Image tokens kept between requests. For the default model: six large pages, 170 MB in bfloat16."""
+CACHED_FEATURE_SETS = 4
 
 
 class PromptEncoder:
-    """For any model: its processor does the work, and the last pictures' features are kept."""
+    """Leaves the work to the model's processor."""
 
     def __init__(self, processor: Any, model: Any) -> None:
         self.processor = processor
@@ -44,6 +46,34 @@ class PromptEncoder:
         limit = getattr(self.model.config.get_text_config(), "max_position_embeddings", math.inf)
         if tokens >= limit:
             raise lm15.ContextLengthError(f"over {limit} tokens")
+
+
+class FeatureCachingEncoder(PromptEncoder):
+    """For any model: what its vision tower made of the last few sets of pictures is kept."""
+
+    def __init__(self, processor: Any, model: Any) -> None:
+        super().__init__(processor, model)
+        self._features: OrderedDict[bytes, Any] = OrderedDict()
+        self._key = b""
+        # Each architecture passes its pixels differently, but all of them pass them to this method.
+        if see := getattr(model.base_model, "get_image_features", None):
+            model.base_model.get_image_features = self._remembering(see)
+
+    def encode(self, prompt: str, pictures: Sequence[bytes]) -> dict[str, Any]:
+        self._key = _digest(pictures)
+        return super().encode(prompt, pictures)
+
+    def _remembering(self, see: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(see)
+        def remembered(*args: Any, **kwargs: Any) -> Any:
+            if self._key not in self._features:
+                self._features[self._key] = see(*args, **kwargs)
+            self._features.move_to_end(self._key)
+            if len(self._features) > CACHED_FEATURE_SETS:
+                self._features.popitem(last=False)
+            return copy.copy(self._features[self._key])
+
+        return remembered
 
 
 @dataclass(frozen=True)
@@ -73,10 +103,7 @@ class TiledPromptEncoder(PromptEncoder):
         return {"input_ids": tokens, "attention_mask": torch.ones_like(tokens), "cache": cache}
 
     def _prefix(self, steps: list[tuple[str, bytes]]) -> _Prefix:
-        digests = (
-            hashlib.sha256(part).digest() for lead, picture in steps for part in (lead.encode(), picture)
-        )
-        key = b"".join(digests)
+        key = _digest(part for lead, picture in steps for part in (lead.encode(), picture))
         if key not in self._prefixes:
             self._prefixes[key] = self._extend(self._prefix(steps[:-1]) if steps[1:] else None, *steps[-1])
         self._prefixes.move_to_end(key)
@@ -100,12 +127,22 @@ class TiledPromptEncoder(PromptEncoder):
         tokens = torch.cat([before.tokens, batch["input_ids"]], dim=1) if before else batch["input_ids"]
         self._check_length(tokens.shape[1])
         state = self.model.model(
-            input_ids=batch["input_ids"],
-            pixel_values=batch["pixel_values"],
+            inputs_embeds=self._embed(batch["input_ids"], batch["pixel_values"]),
             cache=copy.deepcopy(before.attention_cache) if before else None,
             use_cache=True,
         )
         return _Prefix(tokens, state.cache)
+
+    def _embed(self, tokens: torch.Tensor, tiles: torch.Tensor) -> torch.Tensor:
+        """A tile at a time: on a processor that is faster than all at once, and it bounds the memory."""
+        seen = [self.model.get_image_features(tile).pooler_output[0] for tile in tiles.split(1, dim=1)]
+        embeddings = self.model.get_input_embeddings()(tokens)
+        embeddings[tokens == self.model.config.image_token_id] = torch.cat(seen)
+        return embeddings
+
+
+def _digest(parts: Iterable[bytes]) -> bytes:
+    return b"".join(hashlib.sha256(part).digest() for part in parts)
 
 
 def _open(picture: bytes) -> Image.Image:

@@ -1,5 +1,6 @@
 """Finds, downloads and loads a model for this machine's hardware."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +24,9 @@ _CANNOT_FETCH = (
 
 def load(source: str) -> tuple[Any, Any]:
     """The processor and the model. The hub is contacted only if a file is missing."""
+    # oneDNN keeps 1,024 compiled kernels, one for each length of prompt, and they grow to over a gigabyte.
+    for cache in ("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "LRU_CACHE_CAPACITY"):
+        os.environ.setdefault(cache, "64")
     try:
         with _quietly():
             return _load(source, local_files_only=True)

@@ -12,6 +12,7 @@ from dspy.dsp.utils.settings import main_thread_config
 from dspy.utils.exceptions import AdapterParseError, LMError
 from PIL import Image
 
+from ledgermind.program.errors import InputError
 from ledgermind.program.models import faults
 from ledgermind.program.models.guard import Attempt, CutOffError, GuardedLM
 from ledgermind.program.models.json_adapter import SchemaAdapter
@@ -99,7 +100,8 @@ class Model:
         raise failure
 
     def _run(self, predictor: dspy.Predict, inputs: Mapping[str, Any], attempt: Attempt) -> dspy.Prediction:
-        lm = self.lm.copy(**_retry_options(self.lm.kwargs, attempt.number))
+        lm = self._lm_for(predictor)
+        lm.kwargs |= _retry_options(lm.kwargs, attempt.number)
         lm.attempt = attempt
         adapter = SmallAdapter() if self.small else SchemaAdapter()
         # DSPy's default trace would keep the images of 10,000 calls. Optimizers install their own.
@@ -108,6 +110,21 @@ class Model:
         override = {} if predictor.lm is None else {"lm": lm}
         with dspy.context(lm=lm, adapter=adapter, **({} if traced else {"trace": None})):
             return predictor(**inputs, **override)
+
+    def _lm_for(self, predictor: dspy.Predict) -> GuardedLM:
+        """A copy of the LM. `dspy.BestOfN` and its like vary a run through `set_lm`, and that is kept."""
+        lm: GuardedLM = self.lm.copy()
+        if predictor.lm is None:
+            return lm
+        if predictor.lm.model != self.name:
+            # Obeying would let a loaded program send images to a model that the user never chose.
+            raise InputError(
+                f"A stage is set to use {predictor.lm.model}, but the model is {self.name}. "
+                "Choose the model with lm= or dspy.context, not with set_lm."
+            )
+        own = predictor.lm.kwargs
+        lm.kwargs |= {name: own[name] for name in ("temperature", "rollout_id") if own.get(name) is not None}
+        return lm
 
 
 def _retry_options(options: Mapping[str, Any], number: int) -> dict[str, Any]:

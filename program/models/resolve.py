@@ -11,11 +11,13 @@ from urllib.parse import urlsplit
 
 import dspy
 from dspy import lm15
-from dspy.clients.backend_selection import CLIENT_KEYS, resolve
+from dspy.clients.backend_selection import CLIENT_KEYS, resolve, select_backend
+from dspy.clients.requests import build_request, passthrough_keys
 from dspy.utils.exceptions import LMError
 
 from ledgermind.program.errors import InputError, LedgerMindError
 from ledgermind.program.models import faults
+from ledgermind.program.models.endpoint import Endpoint
 from ledgermind.program.models.guard import GuardedLM
 from ledgermind.program.models.local_engine import LocalEngine
 from ledgermind.program.models.model import Model
@@ -62,6 +64,7 @@ def make_lm(name: str, api_base: str | None = None, **options: Any) -> GuardedLM
     try:
         lm = _built_in(name, theirs) if name.startswith("local/") else _remote(name, theirs)
         guarded = GuardedLM(lm, ours)
+        _refuse_unknown_options(guarded.endpoint)
     except LedgerMindError:
         raise
     except (LMError, lm15.LM15Error, ValueError, TypeError) as error:
@@ -96,6 +99,19 @@ def _check_address(address: str) -> None:
     url = urlsplit(address)
     if url.scheme not in ("http", "https") or not url.hostname:
         raise InputError("--api-base is not a URL. Give one like http://localhost:8000/v1.")
+
+
+def _refuse_unknown_options(endpoint: Endpoint) -> None:
+    """DSPy hands options that it does not know to LiteLLM. Without that, they are typing errors."""
+    request = build_request(endpoint.lm, "?")
+    unknown = passthrough_keys(request)
+    if unknown and (
+        endpoint.built_in or not (faults.has_litellm() or select_backend(endpoint.lm, request=request).native)
+    ):
+        raise InputError(
+            f"Unknown option: {', '.join(sorted(unknown))}. Check the spelling in docs/models.md; "
+            "a provider's own options need: pip install 'dspy[litellm]'"
+        )
 
 
 def _set_defaults(lm: GuardedLM) -> None:
@@ -154,6 +170,6 @@ def _remembered_lm(name: str, options: str, _environment: tuple[str, ...]) -> Gu
 @functools.cache
 def _announce_built_in() -> None:
     print(
-        f"Using {BUILT_IN}, a small model for trying things. Choose another with --model or LEDGERMIND_MODEL.",
+        f"Using {BUILT_IN}, a small model for trying things. Set --model or LEDGERMIND_MODEL for another.",
         file=sys.stderr,
     )

@@ -1,16 +1,20 @@
 """The adapter for small models: a short plain prompt for each field, and a reply held to its type."""
 
+import functools
 import re
 from collections.abc import Mapping
 from typing import Any, Literal, get_args, get_origin
 
 import dspy
+import pydantic
 from dspy import lm15
 from dspy.adapters import Prompt
 from dspy.adapters.utils import apply_output_field_defaults, parse_value
 from dspy.clients.call_result import response_text
 from dspy.clients.requests import build_request
 from dspy.utils.exceptions import AdapterParseError
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
 
 from ledgermind.program.models.inputs import image_fields, pictures, text_part, usable_demos
 from ledgermind.program.models.json_adapter import object_schema, response_format, whole_object
@@ -78,7 +82,7 @@ class _Choice(_Line):
         spellings = dict.fromkeys(form for text in choices for form in (text, text[:1].upper() + text[1:]))
         escaped = (re.sub(r"[\\.+*?()|\[\]{}^$]", r"\\\g<0>", spelling) for spelling in spellings)
         # A model tuned on multiple choice starts with "Answer:", and chooses worse if it may not.
-        self.pattern = f" ?(Answer: )?({'|'.join(escaped)})"
+        self.pattern = rf" ?(Answer: )?({'|'.join(escaped)})\.?"
 
     def read(self, reply: str) -> Any:
         line = super().read(reply).casefold().lstrip("(*\"'")
@@ -94,11 +98,13 @@ class _Json:
         self.annotation = annotation
 
     def options(self, lm: dspy.BaseLM) -> dict[str, Any]:
-        schema = object_schema(((self.name, self.annotation),))
-        if "regex" not in lm.supported_params:
-            return {"response_format": response_format(schema)}  # some providers refuse bounds
+        if "regex" not in lm.supported_params:  # some providers refuse bounds
+            return {"response_format": response_format(object_schema(((self.name, self.annotation),)))}
         max_tokens = lm.kwargs.get("max_tokens") or JSON_TOKENS
-        return {"response_format": response_format(_bounded(schema)), "max_tokens": max_tokens}
+        return {
+            "response_format": response_format(_tight_schema(self.name, self.annotation)),
+            "max_tokens": max_tokens,
+        }
 
     def read(self, reply: str) -> Any:
         found = whole_object(reply)
@@ -119,11 +125,22 @@ def _form(name: str, annotation: Any, inputs: Mapping[str, Any]) -> _Line | _Jso
     return _Line() if annotation is str else _Json(name, annotation)
 
 
-def _bounded(schema: Any) -> Any:
-    """A small model would go on adding to a list for ever."""
-    if isinstance(schema, list):
-        return [_bounded(item) for item in schema]
-    if not isinstance(schema, dict):
-        return schema
-    limit = {"maxItems": MAX_ITEMS} if schema.get("type") == "array" else {}
-    return limit | {key: _bounded(value) for key, value in schema.items()}
+class _Tight(GenerateJsonSchema):
+    """Left free, a small model writes nothing or never stops. Fields with a default are not asked for."""
+
+    def model_fields_schema(self, schema: core_schema.ModelFieldsSchema) -> JsonSchemaValue:
+        whole = super().model_fields_schema(schema)
+        required = {name: whole["properties"][name] for name in whole.get("required", [])}
+        return whole | {"properties": required, "additionalProperties": False}
+
+    def list_schema(self, schema: core_schema.ListSchema) -> JsonSchemaValue:
+        return {"minItems": 1, "maxItems": MAX_ITEMS} | super().list_schema(schema)
+
+    def str_schema(self, schema: core_schema.StringSchema) -> JsonSchemaValue:
+        return {"minLength": 1} | super().str_schema(schema)
+
+
+@functools.lru_cache(maxsize=128)
+def _tight_schema(name: str, annotation: Any) -> dict[str, Any]:
+    definition: dict[str, Any] = {name: (annotation, ...)}
+    return pydantic.create_model("Outputs", **definition).model_json_schema(schema_generator=_Tight)
