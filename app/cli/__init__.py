@@ -1,1 +1,64 @@
-"""The command line."""
+"""The command line. A command's module is imported only when it runs, so that `--help` is quick."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from cyclopts import App, CycloptsError, Parameter
+
+from ledgermind.cli.terminal import complain
+from ledgermind.program.errors import LedgerMindError
+
+_COMMANDS = {
+    "ask": "Answer a question about images or documents.",
+    "check": "Check any statement against files, with no model.",
+    "extract": "Extract fields from many documents, and set the doubtful ones aside.",
+    "verify": "Audit a saved trace again, with no model.",
+    "report": "Turn a trace or a run folder into a web page.",
+    "eval": "Run a data set and score it.",
+    "compare": "Put runs side by side.",
+    "compile": "Tune the prompts and settings on labelled questions.",
+    "calibrate": "Pick the confidence cut-off for an error rate.",
+    "samples": "Draw sample images with known answers.",
+}
+_INTERRUPTED = 130
+
+
+def build() -> App:
+    app = App(
+        name="ledgermind",
+        help="Answers questions about images and documents, and shows what each answer rests on.",
+        help_format="plaintext",
+        version=_version,
+        default_parameter=Parameter(negative=()),
+        result_action="return_value",
+    )
+    for position, (name, summary) in enumerate(_COMMANDS.items()):
+        app.command(f"{__name__}.{name}:run", name=name, help=summary, sort_key=position)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. 0 done, 1 abstained or not grounded or not verified, 2 bad input, 3 unusable."""
+    try:
+        return int(build()(arguments, exit_on_error=False, print_error=False) or 0)
+    except CycloptsError as error:
+        error.verbose = False
+        complain(f"{error} See --help.")
+        return 2
+    except LedgerMindError as error:
+        complain(str(error))
+        return error.exit_code
+    except KeyboardInterrupt:
+        complain("Interrupted.")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has gone. Python would complain again while flushing at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("ledgermind-dspy")

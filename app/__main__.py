@@ -1,0 +1,3 @@
+from ledgermind.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,51 @@
+"""`ledgermind check`."""
+
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from ledgermind.cli.terminal import place, show, show_json
+from ledgermind.program.errors import InputError
+
+
+def run(
+    *files: str,
+    claim: Annotated[str, Parameter(name=["--claim", "-c"])],
+    expression: str | None = None,
+    alias: list[str] | None = None,
+    pages: str | None = None,
+    json: bool = False,
+) -> int:
+    """Check any model's or person's statement against files, with no model.
+
+    Args:
+        files: Images or PDFs.
+        claim: The statement.
+        expression: The arithmetic behind a computed number in it.
+        alias: NAME=OTHER, for another spelling of a name. Repeat it for each.
+        pages: Which pages of a PDF or TIFF to use, such as 1-3,7.
+        json: Print the result as JSON.
+    """
+    from ledgermind.checking import check
+
+    if not files:
+        raise InputError("There is no file to check against. Name one: ledgermind check FILE -c CLAIM.")
+    aliases: dict[str, list[str]] = {}
+    for pair in alias or ():
+        name, equals, other = pair.partition("=")
+        if not (name and equals and other):
+            raise InputError(f"“{pair}” is not an alias. Write it as --alias NAME=OTHER.")
+        aliases.setdefault(name, []).append(other)
+
+    verdict = check(claim, expression=expression, images=files, pages=pages, aliases=aliases)
+    if json:
+        show_json(verdict.model_dump(mode="json"))
+    else:
+        show("Grounded." if verdict.grounded else "Not grounded.")
+        for failure in verdict.failures:
+            show(f"  failed  {failure.message}")
+        for match in verdict.evidence:
+            show(f"  found   {match.words}  ({place(None, match.page, match.box)})")
+        for remark in verdict.notes:
+            show(f"  note    {remark}")
+    return 0 if verdict.grounded else 1

@@ -1,0 +1,123 @@
+"""The options shared by every command that calls a model, and the program that they describe."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from cyclopts import Parameter
+
+from ledgermind.program.errors import InputError
+
+if TYPE_CHECKING:
+    from ledgermind.program.module import LedgerMind
+    from ledgermind.program.tools.protocol import Tool
+
+
+@Parameter(name="*", group="Model and method")
+@dataclass(frozen=True)
+class ProgramOptions:
+    model: str | None = None
+    """Such as openai/gpt-5 or ollama/qwen3-vl. By default LEDGERMIND_MODEL, else the built-in model."""
+    api_base: str | None = None
+    """The URL of your own server."""
+    program: Path | None = None
+    """A file written by compile or calibrate."""
+    no_abstain: bool = False
+    """Give an answer that failed its checks, marked unsupported."""
+    search_dir: list[Path] = field(default_factory=list)
+    """A folder of text, Markdown and PDF files to search."""
+    web_search: bool = False
+    """Search the web, with SERPER_API_KEY or SERPAPI_API_KEY."""
+    preset: Literal["default", "paper"] | None = None
+    """paper: the method as published."""
+    without: list[Literal["ledger", "typed-repair", "checks", "dual-read", "dispatcher"]] = field(
+        default_factory=list
+    )
+    """Leave a part out."""
+    assignments: Annotated[list[str], Parameter(name="--set")] = field(default_factory=list)
+    """KEY=VALUE, for any setting or model option."""
+    prompt: list[str] = field(default_factory=list)
+    """STAGE=FILE, to replace a stage's instructions."""
+
+    def build(self) -> LedgerMind:
+        return self.with_model(self.build_without_model())
+
+    def build_without_model(self) -> LedgerMind:
+        from ledgermind.program.module import LedgerMind
+
+        program = LedgerMind(abstain=not self.no_abstain, tools=self._tools())
+        if self.program:
+            program.load(self.program)
+        program.settings = program.settings.changed(**self._split_assignments()[0])
+        for assignment in self.prompt:
+            _replace_prompt(program, *_pair(assignment, "--prompt", "STAGE=FILE"))
+        return program
+
+    def with_model(self, program: LedgerMind) -> LedgerMind:
+        from ledgermind.program.models.resolve import resolve_model
+
+        options = self._split_assignments()[1]
+        program.lm = resolve_model(self.model, api_base=self.api_base, options=options).lm
+        return program
+
+    def _split_assignments(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Into our settings and the model's options."""
+        from ledgermind.program.settings import Settings
+
+        settings: dict[str, Any] = {"preset": self.preset} if self.preset else {}
+        if self.without:
+            settings["without"] = tuple(dict.fromkeys(self.without))
+        model_options: dict[str, Any] = {}
+        for assignment in self.assignments:
+            key, text = _pair(assignment, "--set", "KEY=VALUE")
+            name, _, inner = key.replace("-", "_").partition(".")
+            if name not in Settings.model_fields:
+                model_options[name] = _value(text)
+            elif inner:
+                settings.setdefault(name, {})[key.partition(".")[2]] = _value(text)
+            else:
+                settings[name] = _value(text)
+        return settings, model_options
+
+    def _tools(self) -> list[Tool]:
+        tools: list[Tool] = []
+        if self.search_dir:
+            from ledgermind.program.tools.folder import FolderSearch
+
+            tools += [FolderSearch(folder) for folder in self.search_dir]
+        if self.web_search:
+            from ledgermind.program.tools.web import WebSearch
+
+            tools.append(WebSearch())
+        return tools
+
+
+DEFAULTS = ProgramOptions()
+
+
+def _pair(assignment: str, flag: str, shape: str) -> tuple[str, str]:
+    key, equals, value = assignment.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"A {flag} has no name and “=”. Write it as {flag} {shape}.")
+    return key.strip(), value
+
+
+def _value(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
+
+
+def _replace_prompt(program: LedgerMind, stage: str, file: str) -> None:
+    predictor = program.stages.get(stage.replace("-", "_"))
+    if predictor is None:
+        raise InputError(f"There is no stage “{stage}”. Use one of: {', '.join(program.stages)}.")
+    try:
+        instructions = Path(file).expanduser().read_text(encoding="utf-8-sig").strip()
+    except (OSError, UnicodeDecodeError) as error:
+        raise InputError(f"Cannot read the prompt in {file} ({error}). Give a UTF-8 text file.") from error
+    predictor.signature = predictor.signature.with_instructions(instructions)

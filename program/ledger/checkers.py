@@ -1,0 +1,51 @@
+"""Which checker a run's settings ask for."""
+
+from collections.abc import Collection, Sequence
+
+from ledgermind.program.grounding.checker import Checker, StrictChecker
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.paper import PaperChecker
+from ledgermind.program.grounding.records import Placement, Testimony, ValueType, Verdict
+from ledgermind.program.settings import Settings
+
+
+def checker_for(settings: Settings) -> Checker:
+    checker: Checker
+    if settings.preset == "paper":
+        checker = PaperChecker()
+    else:
+        checker = StrictChecker(aliases=settings.aliases, min_coverage=settings.claim_coverage)
+    return CitationsOnly(checker) if "checks" in settings.without else checker
+
+
+class CitationsOnly:
+    """The ablation without entity and numeric checks: a valid citation is enough."""
+
+    def __init__(self, inner: Checker) -> None:
+        self._inner = inner
+        self.version = f"{inner.version}, citations only"
+
+    def check_claim(
+        self,
+        claim: str,
+        evidence: Evidence,
+        *,
+        cited: Collection[str] | None = None,
+        premises: Sequence[str] = (),
+        expression: str | None = None,
+        tolerance: float | None = None,
+        counts: Sequence[int] = (),
+    ) -> Verdict:
+        verdict = self._inner.check_claim(
+            claim, evidence, cited=cited, premises=premises, expression=expression
+        )
+        return verdict.model_copy(update={"grounded": True, "failures": ()})
+
+    def check_answer(
+        self, question: str, answer: str, evidence: Evidence, *, expected: ValueType | None = None
+    ) -> Placement:
+        shown = self._inner.check_claim(answer, evidence).evidence
+        return Placement(standing="unlabelled" if shown else "not_found", evidence=shown)
+
+    def check_observation(self, text: str, evidence: Evidence) -> Testimony:
+        return Testimony(outcome="unjudged")

@@ -1,0 +1,152 @@
+"""Claims, the question that they are about, and what auditing them finds."""
+
+import re
+from string import ascii_uppercase
+from typing import Literal
+
+from ledgermind.program.geometry import Box
+from ledgermind.program.grounding.records import Failure, Match, ValueType
+from ledgermind.program.record import Record
+
+QuestionKind = Literal[
+    "choice", "yes_no", "reading", "location", "differences", "count", "arithmetic", "comparison", "other"
+]
+Support = Literal["corroborated", "observed", "reasoned", "unsupported", "abstained"]
+RANK: dict[Support, int] = {"abstained": 0, "unsupported": 1, "reasoned": 2, "observed": 3, "corroborated": 4}
+
+ReasonCode = Literal[
+    # Why an answer holds.
+    "labelled",
+    "sole_candidate",
+    "views_agree",
+    "computed",
+    "judgment",
+    "unlabelled",
+    "model_observation",
+    "disputed",
+    "outside_knowledge",
+    # Why it does not.
+    "absent",
+    "unreadable",
+    "no_evidence",
+    "not_in_evidence",
+    "wrong_label",
+    "wrong_type",
+    "bad_calculation",
+    "weak_judgment",
+    "low_confidence",
+    "call_limit",
+]
+
+_ID = re.compile(r"\b[ecd]\d+\b", re.IGNORECASE)
+
+
+def parse_citations(written: list[str]) -> tuple[str, ...]:
+    """Ids as a model writes them (`[E7].`, `e1, e2`). What holds no id is kept, to fail by name."""
+    ids = (found.lower() for text in written if text.strip() for found in _ID.findall(text) or [text.strip()])
+    return tuple(dict.fromkeys(ids))
+
+
+def option_letter(index: int) -> str:
+    """A, B, ... Z, AA, AB, ..."""
+    before, last = divmod(index, len(ascii_uppercase))
+    return (option_letter(before - 1) if before else "") + ascii_uppercase[last]
+
+
+class Question(Record):
+    text: str
+    options: tuple[str, ...] = ()
+    kind: QuestionKind = "other"
+    expected: ValueType | None = None
+    field: str | None = None
+    """The field's name, when several are extracted from one document."""
+
+    @property
+    def lettered(self) -> dict[str, str]:
+        return {option_letter(index): option for index, option in enumerate(self.options)}
+
+    @property
+    def asks_for_print(self) -> bool:
+        """Whether the answer can only be read, not seen or counted: a date, an amount, an address."""
+        return self.kind == "other" and self.expected not in (None, "text", "number")
+
+
+class Claim(Record):
+    """A step of reasoning (evidence, inference, judgment) or a decision."""
+
+    role: Literal["E", "I", "J", "decision"]
+    text: str
+    stage: str
+    """The predictor that made it, or the repair by which the runtime did."""
+    id: str = ""
+    """Given by the ledger: c1, c2, ... for steps and d1, d2, ... for decisions."""
+    cites: tuple[str, ...] = ()
+    located: tuple[str, ...] = ()
+    """Citations that the runtime found, kept apart from the model's own."""
+    expression: str = ""
+    calculation: str | None = None
+    """The entry that holds the calculator's result for `expression`."""
+    outside_knowledge: str = ""
+    presence: Literal["present", "absent", "unreadable"] = "present"
+    view: Literal["image", "text"] | None = None
+    """What the model was shown, if it had seen no earlier answer."""
+    question: Question | None = None
+    """Set when it is about something other than the run's own question."""
+
+    @property
+    def citations(self) -> tuple[str, ...]:
+        return (*self.cites, *self.located)
+
+
+class Audit(Record):
+    """What the checks say about one claim, given the ledger as it stands."""
+
+    support: Support
+    code: ReasonCode
+    reason: str
+    confidence: float
+    coverage: float = 0.0
+    failures: tuple[Failure, ...] = ()
+    evidence: tuple[Match, ...] = ()
+    candidates: tuple[Match, ...] = ()
+    """For a decision: the values that stand with the question's label."""
+    value: str | None = None
+    """What the calculator or a count gives, where that differs from the claim."""
+    dropped: bool = False
+    """An E or I step with no valid citation."""
+
+    @property
+    def grounded(self) -> bool:
+        return self.support in ("corroborated", "observed")
+
+    @property
+    def holds(self) -> bool:
+        """Grounded, or resting on declared outside knowledge."""
+        return RANK[self.support] > RANK["unsupported"]
+
+
+class Cited(Record):
+    """An entry that an answer rests on."""
+
+    id: str
+    fact: str
+    source: str
+    origin: str | None = None
+    """The URL or file."""
+    page: int | None = None
+    box: Box | None = None
+    located: bool = False
+    """Found by the runtime rather than cited by the model."""
+
+
+class Outcome(Record):
+    """What the user is told."""
+
+    answer: str | None
+    support: Support
+    confidence: float
+    reason: str
+    reason_code: ReasonCode
+    guess: str | None = None
+    evidence: tuple[Cited, ...] = ()
+    decision: str | None = None

@@ -1,0 +1,50 @@
+"""An entry: one fact, where it came from, and what has become of it."""
+
+from datetime import datetime, timedelta
+from typing import Literal
+
+from ledgermind.program.grounding.records import Passage
+from ledgermind.program.ledger.outputs import Fact
+
+Status = Literal["active", "stale", "conflicted", "dropped"]
+
+
+class Entry(Fact):
+    """A fact in the ledger. Entries are never stored: they are folded from the recorded tool outputs."""
+
+    id: str
+    source: str
+    """The tool whose output this is. `origin` has the URL or file."""
+    created: datetime
+    status: Status = "active"
+    status_reason: str = ""
+    superseded_by: str | None = None
+    cited_by: tuple[str, ...] = ()
+    confirmed_by: tuple[str, ...] = ()
+    """The instrument's entries that show what the model observed."""
+    disputed_by: tuple[str, ...] = ()
+    """Entries that read the same place differently, where nothing has settled it."""
+
+    @property
+    def active(self) -> bool:
+        return self.status == "active"
+
+    @property
+    def by_instrument(self) -> bool:
+        """Read or retrieved by something other than the model."""
+        return not self.by_model and self.kind != "derivation"
+
+    @property
+    def is_calculation(self) -> bool:
+        return not self.by_model and self.kind == "derivation"
+
+    def expired(self, now: datetime) -> bool:
+        if self.time_to_live is None:
+            return False
+        return now - (self.fetched or self.created) > timedelta(seconds=self.time_to_live)
+
+    def passage(self) -> Passage:
+        """The entry as the checker sees it. Only an instrument's boxes say anything about layout."""
+        if self.by_instrument:
+            return Passage(id=self.id, text=self.text, page=self.page, box=self.box, words=self.words)
+        return Passage(id=self.id, text=self.text)

@@ -1,0 +1,230 @@
+"""The ledger's state: a fold over its events, and the graph of what rests on what."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ledgermind.program.errors import InputError
+from ledgermind.program.grounding.records import Failure
+from ledgermind.program.ledger.claims import Audit, Claim, Question
+from ledgermind.program.ledger.entries import Entry
+from ledgermind.program.ledger.events import (
+    Audited,
+    Claimed,
+    Event,
+    PageOpened,
+    Started,
+    StatusChanged,
+    ToolCalled,
+    Witnessed,
+)
+from ledgermind.program.ledger.outputs import TextRead
+
+
+class BrokenLogError(InputError):
+    """An event breaks an invariant of the ledger."""
+
+
+@dataclass
+class Basis:
+    """What a claim's citations resolve to."""
+
+    entries: dict[str, Entry] = field(default_factory=dict)
+    """Active perception and retrieval entries, and the calculations made from them."""
+    claims: list[Claim] = field(default_factory=list)
+    """The steps on the way there."""
+    failures: list[Failure] = field(default_factory=list)
+    """One for each citation that leads nowhere."""
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The surroundings in which a claim was made.
+
+    Being fixed from then on, they leave its audit depending on nothing but what it cites, which is why
+    auditing only the dependents of a change is enough.
+    """
+
+    instruments: tuple[str, ...]
+    """The instruments' active entries, which give values their labels."""
+    legible: bool
+    """Whether OCR had read every page well enough to say what is not there."""
+    has_evidence: bool
+    """Whether there was a page or a search result at all."""
+    known: frozenset[str]
+    """The ids that existed. A guess at a later one never comes true."""
+
+
+class State:
+    """Entries, claims and audits as they stand after the events applied so far."""
+
+    def __init__(self, events: Iterable[Event] = ()) -> None:
+        self.question = Question(text="")
+        self.entries: dict[str, Entry] = {}
+        self.claims: dict[str, Claim] = {}
+        self.audits: dict[str, Audit] = {}
+        self.pages: dict[int, PageOpened] = {}
+        self.legibility: dict[int, str] = {}
+        self._moments: dict[str, Moment] = {}
+        for event in events:
+            self.apply(event)
+
+    def apply(self, event: Event) -> None:
+        match event:
+            case Started():
+                self.question = event.question
+            case PageOpened():
+                self.pages[event.number] = event
+            case ToolCalled():
+                self._add_entries(event)
+            case Witnessed(outcome="confirmed"):
+                self._change(event.entry, confirmed_by=event.by, page=event.page, box=event.box)
+            case Witnessed(outcome="near_miss"):
+                self._change(event.entry, page=event.page, box=event.box)
+            case StatusChanged():
+                self._change(
+                    event.entry,
+                    status=event.status,
+                    status_reason=event.reason,
+                    superseded_by=event.superseded_by,
+                    disputed_by=event.disputed_by,
+                )
+            case Claimed():
+                self._add_claim(event.claim)
+            case Audited():
+                self.audits[event.claim] = event.audit
+
+    def active(self) -> list[Entry]:
+        return [entry for entry in self.entries.values() if entry.active]
+
+    def question_of(self, claim: Claim) -> Question:
+        return claim.question or self.question
+
+    def decisions(self, question: Question) -> list[Claim]:
+        return [claim for claim in self._about(question) if claim.role == "decision"]
+
+    def steps(self, question: Question) -> list[Claim]:
+        return [claim for claim in self._about(question) if claim.role != "decision"]
+
+    def now(self) -> Moment:
+        return Moment(
+            instruments=tuple(entry.id for entry in self.active() if entry.by_instrument),
+            legible=bool(self.pages)
+            and all(self.legibility.get(n) in ("clear", "blank") for n in self.pages),
+            has_evidence=bool(self.pages)
+            or any(entry.kind != "derivation" for entry in self.entries.values()),
+            known=frozenset((*self.entries, *self.claims)),
+        )
+
+    def moment_of(self, claim: Claim) -> Moment:
+        """When `claim` was made, or now if it is still a draft."""
+        return self._moments.get(claim.id) or self.now()
+
+    def is_backed(self, entry: Entry) -> bool:
+        """Whether an instrument stands behind the entry, with nothing disputing it."""
+        if entry.by_instrument:
+            return entry.active and not entry.disputed_by
+        beneath = entry.confirmed_by or entry.parents
+        return bool(beneath) and all(self.is_backed(self.entries[id_]) for id_ in beneath)
+
+    def resolve(self, claim: Claim) -> Basis:
+        """Follow a claim's citations through other claims and derivations down to the leaves."""
+        basis = Basis()
+        leaves: dict[str, list[Entry]] = {}
+        for earlier in self._cited_claims(claim):
+            reached = [entry for id_ in self._valid_ids(earlier) for entry in self._leaves(id_, leaves)]
+            if earlier.calculation:
+                reached += self._leaves(earlier.calculation, leaves)
+            leaves[earlier.id] = list({entry.id: entry for entry in reached}.values())
+            basis.claims.append(earlier)
+        valid = self._valid_ids(claim)
+        for id_ in claim.citations:
+            reached = self._leaves(id_, leaves) if id_ in valid else []
+            basis.entries.update((entry.id, entry) for entry in reached)
+            if not reached:
+                message = self._why_void(id_) if id_ in valid else f"There is no {id_} to cite."
+                basis.failures.append(Failure(check="citation", words=id_, message=message))
+        return basis
+
+    def dependents(self, entry_id: str) -> list[Claim]:
+        """The claims whose audit can change with this entry's status, in the order they were made."""
+        affected = {entry_id}
+        # Rows can confirm an older observation, so entries are not in dependency order.
+        while more := {
+            entry.id
+            for entry in self.entries.values()
+            if entry.id not in affected and not affected.isdisjoint((*entry.parents, *entry.confirmed_by))
+        }:
+            affected |= more
+        for claim in self.claims.values():
+            if claim.calculation in affected or not affected.isdisjoint(claim.citations):
+                affected.add(claim.id)
+        return [claim for claim in self.claims.values() if claim.id in affected]
+
+    def next_entry_ids(self, count: int) -> list[str]:
+        return [f"e{len(self.entries) + offset}" for offset in range(1, count + 1)]
+
+    def _about(self, question: Question) -> list[Claim]:
+        return [claim for claim in self.claims.values() if self.question_of(claim) == question]
+
+    def _add_entries(self, call: ToolCalled) -> None:
+        facts = call.output.facts()
+        mapped = dict(zip(self.next_entry_ids(len(facts)), facts, strict=True))
+        if call.facts != {id_: fact.text for id_, fact in mapped.items()}:
+            raise BrokenLogError(
+                f"The facts recorded for {call.tool} are not those of its output. Run `ledgermind verify`."
+            )
+        for id_, fact in mapped.items():
+            self._require(*fact.parents)
+            self.entries[id_] = Entry(**dict(fact), id=id_, source=call.tool, created=call.at)
+        if isinstance(call.output, TextRead) and call.output.region is None:
+            self.legibility[call.output.page] = call.output.legibility
+
+    def _add_claim(self, claim: Claim) -> None:
+        self._moments[claim.id] = self.now()
+        for id_ in claim.citations:
+            if id_ in self.entries:
+                self._change(id_, cited_by=(*self.entries[id_].cited_by, claim.id))
+        self.claims[claim.id] = claim
+
+    def _change(self, entry_id: str, **changes: object) -> None:
+        self._require(entry_id)
+        self.entries[entry_id] = self.entries[entry_id].model_copy(update=changes)
+
+    def _require(self, *entry_ids: str) -> None:
+        for id_ in entry_ids:
+            if id_ not in self.entries:
+                raise BrokenLogError(f"An event names {id_}, which no tool gave. Run `ledgermind verify`.")
+
+    def _valid_ids(self, claim: Claim) -> list[str]:
+        known = self.moment_of(claim).known
+        return [id_ for id_ in claim.citations if id_ in known]
+
+    def _cited_claims(self, claim: Claim) -> list[Claim]:
+        wanted = set(self._valid_ids(claim))
+        found = []
+        for earlier in reversed(self.claims.values()):
+            if earlier.id in wanted and earlier.role != "decision":
+                wanted.update(self._valid_ids(earlier))
+                found.append(earlier)
+        return found[::-1]
+
+    def _leaves(self, id_: str, of_claims: dict[str, list[Entry]]) -> list[Entry]:
+        entry = self.entries.get(id_)
+        if entry is None:
+            return of_claims.get(id_, [])
+        if not entry.active or (entry.kind == "derivation" and not entry.is_calculation):
+            return []
+        beneath = [self._leaves(below, of_claims) for below in (*entry.parents, *entry.confirmed_by)]
+        if entry.is_calculation and not all(beneath):
+            return []
+        return [entry, *(leaf for leaves in beneath for leaf in leaves)]
+
+    def _why_void(self, id_: str) -> str:
+        entry = self.entries.get(id_)
+        if entry is None or entry.active:
+            return f"{id_} rests on no active evidence."
+        if entry.superseded_by:
+            return f"{id_} was superseded by {entry.superseded_by}. Cite that instead."
+        return f"{id_} is {entry.status}. {entry.status_reason}"

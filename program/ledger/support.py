@@ -1,0 +1,287 @@
+"""How well a decision is supported, and why, in words."""
+
+import re
+from collections.abc import Sequence
+
+from ledgermind.program.grounding.records import Failure, Match
+from ledgermind.program.grounding.text import content_words
+from ledgermind.program.grounding.values import numbers_in, same_value
+from ledgermind.program.ledger.case import Case
+from ledgermind.program.ledger.claims import RANK, Audit
+from ledgermind.program.ledger.entries import Entry
+
+_YES = {"yes", "true", "ja", "oui", "sí", "si", "sì", "sim", "tak", "evet", "да", "是", "是的", "はい", "네"}
+_NO = {
+    "no",
+    "false",
+    "nein",
+    "nee",
+    "nej",
+    "non",
+    "não",
+    "nie",
+    "hayır",
+    "нет",
+    "否",
+    "不是",
+    "いいえ",
+    "아니요",
+}
+_READ = ("text", "number", "reading")
+
+
+def support_of_decision(case: Case) -> Audit:
+    claim, question = case.claim, case.question
+    if claim.presence != "present" or not claim.text:
+        return _no_answer(case)
+    if question.options:
+        if claim.text not in question.lettered:
+            message = f"“{claim.text}” is not the letter of an option."
+            return case.fails([Failure(check="type", words=claim.text, message=message)])
+        return _by_judgment(case)
+    if _truth_of(claim.text) is not None and (question.kind == "yes_no" or not question.asks_for_print):
+        return _by_judgment(case)
+    if question.kind == "reading":
+        return _by_reading(case)
+    if claim.expression:
+        return _by_calculation(case)
+    found = _by_earlier_calculation(case) or _by_count(case) or _by_instrument(case) or _by_observation(case)
+    return found.model_copy(update={"candidates": case.placement.candidates})
+
+
+def _truth_of(answer: str) -> bool | None:
+    word = re.split(r"[,，。!]|\.$", answer.casefold(), maxsplit=1)[0].strip()
+    return True if word in _YES else False if word in _NO else None
+
+
+def _whole(entries: Sequence[Entry]) -> list[Match]:
+    return [Match(words=entry.text, entry=entry.id) for entry in entries]
+
+
+def _no_answer(case: Case) -> Audit:
+    placement = case.placement
+    if placement.standing == "absent" and case.moment.legible:
+        failed = case.fails(placement.failures, code="absent")
+    elif case.claim.presence == "absent":
+        failed = case.fails([Failure(check="absent", message="The model finds no such thing here.")])
+    else:
+        message = "The model could not make it out."
+        failed = case.fails([Failure(check="coverage", message=message)], code="unreadable")
+    return failed.model_copy(update={"candidates": placement.candidates})
+
+
+def _by_judgment(case: Case) -> Audit:
+    """A choice or a yes or no is not matched as text. It is as well supported as what lies under it."""
+    if case.claim.expression and not case.knowledge and not case.question.options:
+        verdict = case.check_whole()
+        if verdict.value == str(_truth_of(case.claim.text)).lower() and case.is_corroborated(
+            verdict.evidence
+        ):
+            reason = f"{case.claim.expression} is {verdict.value}, with values that an instrument read."
+            return case.holds("corroborated", "computed", reason, verdict.evidence)
+
+    judgments = [step for step in case.basis.claims if step.role == "J"]
+    if judgments:
+        best = max(reversed(judgments), key=lambda step: RANK[case.state.audits[step.id].support])
+        beneath = case.state.audits[best.id]
+        if not beneath.holds:
+            return case.fails(beneath.failures, code="weak_judgment", coverage=beneath.coverage)
+        if case.claim.outside_knowledge or not beneath.grounded:
+            return case.reasoned(beneath.evidence)
+        reason = f"It follows from the judgment “{best.text}” {beneath.reason}"
+        support = beneath.support if _names_choice(case, best.text) else "observed"
+        return case.holds(support, "judgment", reason, beneath.evidence, beneath.coverage)
+
+    cited = list(case.basis.entries.values())
+    if case.knowledge and (cited or not case.moment.has_evidence):
+        return case.reasoned(_whole(cited))
+    if not cited:
+        return case.fails(())
+    reason = "It is the model's own verdict on what it saw, which no instrument could settle."
+    return case.holds("observed", "model_observation", reason, _whole(cited))
+
+
+def _names_choice(case: Case, judgment: str) -> bool:
+    """A true judgment about one option does not corroborate choosing another."""
+    option = case.question.lettered.get(case.claim.text)
+    if option is None or re.search(rf"(?<!^)\b{case.claim.text}\b", judgment):
+        return True
+    return re.search(rf"(?<!\w){re.escape(option)}(?!\w)", judgment, re.IGNORECASE) is not None
+
+
+def _by_reading(case: Case) -> Audit:
+    """A needle or level is the model's word: a printed tick does not corroborate it."""
+    readings = [entry for entry in case.basis.entries.values() if entry.category == "reading"]
+    if not readings:
+        return _by_instrument(case) or _by_observation(case)
+    size = max(map(abs, numbers_in(case.claim.text)), default=0)
+    graduation = readings[-1].graduation
+    tolerance = graduation / float(size) if graduation and size else case.settings.reading_tolerance
+    verdict = case.check(case.claim.text, readings, tolerance=tolerance)
+    if not verdict.grounded:
+        failed = case.fails(verdict.failures, coverage=verdict.coverage)
+        return failed.model_copy(update={"candidates": tuple(_whole(readings[-1:]))})
+    reason = "The model read it from a scale, which no instrument can confirm."
+    return case.holds("observed", "model_observation", reason, verdict.evidence or _whole(readings))
+
+
+def _by_calculation(case: Case) -> Audit:
+    verdict = case.check_whole()
+    given = {number for premise in case.premises for number in numbers_in(premise)}
+    # Constants and remembered figures alone would let any number through as "computed".
+    if not verdict.evidence and given.isdisjoint(numbers_in(case.claim.expression)):
+        message = f"No value in {case.claim.expression} comes from the evidence or the question."
+        return case.fails([*verdict.failures, Failure(check="expression", message=message)])
+    if any(failure.check != "coverage" for failure in verdict.failures):
+        failed = case.fails(verdict.failures, code="bad_calculation", coverage=verdict.coverage)
+        return failed.model_copy(update={"value": verdict.value})
+    return _computed(case, case.claim.expression, verdict.evidence)
+
+
+def _by_earlier_calculation(case: Case) -> Audit | None:
+    answer = case.claim.text
+    for entry in reversed(case.basis.entries.values()):
+        if entry.is_calculation and numbers_in(answer):
+            result = entry.model_copy(update={"text": entry.text.rpartition(" = ")[2]})
+            verdict = case.check(" ".join(map(str, numbers_in(answer))), [result])
+            if verdict.grounded and (entry.parents or not case.knowledge):
+                operands = [case.state.entries[id_] for id_ in entry.parents]
+                return _computed(case, entry.text.rpartition(" = ")[0], _whole(operands))
+    return None
+
+
+def _computed(case: Case, expression: str, operands: Sequence[Match]) -> Audit:
+    if case.knowledge:
+        return case.reasoned(operands)
+    if not operands:
+        return case.holds("reasoned", "computed", f"It is {expression}, from the question's own numbers.", ())
+    if case.is_corroborated(operands):
+        reason = f"It is {expression}, recomputed from values that an instrument read."
+        return case.holds("corroborated", "computed", reason, operands)
+    reason = f"It is {expression}, recomputed from values of which some are only the model's word."
+    return case.holds("observed", "computed", reason, operands)
+
+
+def _by_count(case: Case) -> Audit | None:
+    """A count is the length of a list of targets, whatever number the model puts beside it."""
+    lists = [entry for entry in case.basis.entries.values() if entry.count is not None]
+    stated = numbers_in(case.claim.text)
+    if case.question.kind != "count" or not lists or len(stated) != 1:
+        return None
+    total = sum(entry.count or 0 for entry in lists)
+    counted = [entry for entry in lists if entry.count == stated[0]] or (lists if total == stated[0] else [])
+    if counted:
+        reason = f"The model listed {stated[0]} of them. No instrument can count them."
+        return case.holds("observed", "model_observation", reason, _whole(counted))
+    if case.placement.standing == "labelled":
+        return None
+    last = lists[-1]
+    message = f"It says {case.claim.text}, but {last.id} lists {last.count}."
+    failed = case.fails([Failure(check="number", words=case.claim.text, message=message)], coverage=1.0)
+    return failed.model_copy(update={"value": str(last.count) if len(lists) == 1 else None})
+
+
+def _by_instrument(case: Case) -> Audit | None:
+    """The verdict of the page or a search result, or None if they have nothing to say."""
+    placement, answer = case.placement, case.claim.text
+    if disputed := _by_disputed_reading(case):
+        return disputed
+    if placement.standing in ("competing", "wrong_type"):
+        return case.fails(placement.failures, coverage=1.0 if placement.evidence else 0.0)
+    seen = any(entry.category == "reading" for entry in case.basis.entries.values())
+    if placement.standing == "absent" and case.moment.legible and not seen:
+        return case.fails(placement.failures, code="absent")
+
+    matches = [match for match in placement.evidence if match.entry in case.basis.entries]
+    if placement.standing not in ("labelled", "sole", "unlabelled") or not matches:
+        return None
+    # A figure that was to be counted or worked out may stand on the page by chance.
+    by_chance = case.question.kind in ("count", "arithmetic", "reading") and bool(numbers_in(answer))
+    if by_chance and not _repeats_question(case, matches):
+        return None
+    row = case.state.entries[matches[0].entry].text
+    if case.is_corroborated(matches) and _fits_image_best(case, matches[0]):
+        if placement.standing == "labelled":
+            return case.holds("corroborated", "labelled", f"It stands with its label: “{row}”.", matches)
+        if placement.standing == "sole":
+            reason = f"It is the only value of its kind here: “{row}”."
+            return case.holds("corroborated", "sole_candidate", reason, matches)
+        if _other_view_agrees(case):
+            reason = f"It is printed here (“{row}”), and two independent looks gave the same answer."
+            return case.holds("corroborated", "views_agree", reason, matches)
+    reason = f"It is here (“{row}”), but only the model ties it to the question."
+    return case.holds("observed", "unlabelled", reason, matches)
+
+
+def _repeats_question(case: Case, matches: Sequence[Match]) -> bool:
+    """Whether the value's own row has most of the question's words, as in `Number of guests: 4`."""
+    asked = set(content_words(case.question.text))
+    printed = set(content_words(case.state.entries[matches[0].entry].text))
+    return case.placement.standing == "labelled" and 2 * len(asked & printed) > len(asked)
+
+
+def _fits_image_best(case: Case, match: Match) -> bool:
+    """Every row of a price list is labelled "price". Only the row about what is pictured can corroborate."""
+    hits = [entry for entry in case.instruments if entry.kind == "retrieval"]
+    if all(hit.id != match.entry for hit in hits):
+        return True
+    seen = [entry.text for entry in case.instruments if entry.kind == "perception"]
+    subject = set(content_words(" ".join([case.question.text, *seen])))
+    shared = {hit.id: len(subject.intersection(content_words(hit.text))) for hit in hits}
+    return shared[match.entry] == max(shared.values())
+
+
+def _other_view_agrees(case: Case) -> bool:
+    claim = case.claim
+    return claim.view is not None and any(
+        other.id in case.moment.known
+        and other.view not in (None, claim.view)
+        and same_value(other.text, claim.text)
+        for other in case.state.decisions(case.question)
+    )
+
+
+def _by_disputed_reading(case: Case) -> Audit | None:
+    for entry in case.basis.entries.values():
+        if entry.disputed_by and case.check(case.claim.text, [entry]).evidence:
+            rivals = [case.state.entries[id_] for id_ in entry.disputed_by]
+            both = " and ".join(f"“{side.text}” ({side.source})" for side in (entry, *rivals))
+            reason = f"Two readings of the same place still differ when enlarged: {both}."
+            return case.holds("observed", "disputed", reason, _whole([entry, *rivals]))
+    return None
+
+
+def _by_observation(case: Case) -> Audit:
+    answer = case.claim.text
+    seen = [entry for entry in case.basis.entries.values() if entry.by_model]
+    if case.question.asks_for_print:
+        # Filing a made-up figure under "object" must not spare it the comparison with OCR.
+        seen = [entry for entry in seen if entry.category in _READ]
+    if not seen:
+        missing = Failure(
+            check="coverage", words=answer, message=f"Nothing in the evidence shows “{answer}”."
+        )
+        return case.fails(case.placement.failures or [missing])
+
+    verdict = case.check(answer, seen)
+    if not verdict.grounded:
+        return _by_stated_judgment(case) or case.fails(verdict.failures, coverage=verdict.coverage)
+    matches = verdict.evidence or _whole(seen)
+    reason = "It rests on the model's own observation, which no instrument could settle."
+    if any(
+        entry.category in ("text", "number") and not entry.confirmed_by for entry in case.entries_of(matches)
+    ):
+        reason = "It rests on the model's own reading. OCR could not read this print, or was not run."
+    return case.holds("observed", "model_observation", reason, matches, verdict.coverage)
+
+
+def _by_stated_judgment(case: Case) -> Audit | None:
+    """An answer that names nothing, such as "because it rained", may be the words of a grounded judgment."""
+    words = set(content_words(case.claim.text))
+    for step in case.basis.claims:
+        beneath = case.state.audits[step.id]
+        stated = words and not numbers_in(case.claim.text) and words <= set(content_words(step.text))
+        if step.role == "J" and beneath.grounded and stated:
+            reason = f"It follows from the judgment “{step.text}”"
+            return case.holds("observed", "judgment", reason, beneath.evidence, beneath.coverage)
+    return None

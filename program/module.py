@@ -1,0 +1,187 @@
+"""The LedgerMind module."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import dspy
+
+from ledgermind.program.configuration import FORMAT, Calibration, Configuration, fields_of, fingerprint
+from ledgermind.program.dispatch import understand
+from ledgermind.program.errors import InputError
+from ledgermind.program.ledger.ledger import Clock, system_clock
+from ledgermind.program.ledger.trace import Trace
+from ledgermind.program.lifecycle import finish, is_corroborated, start, supervised
+from ledgermind.program.models.resolve import resolve_model
+from ledgermind.program.repair.loop import check_and_act
+from ledgermind.program.result import Result
+from ledgermind.program.run import Run
+from ledgermind.program.settings import Settings
+from ledgermind.program.steps import answering, looking, reasoning, searching
+from ledgermind.program.storage import write_atomically
+from ledgermind.program.tools.ocr import OcrEngine
+from ledgermind.program.tools.protocol import Tool
+from ledgermind.signatures import stages
+
+
+class LedgerMind(dspy.Module):  # type: ignore[misc]
+    """Answers a question about images or documents, and shows what the answer rests on.
+
+    Args:
+        lm: A model's name or a `dspy.LM`. By default DSPy's, else `LEDGERMIND_MODEL`, else the built-in one.
+        abstain: Whether to hold back an answer that fails its checks, or return it as `unsupported`.
+        tools: Sources of evidence beside the images: `FolderSearch`, `WebSearch`, or your own `@tool`.
+        settings: A `Settings`, or a dict of the ones to change.
+        ocr: Another OCR engine than the bundled one.
+        clock: Gives the time, by which search results expire.
+    """
+
+    def __init__(
+        self,
+        lm: str | dspy.BaseLM | None = None,
+        abstain: bool = True,
+        tools: Sequence[Tool] = (),
+        settings: Settings | Mapping[str, Any] | None = None,
+        *,
+        ocr: OcrEngine | None = None,
+        clock: Clock = system_clock,
+    ) -> None:
+        super().__init__()
+        for tool in tools:
+            if not isinstance(tool, Tool):
+                raise InputError(f"{tool!r} is not a tool. Decorate a function with @ledgermind.tool.")
+        self.lm, self.abstain, self.tools, self.ocr, self.clock = lm, abstain, tuple(tools), ocr, clock
+
+        self.answer = dspy.Predict(stages.Answer)
+        self.plan = dspy.Predict(stages.Plan)
+        self.observe = dspy.Predict(stages.Observe)
+        self.pick_region = dspy.Predict(stages.PickRegion)
+        self.read = dspy.Predict(stages.Read)
+        self.refine_query = dspy.Predict(stages.RefineQuery)
+        self.reason = dspy.Predict(stages.Reason)
+        self.verify_hypothesis = dspy.Predict(stages.VerifyHypothesis)
+        self.decide = dspy.Predict(stages.Decide)
+        self.re_answer = dspy.Predict(stages.ReAnswer)
+        self.visual_fallback = dspy.Predict(stages.VisualFallback)
+        self.reflect = dspy.Predict(stages.Reflect)
+
+        self.configuration = Configuration(
+            settings=settings if isinstance(settings, Settings) else Settings().changed(**(settings or {})),
+            signatures={name: fields_of(predictor.signature) for name, predictor in self.stages.items()},
+        )
+
+    def forward(
+        self,
+        question: str,
+        images: Any = None,
+        options: Sequence[str] | None = None,
+        *,
+        pages: str | None = None,
+    ) -> Result:
+        """Answer `question`.
+
+        Args:
+            images: Paths, bytes, PIL images or `dspy.Image`s: one, several or none.
+            options: For multiple choice. The answer is then a letter.
+            pages: Which pages of a PDF or TIFF to use, such as "1-3,7".
+        """
+        run = start(self, understand(question, options, self.settings), images, pages)
+        with supervised(run):
+            if run.route.full:
+                self.full_path(run)
+            else:
+                self.direct_path(run)
+            check_and_act(run)
+        return Result.of(finish(run), Trace(run.ledger.events), images)
+
+    def direct_path(self, run: Run) -> None:
+        looking.read_text(run)
+        check_and_act(run, deciding=False)
+        answering.answer(run, run.settings.first_view)
+        if run.tools and not is_corroborated(run):
+            run.use(*searching.searches(run))
+            check_and_act(run, deciding=False)
+            answering.answer_from_results(run)
+
+    def full_path(self, run: Run) -> None:
+        plan = looking.plan(run)
+        check_and_act(run, deciding=False)
+        looking.observe(run, plan)
+        searches = searching.searches(run) if run.route.knowledge else []
+        looking.prefer_zoomed(run, run.use(*looking.zoomed_reading(run), *searches))
+        if searches and run.route.deep:
+            searching.search_deeper(run)
+        check_and_act(run, deciding=False)
+        reasoning.reason(run)
+        check_and_act(run, deciding=False)
+        answering.decide(run)
+
+    async def aforward(self, *args: Any, **kwargs: Any) -> Result:
+        return await asyncio.to_thread(LedgerMind.forward, self, *args, **kwargs)
+
+    @property
+    def stages(self) -> dict[str, dspy.Predict]:
+        """The predictors, by name."""
+        return dict(self.named_predictors())
+
+    @property
+    def settings(self) -> Settings:
+        return self.configuration.settings
+
+    @settings.setter
+    def settings(self, settings: Settings) -> None:
+        self.configuration.settings = settings
+
+    @property
+    def calibration(self) -> Calibration | None:
+        return self.configuration.calibration
+
+    @calibration.setter
+    def calibration(self, calibration: Calibration | None) -> None:
+        self.configuration.calibration = calibration
+
+    def fingerprint(self) -> str:
+        """Changes when an instruction, a demo or a setting does."""
+        return fingerprint(self.stages, self.settings)
+
+    def chosen_lm(self) -> dspy.BaseLM:
+        """The model that a question would get now."""
+        return resolve_model(self.lm or self.answer.lm).lm
+
+    def dump_state(self, json_mode: bool = True) -> dict[str, Any]:
+        state: dict[str, Any] = {"configuration": self.configuration.dump_state()}
+        for name, predictor in self.stages.items():
+            # Which model to use is said when the program is run, so no address or key is ever stored.
+            stored = predictor.deepcopy() if predictor.lm else predictor
+            stored.lm = None
+            state[name] = stored.dump_state(json_mode=json_mode)
+        return state
+
+    def load_state(self, state: Mapping[str, Any], *, allow_unsafe_lm_state: bool = False) -> None:
+        self.configuration.require_fit(state["configuration"])
+        # A stage that was added since the program was saved keeps its own prompt.
+        super().load_state({**self.dump_state(), **state}, allow_unsafe_lm_state=allow_unsafe_lm_state)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write prompts, settings and calibration as one JSON file."""
+        state = {"kind": "ledgermind-program", "format": FORMAT, **self.dump_state()}
+        write_atomically(path, json.dumps(state, ensure_ascii=False, indent=1))
+
+    def load(self, path: str | os.PathLike[str]) -> Self:
+        """Take the prompts, settings and calibration from a file written by `save` or `ledgermind compile`."""
+        advice = "Give a file written by `ledgermind compile` or `LedgerMind.save`."
+        try:
+            state = json.loads(Path(path).read_bytes())
+            self.load_state(state)
+        except InputError:
+            raise
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}. {advice}") from error
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+            raise InputError(f"{path} is not a whole LedgerMind program. {advice}") from error
+        return self

@@ -1,0 +1,143 @@
+"""Repairs of the answer. Each asks a stage again, or answers from an entry that is already there."""
+
+from dataclasses import replace
+from decimal import Decimal, InvalidOperation
+
+from ledgermind.program.grounding.records import Match
+from ledgermind.program.grounding.values import is_near_miss, numbers_in, same_value
+from ledgermind.program.ledger.claims import Claim
+from ledgermind.program.ledger.events import Routed
+from ledgermind.program.repair.rule import Finding
+from ledgermind.program.run import Run
+from ledgermind.program.steps import answering, looking, reasoning, searching
+from ledgermind.program.steps.claiming import make_claim, restate
+
+
+def take_full_path(run: Run, finding: Finding) -> None:
+    run.route = replace(run.route, full=True)
+    run.ledger.emit(Routed(at=run.ledger.clock(), path="full", reasons=("direct_failed",)))
+    run.full_path(run)
+
+
+def take_other_view(run: Run, finding: Finding) -> None:
+    if run.state.decisions(run.question)[0].view == "text":
+        answering.visual_fallback(run)
+    else:
+        answering.answer(run, "text")
+
+
+def verify_hypothesis(run: Run, finding: Finding) -> None:
+    if finding.claim:
+        reasoning.verify_hypothesis(run, finding.claim, _warning(finding))
+
+
+def visual_fallback(run: Run, finding: Finding) -> None:
+    answering.visual_fallback(run)
+
+
+def re_answer(run: Run, finding: Finding) -> None:
+    answering.re_answer(run, _warning(finding))
+
+
+def reflect(run: Run, finding: Finding) -> None:
+    if finding.claim:
+        answering.reflect(run, finding.claim)
+
+
+def acquire_missing(run: Run, finding: Finding) -> None:
+    """Fetch what the failed check names: from the user's tools if there are any, else by looking again."""
+    missing = [failure.words for failure in finding.audit.failures if failure.words] if finding.audit else []
+    if run.tools:
+        found = run.use(*searching.searches(run, lead=missing))
+    else:
+        found = looking.observe(run, plan=f"look for: what confirms or refutes this. {_warning(finding)}")
+    if found and finding.claim and not run.state.audits[restate(run, finding.claim).id].holds:
+        answering.re_answer(run, _warning(finding))
+
+
+def take_computed(run: Run, finding: Finding) -> None:
+    """The calculator's value, or the length of the list that was counted, wins over the model's."""
+    if finding.claim and (value := computed_value(finding)):
+        changes = {"text": value, "stage": "take_computed", "view": None}
+        restate(run, finding.claim.model_copy(update=changes))
+
+
+def snap(run: Run, finding: Finding) -> None:
+    _answer_with(run, near_miss(run, finding), "snap")
+
+
+def snap_to_nearest(run: Run, finding: Finding) -> None:
+    _answer_with(run, nearest_observed(run, finding), "snap_to_nearest")
+
+
+def answer_from_label(run: Run, finding: Finding) -> None:
+    _answer_with(run, only_candidate(run, finding), "answer_from_label")
+
+
+def abstain(run: Run, finding: Finding) -> None:
+    """Nothing holds, so the conclusion will be an abstention. The event records that this was chosen."""
+
+
+def computed_value(finding: Finding) -> str | None:
+    """Written to the precision of the answer it replaces, and to at least two decimals where it has them."""
+    if not finding.audit or not finding.claim or finding.audit.value is None:
+        return None
+    try:
+        value = Decimal(finding.audit.value)
+    except InvalidOperation:
+        return None  # a comparison
+    stated = [_decimals(number) for number in numbers_in(finding.claim.text)]
+    places = min(_decimals(value), max([2 - min(value.adjusted() + 1, 0), *stated]))
+    text = f"{value:.{places}f}" + ("%" if finding.claim.text.endswith("%") else "")
+    return text if text != finding.claim.text else None
+
+
+def near_miss(run: Run, finding: Finding) -> Match | None:
+    """The one value with the right label that the answer nearly is."""
+    if not finding.audit or not finding.claim:
+        return None
+    near = [match for match in finding.audit.candidates if is_near_miss(finding.claim.text, match.words)]
+    return _single(run, near)
+
+
+def only_candidate(run: Run, finding: Finding) -> Match | None:
+    """The entry that answers the question by itself, because it alone stands with the question's label."""
+    if not finding.audit or finding.code in ("absent", "bad_calculation"):
+        return None
+    if run.question.kind != "reading" and not run.question.asks_for_print:
+        return None
+    return _single(run, list(finding.audit.candidates))
+
+
+def nearest_observed(run: Run, finding: Finding) -> Match | None:
+    stated = numbers_in(finding.claim.text) if finding.claim and run.question.kind == "reading" else []
+    observed = [
+        (abs(number - stated[0]), Match(words=str(number), entry=entry.id))
+        for entry in run.state.active()
+        if stated and entry.kind == "perception"
+        for number in numbers_in(entry.text)
+    ]
+    return min(observed, key=lambda pair: pair[0])[1] if observed else None
+
+
+def _single(run: Run, matches: list[Match]) -> Match | None:
+    active = [match for match in matches if run.state.entries[match.entry].active]
+    if not active or not all(same_value(match.words, active[0].words) for match in active):
+        return None
+    return max(active, key=lambda match: run.state.entries[match.entry].confidence)
+
+
+def _answer_with(run: Run, match: Match | None, action: str) -> None:
+    if match:
+        make_claim(run, Claim(role="decision", text=match.words, stage=action, located=(match.entry,)))
+
+
+def _decimals(number: Decimal) -> int:
+    return max(-int(number.as_tuple().exponent), 0)
+
+
+def _warning(finding: Finding) -> str:
+    if not finding.claim or not finding.audit or not finding.claim.text:
+        return finding.cause
+    problems = dict.fromkeys(failure.message for failure in finding.audit.failures)
+    return f"“{finding.claim.text}” was not accepted. {' '.join(problems)}"

@@ -1,0 +1,132 @@
+"""The policy tables. The first row that fits a finding is applied, so cheap and sure repairs come first."""
+
+from ledgermind.program.ledger.events import Trigger
+from ledgermind.program.ledger.outputs import ToolFailure
+from ledgermind.program.repair import answer_actions as answer
+from ledgermind.program.repair import evidence_actions as evidence
+from ledgermind.program.repair.rule import Finding, Rule
+from ledgermind.program.repair.verifier import needs
+from ledgermind.program.run import Run
+
+_FAILED: tuple[Trigger, ...] = ("phantom_grounding", "unsupported_decision")
+
+
+def _worth_retrying(run: Run, finding: Finding) -> bool:
+    output = finding.anomaly and finding.anomaly.output
+    return not (isinstance(output, ToolFailure) and output.cause == "refused")
+
+
+def _visual_tool_failed(run: Run, finding: Finding) -> bool:
+    return finding.anomaly is not None and finding.anomaly.call.tool in ("ocr", "crop")
+
+
+def _needed(run: Run, finding: Finding) -> bool:
+    return needs(run, finding.claim, finding.entries[0])
+
+
+def _clear_winner(run: Run, finding: Finding) -> bool:
+    """The model's confidence is a constant, so only two instruments' readings can be weighed."""
+    first, second = finding.entries
+    return first.by_instrument and abs(first.confidence - second.confidence) > run.settings.conflict_margin
+
+
+def _misread_scale(run: Run, finding: Finding) -> bool:
+    numeric = finding.audit is not None and all(f.check == "number" for f in finding.audit.failures)
+    return numeric and any(entry.category == "reading" and entry.box for entry in run.state.active())
+
+
+def _has_pages(run: Run, finding: Finding) -> bool:
+    return bool(run.pages)
+
+
+def _not_absent(run: Run, finding: Finding) -> bool:
+    """What is not there is not looked for again, unless the page has a value with the question's label."""
+    return finding.code != "absent" or bool(finding.audit and finding.audit.candidates)
+
+
+def _may_escalate(run: Run, finding: Finding) -> bool:
+    return run.settings.escalate and _not_absent(run, finding) and bool(run.pages or run.tools)
+
+
+def _may_re_answer(run: Run, finding: Finding) -> bool:
+    return run.settings.re_answer and _not_absent(run, finding) and run.state.now().has_evidence
+
+
+def _may_acquire(run: Run, finding: Finding) -> bool:
+    return _may_re_answer(run, finding) and finding.code != "unreadable" and bool(run.pages or run.tools)
+
+
+def _other_view_may_help(run: Run, finding: Finding) -> bool:
+    printed = finding.code in ("unlabelled", "wrong_label", "wrong_type", "not_in_evidence")
+    has_text = any(entry.by_instrument and entry.box for entry in run.state.active())
+    return run.settings.second_view and printed and has_text and not run.question.options
+
+
+def _has_computed(run: Run, finding: Finding) -> bool:
+    return answer.computed_value(finding) is not None
+
+
+def _has_near_miss(run: Run, finding: Finding) -> bool:
+    return answer.near_miss(run, finding) is not None
+
+
+def _has_only_candidate(run: Run, finding: Finding) -> bool:
+    return answer.only_candidate(run, finding) is not None
+
+
+def _has_observed_number(run: Run, finding: Finding) -> bool:
+    return answer.nearest_observed(run, finding) is not None
+
+
+def _on_full_path(run: Run, finding: Finding) -> bool:
+    return run.route.full and _not_absent(run, finding)
+
+
+def _may_abstain(run: Run, finding: Finding) -> bool:
+    return run.abstain
+
+
+_EVIDENCE = (
+    Rule(("tool_anomaly",), "retry", evidence.retry_tool, _worth_retrying),
+    Rule(("tool_anomaly",), "switch", evidence.look_at_whole_image, _visual_tool_failed),
+    Rule(("stale_reference",), "refresh", evidence.refresh, _needed, times=None),
+    Rule(("stale_reference",), "drop", evidence.drop_expired, times=None),
+    Rule(("conflict",), "drop", evidence.drop_less_confident, _clear_winner, times=None),
+    Rule(("conflict",), "retry", evidence.reread_conflict, times=None),
+    Rule(("confidence_drop",), "retry", evidence.reread_faint, times=None),
+)
+_JUDGMENTS = (
+    Rule(("weak_judgments",), "retry", evidence.read_scale_again, _misread_scale),
+    Rule(("weak_judgments",), "acquire", answer.verify_hypothesis, _has_pages, times=None),
+)
+_FALLBACK = Rule(("unreadable",), "switch", answer.visual_fallback, _has_pages)
+_ABSTAIN = Rule(_FAILED, "abstain", answer.abstain, _may_abstain)
+
+DEFAULT = (
+    *_EVIDENCE,
+    Rule(("unsteady_reading",), "retry", evidence.read_scale_again),
+    *_JUDGMENTS,
+    Rule(_FAILED, "stop_and_answer", answer.take_computed, _has_computed, times=2),
+    Rule(_FAILED, "stop_and_answer", answer.snap, _has_near_miss),
+    Rule(("unconfirmed",), "switch", answer.take_other_view, _other_view_may_help),
+    Rule(("direct_failed",), "acquire", answer.take_full_path, _may_escalate),
+    _FALLBACK,
+    Rule(_FAILED, "retry", answer.re_answer, _may_re_answer),
+    Rule(_FAILED, "acquire", answer.acquire_missing, _may_acquire),
+    Rule(_FAILED, "stop_and_answer", answer.answer_from_label, _has_only_candidate),
+    _ABSTAIN,
+)
+
+# The paper repairs only on the full path, and snaps a failed reading to whatever number is nearest.
+PAPER = (
+    *_EVIDENCE,
+    *_JUDGMENTS,
+    Rule(_FAILED, "stop_and_answer", answer.snap_to_nearest, _has_observed_number),
+    _FALLBACK,
+    Rule(_FAILED, "retry", answer.re_answer, _on_full_path),
+    Rule(_FAILED, "acquire", answer.acquire_missing, _on_full_path),
+    _ABSTAIN,
+)
+
+# The ablation: whatever failed, the model is asked to think again.
+REFLECTION = (Rule(_FAILED, "retry", answer.reflect, times=None), _ABSTAIN)

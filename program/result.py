@@ -1,0 +1,50 @@
+"""What a question returns."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+import dspy
+
+from ledgermind.program.ledger.claims import Cited, Outcome, ReasonCode, Support
+from ledgermind.program.ledger.trace import Trace, Usage
+
+
+class Result(dspy.Prediction):  # type: ignore[misc]
+    """An answer and what it rests on."""
+
+    answer: str | None
+    """None when it abstains. For multiple choice, the option's letter."""
+    support: Support
+    confidence: float
+    """From 0 to 1, higher when more likely right. Not a probability: see `calibrate`."""
+    reason: str
+    reason_code: ReasonCode
+    guess: str | None
+    """An answer that was rejected."""
+    evidence: list[Cited]
+    usage: Usage
+    trace: Trace
+
+    @classmethod
+    def of(cls, outcome: Outcome, trace: Trace, images: Any = None) -> Result:
+        fields = {name: value for name, value in outcome if name != "decision"}
+        result = cls(**fields | {"evidence": list(outcome.evidence)}, usage=trace.usage, trace=trace)
+        # As the caller gave them, not decoded: optimizers keep many results.
+        result._images = images
+        return result
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the trace, ready for JSON."""
+        plain = ("answer", "support", "confidence", "reason", "reason_code", "guess")
+        return {
+            **{name: self[name] for name in plain},
+            "evidence": [cited.model_dump(mode="json") for cited in self.evidence],
+            "usage": self.usage.model_dump(mode="json"),
+        }
+
+    def _repr_html_(self) -> str:
+        # Notebooks look for this name here, but the report lies in the layer above, so it is found by name.
+        report = importlib.import_module("ledgermind.report.notebook")
+        return str(report.notebook_view(self.trace, getattr(self, "_images", None)))

@@ -1,0 +1,120 @@
+"""Every number and switch of the method, in one place."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, ValidationError
+
+from ledgermind.program.documents.limits import Limits
+from ledgermind.program.errors import InputError
+from ledgermind.program.record import Record
+
+Part = Literal["ledger", "typed-repair", "checks", "dual-read", "dispatcher"]
+RouteReason = Literal[
+    "count", "reading", "location", "knowledge", "verification", "comparison", "choice", "not-english"
+]
+Share = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=0)]
+Positive = Annotated[int, Field(ge=1)]
+
+_EVERY_REASON: tuple[RouteReason, ...] = (
+    "count",
+    "reading",
+    "location",
+    "knowledge",
+    "verification",
+    "comparison",
+    "choice",
+    "not-english",
+)
+
+
+class Settings(Record):
+    """How LedgerMind works. What you leave unset follows the preset and the size of the model."""
+
+    preset: Literal["default", "paper"] = "default"
+    without: tuple[Part, ...] = ()
+    """Parts to leave out, for ablations."""
+
+    full_path: tuple[RouteReason, ...] = _EVERY_REASON
+    """The reasons for which a question starts on the full path."""
+    escalate: bool = True
+    """Move on to the full path when a direct answer fails its checks."""
+    first_view: Literal["image", "text"] = "image"
+    """What the direct answer is made from: the image alone, or OCR's text with a small image."""
+    second_view: bool = False
+    """Ask again with the other view when a printed answer is not yet corroborated."""
+    re_answer: bool = True
+    """Ask again, with a warning and only the evidence, when an answer fails."""
+    max_calls: Positive = 16
+    """Model calls for one question, retries included."""
+    repairs_per_trigger: Count = 2
+
+    aliases: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    """Other spellings of a name."""
+    claim_coverage: Share = 0.5
+    """The share of its content words that a claim with no name or number must find in its evidence."""
+    decision_coverage: Share = 0.15
+    """Below this, a failed decision is unsupported rather than phantom grounding."""
+    reading_tolerance: Share = 0.15
+    """For a needle or level whose graduation is unknown."""
+
+    observation_confidence: Share = 0.92
+    reexamined_confidence: Share = 0.88
+    agreeing_reads_confidence: Share = 0.97
+    differing_reads_confidence: Share = 0.65
+    uncited_confidence: Share = 0.55
+    entity_failure_confidence: Share = 0.50
+    number_failure_confidence: Share = 0.52
+    weak_confidence: Share = 0.6
+    """A judgment at or below this is weak."""
+    low_confidence: Share = 0.3
+    """An entry below this is read again, and corroborates nothing."""
+    conflict_overlap: Share = 0.5
+    conflict_margin: Share = 0.2
+    """Conflicting entries whose confidences are closer than this are read again before one is dropped."""
+
+    max_observations: Positive = 15
+    zoom: Annotated[float, Field(ge=1, le=8)] = 2.5
+    max_pages_shown: Positive = 6
+    """Of a longer document, only the pages that best fit the question are read and sent."""
+    max_evidence_characters: Positive = 12_000
+    max_snippet_characters: Positive = 600
+    """Of search results, for the direct path's second answer."""
+    max_question_characters: Positive = 20_000
+    limits: Limits = Field(default_factory=Limits)
+
+    def resolved(self, *, small_model: bool) -> Settings:
+        """These settings with the defaults of the model's size and the preset filled in."""
+        implied = {**(_SMALL_MODEL if small_model else {}), **(_PAPER if self.preset == "paper" else {})}
+        return self.model_copy(update={k: v for k, v in implied.items() if k not in self.model_fields_set})
+
+    def changed(self, **changes: Any) -> Settings:
+        """A copy with some settings changed, and checked."""
+        try:
+            return Settings.model_validate({**self.model_dump(exclude_unset=True), **changes})
+        except ValidationError as error:
+            problem = error.errors()[0]
+            name = ".".join(str(part) for part in problem["loc"])
+            raise InputError(f"Setting {name}: {problem['msg']}. See docs/reference.md.") from error
+
+
+# A small model reads well and reasons badly, so it gets two independent looks instead of a long chain.
+_SMALL_MODEL: dict[str, Any] = {
+    "full_path": (),
+    "escalate": False,
+    "first_view": "text",
+    "second_view": True,
+    "re_answer": False,
+    "max_pages_shown": 2,
+    "max_evidence_characters": 3000,
+}
+
+_PAPER: dict[str, Any] = {
+    "full_path": _EVERY_REASON,
+    "escalate": False,
+    "first_view": "image",
+    "second_view": False,
+    "re_answer": True,
+}

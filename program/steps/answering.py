@@ -1,0 +1,158 @@
+"""The stages that answer. Whichever does, its reply becomes a decision in the same way."""
+
+import re
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import dspy
+
+from ledgermind.program.ledger.claims import Claim, Question, parse_citations
+from ledgermind.program.ledger.entries import Entry
+from ledgermind.program.run import Run
+from ledgermind.program.steps import prompting
+from ledgermind.program.steps.claiming import make_claim
+from ledgermind.program.steps.looking import record_observations
+from ledgermind.signatures.types import Observation, Presence
+
+View = Literal["image", "text"]
+
+_ABSENT = re.compile(
+    r"n/a|unanswerable|not (?:shown|listed|provided|present|given|printed|available|mentioned|specified)"
+    r"|there is no .{1,60}",
+    re.IGNORECASE,
+)
+_UNREADABLE = re.compile(
+    r"unknown|unclear|illegible|unreadable|not (?:sure|visible|legible)|i (?:don't|do not) know"
+    r"|(?:i |it )?(?:cannot|can't|can not|unable to) (?:be )?(?:tell|say|see|read|determine|answer).{0,80}",
+    re.IGNORECASE,
+)
+_LETTER = re.compile(r"(?:(?i:option|answer):? )?\(?([A-Za-z]{1,2})(?:[).:].*)?", re.DOTALL)
+
+
+def answer(run: Run, view: View) -> Claim:
+    """Answer from the images alone, or from OCR's text beside smaller images."""
+    text = prompting.page_text(run) if view == "text" else ""
+    # Where the text cannot stand in for the pixels, they are sent in full.
+    enough = text and run.state.now().legible and run.question.kind != "choice"
+    images = run.pictures("low" if enough else "high")
+    reply = _ask(run, "answer", images=images, page_text=text)
+    return submit(run, "answer", reply, view="text" if text else "image")
+
+
+def visual_fallback(run: Run) -> Claim:
+    return submit(run, "visual_fallback", _ask(run, "visual_fallback", images=run.pictures()), view="image")
+
+
+def decide(run: Run) -> Claim:
+    inputs = {"evidence": prompting.evidence(run), "reasoning": prompting.reasoning(run)}
+    return submit(run, "decide", _ask(run, "decide", images=run.pictures(), **inputs))
+
+
+def re_answer(run: Run, warning: str) -> Claim:
+    """Answer again from the evidence alone, told what was wrong."""
+    reply = _ask(run, "re_answer", evidence=prompting.evidence(run), warning=warning)
+    return submit(run, "re_answer", reply)
+
+
+def answer_from_results(run: Run) -> None:
+    """The direct path's concise second answer, if the search found anything."""
+    hits = [entry for entry in run.state.active() if entry.kind == "retrieval"]
+    if not hits:
+        return
+    seen = [entry for entry in run.state.active() if entry.kind == "perception"]
+    limit = run.settings.max_snippet_characters
+    evidence = "\n".join(filter(None, (prompting.evidence(run, part, limit) for part in (seen, hits))))
+    submit(run, "re_answer", _ask(run, "re_answer", evidence=evidence, warning=""))
+
+
+def reflect(run: Run, earlier: Claim) -> Claim:
+    reply = _ask(run, "reflect", images=run.pictures(), earlier_answer=earlier.text)
+    return submit(run, "reflect", reply)
+
+
+def _ask(run: Run, stage: str, **inputs: Any) -> dspy.Prediction:
+    question = run.question
+    return run.ask(
+        stage,
+        question=question.text,
+        options=prompting.options_of(question),
+        form=prompting.form_of(question),
+        **inputs,
+    )
+
+
+def submit(run: Run, stage: str, reply: dspy.Prediction, *, view: View | None = None) -> Claim:
+    """Record the observations that came with an answer, then the answer as a decision that cites them."""
+    text, presence = _read_answer(run.question, reply.answer, reply.presence)
+    confidence = run.settings.observation_confidence
+    if run.state.decisions(run.question):
+        confidence = run.settings.reexamined_confidence
+    seen = record_observations(run, reply.get("observations") or [], confidence)
+    draft = Claim(
+        role="decision",
+        text=text,
+        stage=stage,
+        cites=(*parse_citations(reply.get("cites") or []), *_ids(seen)),
+        expression=reply.expression,
+        outside_knowledge=reply.get("outside_knowledge") or "",
+        presence=presence,
+        view=view,
+        question=run.question,
+    )
+    if (view or stage == "reflect") and not seen:
+        implied = record_observations(run, _implied_observation(run, draft), confidence)
+        draft = draft.model_copy(update={"located": _ids(implied)})
+    return make_claim(run, draft)
+
+
+def _ids(entries: Iterable[Entry]) -> tuple[str, ...]:
+    return tuple(entry.id for entry in entries)
+
+
+def _read_answer(question: Question, answer: str, presence: Presence) -> tuple[str, Presence]:
+    text = " ".join(answer.split())
+    # The full stop of a sentence, but not that of "S.A." or "Inc."
+    bare = text.removesuffix(".") if not re.search(r"\b(?:\w\.){2,}$", text) else text
+    if question.options and text:
+        return _option_chosen(question, text), "present"
+    if presence != "present":
+        return "", presence
+    if _ABSENT.fullmatch(bare) and question.kind not in ("yes_no", "count", "differences"):
+        return "", "absent"
+    if not bare or _UNREADABLE.fullmatch(bare):
+        return "", "unreadable"
+    return bare, "present"
+
+
+def _option_chosen(question: Question, answer: str) -> str:
+    """The letter, whether the model gave that or the option's text."""
+    letter = _LETTER.fullmatch(answer)
+    if letter and letter[1] in question.lettered:
+        return letter[1]
+    wording = answer.casefold().removesuffix(".")
+    for key, option in question.lettered.items():
+        if option.casefold().removesuffix(".") == wording:
+            return key
+    return letter[1].upper() if letter and letter[1].upper() in question.lettered else answer
+
+
+def _implied_observation(run: Run, draft: Claim) -> list[Observation]:
+    """A model that looks at the images and gives only an answer has said that it sees that answer.
+
+    Not so for what must be computed or recalled, and there is no need where OCR shows it anyway.
+    """
+    question = run.question
+    if not draft.text or draft.expression or draft.outside_knowledge:
+        return []
+    if question.options:
+        option = question.lettered.get(draft.text)
+        return [Observation(category="object", text=f"{draft.text}. {option}")] if option else []
+    if question.kind == "arithmetic" or (run.route.knowledge and question.kind != "yes_no"):
+        return []
+    if question.kind == "reading":
+        return [Observation(category="reading", text=draft.text)]
+    shown = run.ledger.case(draft).placement.standing in ("labelled", "sole", "unlabelled")
+    if shown and question.kind not in ("count", "yes_no"):
+        return []
+    printed = question.asks_for_print or set(run.state.legibility.values()) == {"blank"}
+    return [Observation(category="text" if printed else "object", text=draft.text)]

@@ -1,0 +1,83 @@
+"""Turning what a stage said into audited claims."""
+
+from ledgermind.program.grounding.values import numbers_in
+from ledgermind.program.ledger.claims import Claim
+from ledgermind.program.ledger.outputs import Calculation
+from ledgermind.program.run import Run
+
+
+def make_claim(run: Run, draft: Claim) -> Claim:
+    """Record a claim, and the calculator's result for its expression."""
+    draft = _about_this_question(run, draft)
+    if draft.role == "decision":
+        draft = _with_located(run, draft)
+    return run.ledger.claim(_with_calculation(run, draft))
+
+
+def restate(run: Run, decision: Claim) -> Claim:
+    """Put an answer forward again, after a repair has changed the evidence under it."""
+    active = {entry.id for entry in run.state.active()}
+    located = tuple(id_ for id_ in decision.located if id_ in active or id_ in run.state.claims)
+    return make_claim(run, decision.model_copy(update={"id": "", "located": located, "calculation": None}))
+
+
+def latest_judgments(run: Run) -> list[Claim]:
+    """The judgments of the last stage that made any."""
+    judgments = [step for step in run.state.steps(run.question) if step.role == "J"]
+    return [step for step in judgments if step.stage == judgments[-1].stage]
+
+
+def _about_this_question(run: Run, draft: Claim) -> Claim:
+    expression = draft.expression.strip()
+    # A lone number is no calculation, and would get round the check of its label.
+    computes = len(numbers_in(expression.replace(",", " , "))) > 1 or "sqrt" in expression
+    return draft.model_copy(
+        update={
+            "question": None if run.question == run.state.question else run.question,
+            "expression": expression if computes and "calculator" in run.method.instruments else "",
+            "outside_knowledge": draft.outside_knowledge.strip(),
+        }
+    )
+
+
+def _with_located(run: Run, draft: Claim) -> Claim:
+    """Add, apart from the model's own citations, the entries in which the runtime finds the answer."""
+    if not draft.text or not run.method.binding:
+        return draft
+    case = run.ledger.case(draft)
+    citable = [entry for entry in run.state.active() if entry.source != "plan"]
+    found: list[str] = []
+    if draft.view is None and not any(step.role == "J" for step in case.basis.claims):
+        found += [step.id for step in latest_judgments(run)]
+    if draft.expression:
+        if not case.check_whole().grounded:
+            premises = [*case.premises, *case.knowledge]
+            verdict = case.check(draft.text, citable, premises=premises, expression=draft.expression)
+            found += [match.entry for match in verdict.evidence]
+    elif run.question.kind not in ("choice", "yes_no"):
+        found += [match.entry for match in case.placement.evidence]
+        seen = [entry for entry in citable if entry.by_model]
+        found += [match.entry for match in case.check(draft.text, seen).evidence] if seen else []
+        found += [entry.id for entry in seen if entry.category == run.question.kind]
+    new = [
+        id_ for id_ in dict.fromkeys(found) if id_ not in case.basis.entries and id_ not in draft.citations
+    ]
+    return draft.model_copy(update={"located": (*draft.located, *new)})
+
+
+def _with_calculation(run: Run, draft: Claim) -> Claim:
+    if not draft.expression:
+        return draft
+    case = run.ledger.case(draft)
+    verdict = case.check_whole()
+    if verdict.value is None:
+        return draft
+    operands = case.entries_of(verdict.evidence)
+    calculation = Calculation(
+        expression=draft.expression,
+        value=verdict.value,
+        operands=tuple(entry.id for entry in operands),
+        confidence=min((entry.confidence for entry in operands), default=1.0),
+    )
+    [entry] = run.ledger.record("calculator", calculation)
+    return draft.model_copy(update={"calculation": entry.id})

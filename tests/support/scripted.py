@@ -1,0 +1,147 @@
+"""A model and an OCR engine that say what a test tells them to. They prove control flow, never quality.
+
+    lm = scripted_lm(answer={"answer": "18.37"}, decide=[first_reply, second_reply])
+    LedgerMind(lm, ocr=ScriptedOcr(["Tea 4.50", "TOTAL 18.37"]))(question=..., images=[page_with(lines)])
+
+A stage's reply is a dict, a list of them (the last repeats), or a function of the prompt's text.
+"""
+
+import json
+import re
+import threading
+import uuid
+
+import dspy
+import numpy as np
+from dspy.lm15 import Message, Response, Usage, response_to_events
+from PIL import Image, ImageDraw, ImageFont
+
+from ledgermind import LedgerMind
+from ledgermind.program.tools.ocr import Line
+
+RECEIPT = ["Tea 4.50", "Cake 13.87", "TOTAL 18.37"]
+PLAN = {"plan": dict.fromkeys(("look_for", "method", "test", "answer_form", "granularity"), "as asked")}
+
+
+def seen(text, category="text", targets=()):
+    return {"category": category, "text": text, "targets": list(targets)}
+
+
+def step(role, text, *cites, **more):
+    return {"role": role, "text": text, "cites": list(cites), **more}
+
+
+def id_of(prompt, text):
+    """The id of the first evidence line in a prompt that holds `text`."""
+    return re.search(rf"\b(e\d+) \[[^\]\n]*\] [^\n]*?{re.escape(text)}", prompt)[1]
+
+
+def stage_of(fields, prompt):
+    """Stages differ in their outputs, but for two, of which only one is given the page's text."""
+    stages = [name for name, outputs in _OUTPUTS.items() if outputs == list(fields)]
+    return stages[0] if len(stages) == 1 or "page_text" in prompt else stages[1]
+
+
+_OUTPUTS = {name: list(predictor.signature.output_fields) for name, predictor in LedgerMind().stages.items()}
+
+
+class ScriptedEngine:
+    supports_response_schema = True
+    supported_params = frozenset({"response_format"})
+
+    def __init__(self, script):
+        self.script = {"plan": PLAN, **script}
+        self.stages = []
+        self.prompts = []
+        self._lock = threading.Lock()
+
+    def complete(self, request):
+        parts = [part for message in request.messages for part in message.parts]
+        prompt = "\n".join([request.system or "", *(part.text for part in parts if part.type == "text")])
+        stage = stage_of(request.config.response_format["schema"]["properties"], prompt)
+        with self._lock:
+            turn = self.stages.count(stage)
+            self.stages.append(stage)
+            self.prompts.append(prompt)
+        reply = self.script[stage]
+        reply = reply[min(turn, len(reply) - 1)] if isinstance(reply, list) else reply
+        reply = reply(prompt) if callable(reply) else reply
+        return Response(
+            id=None,
+            model=request.model,
+            message=Message.assistant(reply if isinstance(reply, str) else json.dumps(reply)),
+            finish_reason="stop",
+            usage=Usage(input_tokens=100, output_tokens=10),
+        )
+
+    def stream(self, request):
+        return response_to_events(self.complete(request))
+
+    def __deepcopy__(self, memo):
+        return self
+
+
+def scripted_lm(**script):
+    """`lm.engine.stages` lists the stages that were asked, and `lm.engine.prompts` their text."""
+    return dspy.LM("scripted/model", engine=ScriptedEngine(script), cache=False)
+
+
+def stubborn_lm(reply, **script):
+    """A model that gives the same answer at every stage, and observes and reasons nothing."""
+    answers = dict.fromkeys(("answer", "decide", "re_answer", "visual_fallback"), reply)
+    silent = {"observe": {"observations": []}, "reason": {"steps": []}, "reflect": {"critique": "-", **reply}}
+    return scripted_lm(**answers | silent | script)
+
+
+_WIDTH, _PITCH, _MARGIN, _SIZE = 640, 60, 40, 28
+
+
+def page_with(lines):
+    image = Image.new("RGB", (_WIDTH, 2 * _MARGIN + _PITCH * max(len(lines), 3)), "white")
+    font = ImageFont.load_default(_SIZE)
+    for number, line in enumerate(lines):
+        ImageDraw.Draw(image).text((_MARGIN, _MARGIN + _PITCH * number), line, "black", font)
+    return image
+
+
+class ScriptedOcr:
+    """Reads the page as `lines`, then each zoomed region as the next of `zooms` (the last repeats).
+
+    A line is a text or `(text, confidence)`, and is put where the image has ink. An exception is raised.
+    Without `zooms`, every image with as many bands of ink reads as `lines`.
+    """
+
+    def __init__(self, lines, zooms=()):
+        self.name = f"scripted {uuid.uuid4()}"
+        self.lines, self.zooms = lines, list(zooms)
+        self.calls = 0
+
+    def read(self, image):
+        self.calls += 1
+        if isinstance(self.lines, Exception):
+            raise self.lines
+        bands = _ink_bands(image)
+        if self.calls == 1 or (not self.zooms and len(bands) == len(self.lines)):
+            return [_line(line, band) for line, band in zip(self.lines, bands, strict=True)]
+        zoom = self.zooms[min(self.calls - 2, len(self.zooms) - 1)] if self.zooms else None
+        if isinstance(zoom, Exception):
+            raise zoom
+        return [_line(zoom, max(bands, key=lambda band: band[3] - band[1]))] if zoom and bands else []
+
+    def __deepcopy__(self, memo):
+        return self
+
+
+def _line(line, band):
+    text, confidence = (line, 0.99) if isinstance(line, str) else line
+    return Line.level(text, band, confidence)
+
+
+def _ink_bands(image):
+    ink = np.asarray(image.convert("L")) < 128
+    edges = np.flatnonzero(np.diff(np.r_[0, ink.any(axis=1), 0]))
+    bands = []
+    for top, bottom in zip(edges[::2], edges[1::2], strict=True):
+        columns = np.flatnonzero(ink[top:bottom].any(axis=0))
+        bands.append((int(columns[0]), int(top), int(columns[-1]) + 1, int(bottom)))
+    return bands
