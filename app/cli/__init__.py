@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
@@ -41,7 +42,9 @@ def build() -> App:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. 0 done, 1 abstained or not grounded or not verified, 2 bad input, 3 unusable."""
     try:
-        return int(build()(arguments, exit_on_error=False, print_error=False) or 0)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+            return int(build()(arguments, exit_on_error=False, print_error=False) or 0)
     except CycloptsError as error:
         error.verbose = False
         complain(f"{error} See --help.")

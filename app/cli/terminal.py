@@ -28,7 +28,7 @@ def note(text: str) -> None:
 
 
 def complain(message: str) -> None:
-    note(f"ledgermind: {' '.join(message.split())}")
+    note(f"ledgermind: {message.strip()}")
 
 
 def place(origin: str | None, page: int | None, box: Sequence[int] | None) -> str:
