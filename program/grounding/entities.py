@@ -4,14 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from rapidfuzz import process
-from rapidfuzz.distance import OSA
-
 from ledgermind.program.grounding.claim import Claim
-from ledgermind.program.grounding.countries import country_aliases
-from ledgermind.program.grounding.evidence import Stretch, needle_of
-from ledgermind.program.grounding.names import Name, find_names
-from ledgermind.program.grounding.records import Match
+from ledgermind.program.grounding.evidence import needle_of
+from ledgermind.program.grounding.names import find_names
 from ledgermind.program.grounding.terms import word_term
 
 Aliases = Mapping[str, frozenset[str]]

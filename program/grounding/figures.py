@@ -38,9 +38,9 @@ def stated_number(claim: Claim, value: Value) -> Stated:
     amount = value.token.amount
     assert amount is not None
     signs = Conventions().signs(amount, aside=len(claim.line.scan.tokens) > 1 and not amount.currency)
-    if amount.sign == "brackets" and len(claim.line.scan.tokens) > 1:
-        signs = (1, -1)
-    elif amount.sign == "none" and not DECLINES.isdisjoint(claim.words):
+    if (amount.sign == "brackets" and len(claim.line.scan.tokens) > 1) or (
+        amount.sign == "none" and not DECLINES.isdisjoint(claim.words)
+    ):
         signs = (1, -1)
     later = [other.token.amount for other in claim.line.values if 0 < other.index - value.index <= 2]
     shares_scale = any(other is not None and other.scale > 1 for other in later)

@@ -88,7 +88,7 @@ def _is_exactly(stated: Stated, size: Decimal, figure: Figure, evidence: Evidenc
 
 def _may_respell(amount: Amount, size: Decimal, conventions: Conventions) -> bool:
     sizes = conventions.sizes(amount)
-    return len(sizes) == 1 or size == max(sizes) or size != size.to_integral_value() and size == sizes[0]
+    return len(sizes) == 1 or size == max(sizes) or (size != size.to_integral_value() and size == sizes[0])
 
 
 def _states_scale(evidence: Evidence, scale: Decimal) -> bool:

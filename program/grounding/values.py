@@ -107,8 +107,7 @@ def _same_amount(one: Amount, other: Amount) -> bool:
                 for first, second in ((one, other), (other, one))
             )
             and (one.sign == "none") == (other.sign == "none")
-            or (signed_value(one) == signed_value(other) and abs(signed_value(one)) >= 1000)
-        )
+        ) or (signed_value(one) == signed_value(other) and abs(signed_value(one)) >= 1000)
     return signed_value(one) == signed_value(other)
 
 

@@ -114,6 +114,10 @@ YES_NO_OPENERS = _words(
 )
 NAME_TITLES = _words("mr mrs ms miss dr prof sir dame lord lady jr sr st rev herr frau mme mlle sra")
 LEGAL_FORMS = _words("""
-    ltd limited llc llp plc inc incorporated corp corporation co company pty pte pvt bhd berhad sb enterprise
+    ltd limited llc llp plc inc incorporated corp corporation co pty pte pvt sdn bhd berhad sb enterprise
     gmbh ag kg ohg ug gbr ev sa sas sarl eurl sl slu srl spa snc ltda lda bv nv ab oy oyj aps kft sro
     公司 会社""")
+SELLERS = _words("""
+    company business shop store restaurant merchant vendor seller supplier issuer issued firma unternehmen
+    geschaft geschafts laden verkaufer verkaufers lieferant ausgestellt entreprise societe magasin vendeur
+    fournisseur emis empresa tienda vendedor proveedor emitio azienda negozio bedrijf 公司 商家 家公 商店 开具 卖方""")

@@ -1,0 +1,98 @@
+"""Whether a page lacks the field that a question asks for."""
+
+from __future__ import annotations
+
+import re
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.fields import BY_SPELLING, Field
+from ledgermind.program.grounding.layout import Mention
+from ledgermind.program.grounding.questions import Query
+from ledgermind.program.grounding.text import plain
+
+_MIN_LABELLED_VALUES = 2
+_MIN_WORDS = 25
+_SHORTEST_MISREADABLE = 5
+# What is left of a value that OCR garbled, or of a label that is cut to one letter.
+_TRACES = {
+    "@email address": re.compile(
+        r"[^\W\d][\w.-]{0,30} ?@ ?[^\W\d][\w-]{1,40} ?[.,] ?[^\W\d]{2}|@[^\W\d]{3,20}com"
+    ),
+    "@website": re.compile(r"(?i)www|http|(?<![@\w.-])(?<!@ )[a-z0-9-]{3,40} ?[.,] ?(?:com|org|net)\b"),
+    "@phone number": re.compile(r"(?<![\d.,])\d{2,5}[ -]\d{3,8}[ -]?\d{2}"),
+    "@fax number": re.compile(
+        r"(?i)(?:\bf|fax|\bf[a4][a-z]|\b[a-z]ax)\)? ?[:.]? ?[+(]?\d[\d ()/-]{5}(?<!tax.{7})|\(f\)"
+    ),
+    "@date": re.compile(
+        r"\d\d ?[-/.] ?\w{1,3} ?[-/.] ?\d\d|(?<!\d)20[0-3]\d[01]\d[0-3]\d|\b(?:19|20)\d\d\b(?![.,]\d)"
+    ),
+    "@IBAN": re.compile(r"\b[A-Z]{2}\d\d(?: ?[A-Z0-9]{4}){3}"),
+}
+
+
+def is_document(evidence: Evidence) -> bool:
+    """As opposed to a photo with stray text, on which OCR's silence proves nothing."""
+    labelled = [mention for mention in evidence.mentions if mention.value.label]
+    has_field = any(term.startswith("@") for mention in labelled for term in mention.label)
+    words = sum(len(row.line.scan.tokens) for row in evidence.rows)
+    return has_field or len(labelled) >= _MIN_LABELLED_VALUES or words >= _MIN_WORDS
+
+
+def missing_field(query: Query, evidence: Evidence, found: list[Mention]) -> str | None:
+    """The name of what is asked for, if the page has no sign of it. `found` is where the answer stands."""
+    if not query.is_direct or not is_document(evidence):
+        return None
+    if query.field is not None:
+        return query.field.name if _lacks(query.field, evidence) else None
+    if query.is_numbered and query.terms and not any(map(evidence.rows_by_word.__contains__, query.terms)):
+        # The page may call it something else, or be in another language.
+        return None if any(map(_has_unknown_key, found)) else "such number"
+    return None
+
+
+def _has_unknown_key(mention: Mention) -> bool:
+    scan, index = mention.row.line.scan, mention.value.index
+    is_keyed = not {":", "#"}.isdisjoint(scan.gap_before(index)) or scan.tokens[index - 1].key in ("no", "nr")
+    is_code = len(mention.token.key) > 3 and (
+        mention.token.amount is None or mention.token.amount.is_bare_integer
+    )
+    return (
+        (is_keyed or is_code)
+        and bool(mention.label)
+        and not any(term.startswith("@") for term in mention.label)
+    )
+
+
+def _lacks(field: Field, evidence: Evidence) -> bool:
+    trace = _TRACES.get(field.term)
+    if not (field.needs_label or trace):
+        return False
+    if any(mention.token.kind == field.type for mention in evidence.mentions) and not field.needs_label:
+        return False
+    if trace is not None and any(trace.search(_without_addresses(row.text, field)) for row in evidence.rows):
+        return False
+    return not _is_label_printed(field, evidence)
+
+
+def _without_addresses(text: str, field: Field) -> str:
+    """The domain of an email address is not a website."""
+    return re.sub(r"@ ?\S+", "", plain(text)) if field.type == "url" else plain(text)
+
+
+def _is_label_printed(field: Field, evidence: Evidence) -> bool:
+    rows = evidence.rows_by_word.get(field.term, ())
+    if field.type in ("email", "url"):  # "visit our website", or a label left blank
+        return any(":" in row.line.scan.text and row.line.terms[-1].text != field.term for row in rows)
+    if rows:
+        return True
+    words = list(
+        {token.key for row in evidence.rows for token in row.line.scan.tokens if token.kind == "word"}
+        - BY_SPELLING.keys()
+    )
+    spellings = (
+        key for key, known in BY_SPELLING.items() if known is field and len(key) > _SHORTEST_MISREADABLE
+    )
+    return any(process.extractOne(key, words, scorer=OSA.distance, score_cutoff=1) for key in spellings)

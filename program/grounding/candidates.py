@@ -1,0 +1,216 @@
+"""The values on a page that could answer a question."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ledgermind.program.grounding.evidence import Evidence, Stretch
+from ledgermind.program.grounding.layout import Mention
+from ledgermind.program.grounding.questions import Query
+from ledgermind.program.grounding.records import ValueType
+from ledgermind.program.grounding.terms import is_label_like
+from ledgermind.program.grounding.text import squash
+from ledgermind.program.grounding.totals import settle_total
+from ledgermind.program.grounding.values import KINDS_OF_TYPE, looks_like_phone
+
+# A value of one of these kinds shows by its form what it is.
+_SELF_EVIDENT = {
+    "date": "@date",
+    "time": "@time",
+    "email": "@email address",
+    "url": "@website",
+    "phone": "@phone number",
+}
+_TITLE_TOKENS = 4
+_WITHIN_CODE = re.compile(r" ?[()+.-]{0,2} ?")
+
+
+class Candidate(NamedTuple):
+    stretch: Stretch
+    mention: Mention | None = None
+
+
+@dataclass
+class Shortlist:
+    best: list[Candidate] = field(default_factory=list)
+    others: list[Candidate] = field(default_factory=list)
+    """They fit the question less well."""
+    is_settled: bool = False
+    """The best all show one value, and nothing in the question is left unexplained."""
+    is_firm: bool = False
+    """So much so that any other answer is wrong."""
+    is_labelled: bool = True
+    """If not, the best are there by their type alone."""
+
+
+class _Fit(NamedTuple):
+    """How well a value's label fits a question. Larger is better, field by field."""
+
+    matched: int
+    printed: int
+    beside: int
+
+
+def shortlist_values(query: Query, kind: ValueType, evidence: Evidence) -> Shortlist:
+    fits = {
+        m: fit for m in evidence.mentions if _has_type(m, kind, query) and (fit := _fit(m, query)).matched
+    }
+    if not fits:
+        return Shortlist()
+    top = max(fits.values())
+    best = _narrowed([mention for mention, fit in fits.items() if fit == top], query)
+    is_doubtful = False
+    if query.field is not None and query.field.term == "@total" and query.terms == {"@total"}:
+        best, is_doubtful = settle_total(best, evidence, wants_due=query.field.means is not None)
+    else:
+        best = [mention for mention in best if mention.label <= query.terms and mention.label] or best
+    candidates = [_candidate(mention, kind) for mention in best]
+    others = [_candidate(m, kind) for m in sorted(fits, key=fits.__getitem__, reverse=True) if m not in best]
+    is_one = len({_identity(candidate, evidence) for candidate in candidates}) == 1
+    is_settled = is_one and not is_doubtful and any(_explains(mention, query, evidence) for mention in best)
+    is_beside = any(mention.value.label & query.terms and not mention.row.line.is_prose for mention in best)
+    is_firm = (
+        is_settled
+        and is_beside
+        and all(map(evidence.rows_by_word.__contains__, query.terms - _terms(best[0])))
+    )
+    return Shortlist(candidates, others, is_settled, is_firm, is_labelled=top.printed > 0)
+
+
+def _has_type(mention: Mention, kind: ValueType, query: Query) -> bool:
+    token = mention.token
+    if mention.is_tick or token.kind not in KINDS_OF_TYPE.get(kind, ()):
+        return False
+    if kind == "phone":
+        return (
+            mention.value.rank == 0 and looks_like_phone(_candidate(mention, kind).stretch.match().words)
+        ) or token.kind == "phone"
+    if kind == "identifier":
+        return mention.value.rank == 0 and (
+            token.amount is None or token.amount.digits.replace(" ", "").isdecimal()
+        )
+    if token.amount is None:
+        return True
+    if (
+        (token.amount.spelled and token.text.isascii())
+        or token.key in query.terms | query.figures
+        or _is_bound(mention)
+    ):
+        return False
+    is_money = kind == "money" and query.field is not None and query.field.term != "@total"
+    return (
+        token.amount.percent
+        if query.asks_rate
+        else not (token.amount.percent and (is_money or kind == "money"))
+    )
+
+
+def _is_bound(mention: Mention) -> bool:
+    """One end of a range, or a limit: 12-16, <5."""
+    scan, index = mention.row.line.scan, mention.value.index
+
+    def is_joined(second: int) -> bool:
+        if not 0 < second < len(scan.tokens):
+            return False
+        left, right = scan.tokens[second - 1 : second + 1]
+        gap = scan.gap_before(second) + ("-" if right.amount and right.amount.sign == "dash" else "")
+        return left.kind == right.kind == "number" and gap.strip(" ") in ("-", "–", "~")
+
+    return is_joined(index) or is_joined(index + 1)
+
+
+def _terms(mention: Mention) -> frozenset[str]:
+    implied = _SELF_EVIDENT.get(mention.token.kind)
+    terms = mention.terms
+    if implied is None or other_fields(mention) - {"@time", "@date", "@address"}:
+        return terms
+    return terms | {implied}
+
+
+def other_fields(mention: Mention) -> set[str]:
+    return {term for term in mention.label if term.startswith("@")}
+
+
+def _fit(mention: Mention, query: Query) -> _Fit:
+    terms = _terms(mention) - (mention.value.trailing if mention.label and query.field else frozenset())
+    if query.field is not None and other_fields(mention) - query.terms:
+        terms -= mention.heading - mention.label  # cash in a column headed "Total" is still cash
+    return _Fit(
+        len(terms & query.terms), len(terms & mention.terms & query.terms), len(mention.label & query.terms)
+    )
+
+
+def _narrowed(mentions: list[Mention], query: Query) -> list[Mention]:
+    """Of values that fit alike, those that look more like what is asked for."""
+    amounts = {mention: mention.token.amount for mention in mentions}
+    mentions = [m for m in mentions if not m.row.line.is_prose] or mentions
+    if mentions[0].token.kind == "number":
+        mentions = [
+            m for m in mentions if not is_label_like(m.token) or query.type != "money" or m.value.rank == 0
+        ] or mentions
+    if query.type == "money":
+        mentions = [m for m in mentions if (amount := amounts[m]) and not amount.is_bare_integer] or mentions
+    if query.field is not None and query.field.type == "date":
+        mentions = [m for m in mentions if m.value.definite] or mentions
+    return mentions
+
+
+def _candidate(mention: Mention, kind: ValueType) -> Candidate:
+    """A phone number or a code goes on through the groups that follow it."""
+    scan, start = mention.row.line.scan, mention.value.index
+    stop = start + 1
+    while kind in ("phone", "identifier") and stop < len(scan.tokens):
+        token = scan.tokens[stop]
+        if token.kind not in KINDS_OF_TYPE[kind] or not _WITHIN_CODE.fullmatch(scan.gap_before(stop)):
+            break
+        if token.kind == "phone" == scan.tokens[stop - 1].kind:
+            break
+        stop += 1
+    return Candidate(Stretch(mention.row, range(start, stop)), mention)
+
+
+def _identity(candidate: Candidate, evidence: Evidence) -> object:
+    assert candidate.mention is not None
+    token = candidate.mention.token
+    if len(candidate.stretch.tokens) > 1:
+        return squash(candidate.stretch.match().words)
+    if token.amount is not None:
+        return evidence.conventions.sizes(token.amount), token.amount.scale, token.amount.sign
+    return evidence.conventions.days(token) or token.clock or token.key
+
+
+def _explains(mention: Mention, query: Query, evidence: Evidence) -> bool:
+    """Whether the label, with the page's title, accounts for the question."""
+    row_text = squash(mention.row.text) if query.cues else ""
+    row_words = {token.key for token in mention.row.line.scan.tokens}
+    if not all(
+        cue in row_words or cue in mention.terms or (not cue.isascii() and cue in row_text)
+        for cue in query.cues
+    ):
+        return False
+    if not query.figures <= row_words:
+        return False
+    left = query.terms - _terms(mention) - {"@price"}
+    if query.field is not None and query.field.term in left:
+        return False
+    unprinted = {term for term in left if term not in evidence.rows_by_word}
+    if not all(_is_in_title(term, evidence) for term in left - unprinted):
+        return False
+    if unprinted and not mention.label <= query.terms:  # green tea is asked for, and this is black tea
+        return False
+    return len(unprinted) * 3 <= len(query.terms)
+
+
+def _is_in_title(term: str, evidence: Evidence) -> bool:
+    """Whether a term is printed in a phrase, as opposed to a legend or another value's label."""
+    for row in evidence.rows_by_word[term]:
+        for cell in row.line.cells:
+            is_phrase = len(cell) >= _TITLE_TOKENS or (len(row.line.cells) == 1 and not row.line.values)
+            if is_phrase and all(
+                is_label_like(value.token) or row.line.is_prose for value in row.line.values
+            ):
+                if any(found.text == term for found in row.line.terms_in(cell)):
+                    return True
+    return False
