@@ -23,10 +23,10 @@ POLICY = ("refused the request under its content policy", "Reword the question o
 
 # Servers agree on little but status 400, so the kind of a refusal is told from its words.
 _REFUSALS = (
+    (r"model.{0,80}(not found|not exist)|unknown model", _NO_MODEL),
     (r"context.{0,20}(length|window|size)|too (long|large|many (tokens|images))|max_model_len", _TOO_LONG),
     (r"policy|safety|content.filter|moderation", POLICY),
     (r"image|vision|multi.?modal", ("does not accept these images", "Choose a vision model with --model")),
-    (r"model.{0,80}(not found|not exist)|unknown model", _NO_MODEL),
 )
 _KINDS = (
     (dspy_errors.LMAuthError, ("refused the key", "Check the provider's API key variable, or api_key")),
@@ -77,7 +77,7 @@ def fault(model: str, advice: tuple[str, str], detail: str = "", secrets: Iterab
 
 
 def redact(text: str, secrets: Iterable[str] = ()) -> str:
-    from_environment = (v for k, v in os.environ.items() if _SECRET_NAME.search(k) and len(v) >= 8)
+    from_environment = (v for k, v in os.environ.items() if _SECRET_NAME.search(k) and len(v) >= 6)
     for secret in sorted({*secrets, *from_environment}, key=len, reverse=True):
         # A placeholder key such as "x" must not eat the letters of other words.
         pattern = re.escape(secret) if len(secret) >= 8 else rf"\b{re.escape(secret)}\b"

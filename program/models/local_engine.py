@@ -35,7 +35,7 @@ class LocalEngine:
         return self._model().complete(request)
 
     def stream(self, request: lm15.Request) -> Iterator[Any]:
-        return iter(lm15.response_to_events(self.complete(request)))
+        yield from lm15.response_to_events(self.complete(request))
 
     def identity(self) -> str:
         """Changes with the weights, so that an updated or retrained model gets its own replies."""
@@ -52,15 +52,11 @@ class LocalEngine:
         return cls(state["source"])
 
     def _version(self) -> object:
-        folder = Path(self.source)
-        if folder.is_dir():
-            files = sorted(path for path in folder.iterdir() if path.is_file())
-            return [(path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in files]
-        try:
-            config = require("huggingface_hub", "local").try_to_load_from_cache(self.source, "config.json")
-        except ValueError:  # not a hub name; loading it says so
-            return None
-        return Path(config).parent.name if isinstance(config, str) else None
+        folder = folder_of(self.source)
+        if folder is None or not Path(self.source).is_dir():
+            return folder and folder.name  # a download's folder is named for its revision
+        files = sorted(path for path in folder.iterdir() if path.is_file())
+        return [(path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in files]
 
     def _model(self) -> "LocalModel":
         with _loading:
@@ -69,3 +65,14 @@ class LocalEngine:
 
                 _loaded[self.source] = LocalModel(self.source)
             return _loaded[self.source]
+
+
+def folder_of(source: str) -> Path | None:
+    """Where the model's files are on this machine, if they are."""
+    if Path(source).is_dir():
+        return Path(source)
+    try:
+        config = require("huggingface_hub", "local").try_to_load_from_cache(source, "config.json")
+    except ValueError:  # not a hub name; loading it says so
+        return None
+    return Path(config).parent if isinstance(config, str) else None

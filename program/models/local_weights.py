@@ -9,9 +9,12 @@ from typing import Any
 
 import torch
 import transformers
+from safetensors import SafetensorError
 
 from ledgermind.program.models import faults
+from ledgermind.program.models.local_engine import folder_of
 
+_FAILURES = (OSError, ValueError, ImportError, RuntimeError, SafetensorError)
 _CANNOT_LOAD = (
     "cannot be loaded",
     "Give the hub name or folder of an image-text model that transformers runs",
@@ -27,20 +30,23 @@ def load(source: str) -> tuple[Any, Any]:
     # oneDNN keeps 1,024 compiled kernels, one for each length of prompt, and they grow to over a gigabyte.
     for cache in ("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "LRU_CACHE_CAPACITY"):
         os.environ.setdefault(cache, "64")
-    try:
-        with _quietly():
-            return _load(source, local_files_only=True)
-    except (OSError, ValueError, ImportError, RuntimeError) as error:
-        if Path(source).is_dir() or isinstance(error, ImportError | RuntimeError):
-            raise faults.fault(f"local/{source}", _CANNOT_LOAD, str(error)) from error
-    if source.startswith((".", "/", "~")) or source.count("/") > 1:
+    # By folder, as the hub's client goes online for a name even when told to use local files only.
+    if folder := folder_of(source):
+        try:
+            with _quietly():
+                return _load(str(folder))
+        except _FAILURES as error:
+            maybe_interrupted = isinstance(error, OSError | ValueError) and not Path(source).is_dir()
+            if not maybe_interrupted:
+                raise faults.fault(f"local/{source}", _CANNOT_LOAD, str(error)) from error
+    elif source.startswith((".", "/", "~")) or source.count("/") > 1:
         raise faults.fault(f"local/{source}", _CANNOT_LOAD, "no such folder")
     print(f"Downloading {source}. This happens once.", file=sys.stderr)
     try:
-        return _load(source, local_files_only=False)
+        return _load(source)
     except OSError as error:
         raise faults.fault(f"local/{source}", _CANNOT_FETCH) from error
-    except (ValueError, ImportError, RuntimeError) as error:
+    except _FAILURES as error:
         raise faults.fault(f"local/{source}", _CANNOT_LOAD, str(error)) from error
 
 
@@ -55,13 +61,14 @@ def hardware() -> tuple[str, torch.dtype]:
     return "cpu", torch.bfloat16 if native else torch.float32
 
 
-def _load(source: str, *, local_files_only: bool) -> tuple[Any, Any]:
+def _load(source: str) -> tuple[Any, Any]:
     device, dtype = hardware()
-    options = {"local_files_only": local_files_only, "trust_remote_code": False}
     model = transformers.AutoModelForImageTextToText.from_pretrained(
-        source, dtype=dtype, use_safetensors=True, **options
+        source, dtype=dtype, use_safetensors=True, trust_remote_code=False
     )
-    return transformers.AutoProcessor.from_pretrained(source, **options), model.to(device).eval()
+    return transformers.AutoProcessor.from_pretrained(source, trust_remote_code=False), model.to(
+        device
+    ).eval()
 
 
 @contextmanager

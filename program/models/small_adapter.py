@@ -143,4 +143,5 @@ class _Tight(GenerateJsonSchema):
 @functools.lru_cache(maxsize=128)
 def _tight_schema(name: str, annotation: Any) -> dict[str, Any]:
     definition: dict[str, Any] = {name: (annotation, ...)}
-    return pydantic.create_model("Outputs", **definition).model_json_schema(schema_generator=_Tight)
+    outputs: type[pydantic.BaseModel] = pydantic.create_model("Outputs", **definition)
+    return outputs.model_json_schema(schema_generator=_Tight)
