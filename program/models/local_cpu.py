@@ -10,6 +10,8 @@ import torch
 import transformers
 from transformers.masking_utils import sdpa_mask
 
+from ledgermind.program.models.local_weights import release_file
+
 _ATTENTION = "ledgermind_cpu"
 
 
@@ -24,8 +26,7 @@ def speed_up(model: Any) -> None:
         for name, child in list(parent.named_children()):
             if type(child) is torch.nn.Linear:
                 setattr(parent, name, _PackedLinear(child))
-    for parameter in model.parameters():
-        parameter.data = parameter.data.clone()  # the last views of the weights file, which is now let go
+    release_file(model)
 
 
 class _PackedLinear(torch.nn.Module):  # type: ignore[misc]

@@ -61,11 +61,22 @@ def hardware() -> tuple[str, torch.dtype]:
     return "cpu", torch.bfloat16 if native else torch.float32
 
 
+def release_file(model: Any) -> None:
+    """Copy the parameters, which are views of the mapped weights file, so that it leaves memory."""
+    for parameter in model.parameters():
+        parameter.data = parameter.data.clone()
+
+
 def _load(source: str) -> tuple[Any, Any]:
     device, dtype = hardware()
+    widen = dtype == torch.float32
     model = transformers.AutoModelForImageTextToText.from_pretrained(
-        source, dtype=dtype, use_safetensors=True, trust_remote_code=False
+        source, dtype="auto" if widen else dtype, use_safetensors=True, trust_remote_code=False
     )
+    if widen and model.dtype != dtype:
+        # Widening straight from the file would hold both at once: a gigabyte more for the default model.
+        release_file(model)
+        model.float()
     return transformers.AutoProcessor.from_pretrained(source, trust_remote_code=False), model.to(
         device
     ).eval()
