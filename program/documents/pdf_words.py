@@ -18,6 +18,7 @@ _INK_CONTRAST = 32
 _MAX_PIXELS = 4_000_000
 _MIN_HEIGHT = 7
 """In pixels of the page. Smaller print cannot be seen."""
+_WITHOUT_WIDTH = ("Mn", "Cf")
 _UNPAINTED = (raw.FPDF_TEXTRENDERMODE_INVISIBLE, raw.FPDF_TEXTRENDERMODE_CLIP)
 
 
@@ -32,7 +33,7 @@ def painted_words(page: PdfPage) -> list[LayerWord]:
     """Left out is whatever is invisible, covered, in the colour of its background, tiny or off the page.
 
     The page is drawn with and without its text, and a word counts if that makes a difference at each of
-    its letters and digits. Whether the shapes are the characters that they claim to be is for OCR to say.
+    its characters. Whether the shapes are the characters that they claim to be is for OCR to say.
     """
     whole = Box(0, 0, *page.size)
     scale = min(1, math.sqrt(_MAX_PIXELS / whole.area))
@@ -49,13 +50,12 @@ def painted_words(page: PdfPage) -> list[LayerWord]:
 
     def is_painted(character: LayerWord) -> bool:
         x0, y0, x1, y1 = (max(0, round(side * scale)) for side in character.box)
-        return bool(inked[y0:y1, x0:x1].any())
+        return unicodedata.category(character.text) in _WITHOUT_WIDTH or bool(inked[y0:y1, x0:x1].any())
 
     return [
         _joined(word, whole)
         for word in words
-        if max(word[0].box.width, word[0].box.height) >= _MIN_HEIGHT
-        and all(map(is_painted, [c for c in word if c.text.isalnum()] or word))
+        if max(word[0].box.width, word[0].box.height) >= _MIN_HEIGHT and all(map(is_painted, word))
     ]
 
 

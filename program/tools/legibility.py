@@ -9,15 +9,14 @@ from typing import Literal
 import numpy as np
 from PIL import Image
 
-from ledgermind.program.ledger.outputs import TextRead
 from ledgermind.program.tools.ocr import Line
 from ledgermind.program.tools.rows import words_of
 
 Legibility = Literal["clear", "blank", "unclear"]
 
-SURE = 0.9
+SURE, DOUBTFUL = 0.9, 0.8
 EAST_ASIAN = {"CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA", "IDEOGRAPHIC"}
-_DOUBTFUL, _NOISE, _LONE_NOISE = 0.8, 0.6, 0.7
+_NOISE, _LONE_NOISE = 0.6, 0.8
 _CLEAR_SHARE = 0.8
 _MAX_UNREAD = 2.0
 """In line heights, on the whole page: about one short word."""
@@ -41,17 +40,6 @@ def legibility(image: Image.Image, lines: Sequence[Line]) -> Legibility:
         and sum(map(_unread, lines)) < _MAX_UNREAD
     )
     return "clear" if well_read and is_document(image, lines) else "unclear"
-
-
-def can_contradict(read: TextRead, text: str) -> bool:
-    """Whether `text` missing from `read` shows that it is not on the page.
-
-    An engine reads a script that it lacks as lookalikes, and confidently: СУММА becomes CYMMA. So besides
-    a clear page, it takes a script that the engine has shown on that page.
-    """
-    if read.legibility != "clear":
-        return read.legibility == "blank"
-    return scripts(text) <= scripts(" ".join(row.text for row in read.rows)) | {"LATIN"}
 
 
 def scripts(text: str) -> set[str]:
@@ -78,7 +66,7 @@ def without_noise(lines: Sequence[Line]) -> list[Line]:
     kept = []
     for line in lines:
         words = words_of(line)
-        if sure_scripts and not sure_scripts & EAST_ASIAN and line.confidence < _DOUBTFUL:
+        if sure_scripts and not sure_scripts & EAST_ASIAN and line.confidence < DOUBTFUL:
             # With thousands of characters to choose from, a row of asterisks comes out as Chinese.
             words = tuple(word for word in words if not scripts(word.text) & EAST_ASIAN)
         if words and line.confidence >= (_NOISE if len(line.text) > 1 else _LONE_NOISE):

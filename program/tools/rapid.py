@@ -76,9 +76,12 @@ class Models:
             boxes = self._find(pixels)
             wide = [box for box in boxes if _tallness(box) < _TALL]
             tall = [box for box in boxes if _tallness(box) >= _TALL]
-            return self._read_wide(pixels, wide) + _in_parallel(
-                lambda box: self._read_tall(pixels, box), tall
-            )
+            lines = self._read_wide(pixels, wide)
+            for line in _in_parallel(lambda box: self._read_tall(pixels, box), tall):
+                lines.extend(
+                    [self._recognise(pixels, box, _LEVEL) for box in _stacked_digits(line)] or [line]
+                )
+            return lines
         except Exception as error:  # Models load on first use, and RapidOCR's errors share no base class.
             raise UnusableError(
                 f"OCR failed: {_summary(error)}. Check its settings, or reinstall rapidocr and onnxruntime."
@@ -118,7 +121,8 @@ class Models:
         # Padded, not stretched, to the multiple of 32 that the network needs.
         padded = cv2.copyMakeBorder(scaled, 0, -size[1] % 32, 0, -size[0] % 32, cv2.BORDER_REPLICATE)
         boxes = self._rapid(padded).boxes
-        return [] if boxes is None else [tuple(map(tuple, box)) for box in (boxes / scale).tolist()]
+        quads = [] if boxes is None else (boxes / scale).tolist()
+        return [(tuple(a), tuple(b), tuple(c), tuple(d)) for a, b, c, d in quads]
 
     def _read_wide(self, pixels: Pixels, boxes: Sequence[Corners]) -> list[Line]:
         """All the same way up, which the longest lines decide."""
@@ -189,6 +193,18 @@ def _apart_from(taken: Sequence[Corners], boxes: Sequence[Corners]) -> list[Corn
     return [box for box in boxes if is_new(span_box(box, 0, 1))]
 
 
+def _stacked_digits(line: Line) -> list[Corners]:
+    """A box for each digit, if `line` is really a column of them: the ticks 4 and 2 must not make 42."""
+    if (
+        line.angle < 45
+        or len(line.words) < 2
+        or not all(w.text.isdigit() and len(w.text) == 1 for w in line.words)
+    ):
+        return []
+    boxes = [word.box.padded(0, round(0.35 * line.height)) for word in line.words]
+    return [((x0, y0), (x1, y0), (x1, y1), (x0, y1)) for x0, y0, x1, y1 in boxes]
+
+
 def _words(text: str, corners: Corners, decoded: Any) -> tuple[Word, ...]:
     """Words and their boxes, from the column of the recogniser's output in which each character appeared."""
     letters = "".join(text.split())
@@ -200,6 +216,9 @@ def _words(text: str, corners: Corners, decoded: Any) -> tuple[Word, ...]:
     breaks = {0, *np.cumsum([len(word) for word in text.split()]).tolist()}
     # Between digits it may be a faded point, and Chinese has no spaces.
     breaks.update(i for i, step in enumerate(steps, 1) if step >= wide and letters[i] in ascii_letters)
+    runs_down = corners[1][1] - corners[0][1] > abs(corners[1][0] - corners[0][0])
+    if runs_down and letters.isdigit() and min(steps, default=0) >= _SPACE_COLUMNS - 1:
+        breaks.update(range(len(letters)))  # Too far apart for one number on its side.
     half_character = 0.25 * _tallness(corners)
     words = []
     for start, end in pairwise(sorted(breaks)):

@@ -20,7 +20,7 @@ from ledgermind.program.tools.rows import group_rows
 from ledgermind.program.tools.scanning import read_image, scan
 from ledgermind.program.tools.text_layer import with_text_layer
 
-_VERSION = 1
+_VERSION = 3
 """Raise it with any change to what a page reads as, or old results will come from the cache."""
 
 _cache = JsonCache("ocr")

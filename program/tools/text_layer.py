@@ -4,18 +4,22 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from rapidfuzz import fuzz
+from rapidfuzz.distance import Levenshtein
 
 from ledgermind.program.documents.page import Page, turn_box
 from ledgermind.program.documents.pdf import PdfPage
 from ledgermind.program.documents.pdf_words import LayerWord, painted_words
 from ledgermind.program.geometry import Box
 from ledgermind.program.grounding.records import Word
-from ledgermind.program.tools.legibility import SURE, scripts
+from ledgermind.program.tools.legibility import DOUBTFUL, EAST_ASIAN, scripts
 from ledgermind.program.tools.ocr import Line
 
-_LOOKALIKES = str.maketrans("oil|", "0111")
-_MIN_SIMILARITY = 75
+_LOOKALIKES = str.maketrans("oil|,", "0111.")
+_FOREIGN_LOOKALIKES = set("abcehkmnprtuxy01346")
+"""What Cyrillic and Greek letters fold to when they are read as Latin."""
+_NUMBER = re.compile(r"[0-9]+(?:[.,][0-9]+)*")
+_CERTAIN = 0.97
+_SLIP_SHARE = 0.25
 _NOT_TEXT = ("Cc", "Cn", "Co", "Cs")
 
 
@@ -48,32 +52,52 @@ def with_text_layer(page: Page, lines: Sequence[Line], ocr_is_clear: bool) -> li
 
 
 def _agrees(line: Line, words: Sequence[LayerWord], ocr_is_clear: bool) -> bool:
-    if not words or not all(map(_is_text, words)):
+    if not words or not all(map(_is_text, words)) or not _accounts_for(words, line):
         return False
-    seen = _folded(line.text)
-    claimed = _line(words).text
-    if scripts(claimed) <= scripts(line.text) | {"LATIN"} and line.text:
-        alike = fuzz.ratio(seen, _folded(claimed)) >= _MIN_SIMILARITY or line.confidence < SURE
-        return alike and _shows_numbers(claimed, seen) and _shows_numbers(line.text, _folded(claimed))
-    # A script that OCR lacks, or a font whose characters are mapped wrongly. The second reads clearly.
-    return not (ocr_is_clear and fuzz.ratio(seen, _folded(claimed)) == 0) and _shows_numbers(claimed, seen)
+    if line.confidence < DOUBTFUL:
+        return True  # OCR could not read it, so it has nothing to object.
+    text = _line(words).text
+    seen, claimed = _folded(line.text), _folded(text)
+    # OCR drops or mistakes the letters that it lacks, and may take them for digits.
+    exotic = sum(c.isalpha() and not c.isascii() and not scripts(c) & EAST_ASIAN for c in text)
+    is_foreign = bool(scripts(text) - EAST_ASIAN - {"LATIN"})
+    if not _shows_numbers(text, line.text) or not (is_foreign or _shows_numbers(line.text, text)):
+        return False
+    if is_foreign and ocr_is_clear and set(seen) - set(claimed) - _FOREIGN_LOOKALIKES:
+        return False  # Plain text, which its font maps to the wrong script.
+    if _is_right_to_left(text):
+        seen, claimed = "".join(sorted(seen)), "".join(sorted(claimed))
+    slips = 0 if line.confidence >= _CERTAIN else _SLIP_SHARE * len(claimed)
+    return Levenshtein.distance(seen, claimed) <= exotic + slips
+
+
+def _accounts_for(words: Sequence[LayerWord], line: Line) -> bool:
+    """Not if the line goes on in a picture or a form field, which the layer does not hold."""
+    return all(
+        any(seen.box.intersection(word.box).area for word in words)
+        for seen in line.words
+        if any(map(str.isalnum, seen.text))
+    )
 
 
 def _shows_numbers(text: str, other: str) -> bool:
-    """Whether each number in `text`, with its separators, is in `other`, which is folded."""
-    return all(number.replace(",", ".") in other for number in re.findall(r"[0-9]+(?:[.,][0-9]+)*", text))
+    """Whether each number in `text`, with its separators, is also in `other`."""
+    shown = "".join(other.casefold().split()).translate(_LOOKALIKES)
+    return all(number.translate(_LOOKALIKES) in shown for number in _NUMBER.findall(text))
 
 
 def _folded(text: str) -> str:
-    """Without what OCR gets wrong on clean print: spaces, accents, case and lookalikes."""
-    plain = unicodedata.normalize("NFKD", text).casefold().replace(",", ".")
-    return "".join(c for c in plain if not c.isspace() and not unicodedata.combining(c)).translate(
-        _LOOKALIKES
-    )
+    """Letters, digits and currency signs, less what OCR mistakes in print: accents, case, lookalikes."""
+    plain = unicodedata.normalize("NFKD", text).casefold().translate(_LOOKALIKES)
+    return "".join(c for c in plain if c.isalnum() or unicodedata.category(c) == "Sc")
 
 
 def _is_text(word: LayerWord) -> bool:
     return all(c != "\ufffd" and unicodedata.category(c) not in _NOT_TEXT for c in word.text)
+
+
+def _is_right_to_left(text: str) -> bool:
+    return any(unicodedata.bidirectional(character) in ("R", "AL") for character in text)
 
 
 def _is_covered(box: Box, lines: Sequence[Line]) -> bool:
@@ -84,7 +108,7 @@ def _is_covered(box: Box, lines: Sequence[Line]) -> bool:
 def _line(words: Sequence[LayerWord]) -> Line:
     """The words in the layer's own order if they are written from right to left, else as they stand."""
     quarter = words[0].direction // 90
-    if not any(unicodedata.bidirectional(c) in ("R", "AL") for word in words for c in word.text):
+    if not any(_is_right_to_left(word.text) for word in words):
         words = sorted(words, key=lambda word: word.box[quarter] * (1 if quarter < 2 else -1))
     x0, y0, x1, y1 = Box.around(word.box for word in words)
     corners = ((x0, y0), (x1, y0), (x1, y1), (x0, y1))
