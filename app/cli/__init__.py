@@ -18,6 +18,8 @@ _COMMANDS = {
     "report": "Turn a trace or a run folder into a web page.",
     "eval": "Run a data set and score it.",
     "compare": "Put runs side by side.",
+    "audit": "Have one judge audit the claims of two runs, blind.",
+    "mine": "Collect the questions that several runs get wrong.",
     "compile": "Tune the prompts and settings on labelled questions.",
     "calibrate": "Pick the confidence cut-off for an error rate.",
     "samples": "Draw sample images with known answers.",
