@@ -1,0 +1,117 @@
+"""The log, retold as the steps that a reader cares about."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ledgermind.program.ledger import events, outputs
+from ledgermind.program.ledger.claims import Audit
+from ledgermind.program.ledger.state import State
+from ledgermind.program.ledger.trace import Trace
+from ledgermind.report import wording
+from ledgermind.report.wording import Tone, counted
+
+_WITNESS: dict[str, tuple[str, Tone]] = {
+    "confirmed": ("The page confirms what the model saw", "good"),
+    "near_miss": ("The page reads slightly differently from what the model saw", "caution"),
+    "contradicted": ("The page contradicts what the model saw", "bad"),
+}
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    detail: str = ""
+    quote: str = ""
+    tone: Tone | None = None
+    about: tuple[str, ...] = ()
+    """The entries and claims that light up with it."""
+    cost: str = ""
+    repair: bool = False
+
+
+def timeline(trace: Trace) -> Iterator[tuple[float, Step]]:
+    """Each step, with the seconds from the start to its end."""
+    audits: dict[str, Audit] = {}
+    for event in trace.events:
+        if isinstance(event, events.Audited):
+            step = _audit(event, audits.get(event.claim), trace.state)
+            audits[event.claim] = event.audit
+        else:
+            step = _step(event, trace.state)
+        if step:
+            yield (event.at - trace.started.at).total_seconds(), step
+
+
+def _step(event: events.Event, state: State) -> Step | None:
+    match event:
+        case events.Routed(path="full"):
+            why = ", ".join(event.reasons).replace("direct_failed", "the quick answer failed")
+            return Step("Chose to work step by step", why and f"Because of: {why}.")
+        case events.ModelCalled():
+            cost = f"{counted(event.calls, 'call')}, {counted(event.tokens, 'token')}"
+            return Step(f"Asked the model: {wording.stage(event.stage)}", cost=cost)
+        case events.ToolCalled():
+            return _tool(event)
+        case events.Witnessed() if event.outcome in _WITNESS:
+            title, tone = _WITNESS[event.outcome]
+            return Step(
+                title, quote=state.entries[event.entry].text, tone=tone, about=(event.entry, *event.by)
+            )
+        case events.StatusChanged():
+            return _status(event, state)
+        case events.Repaired():
+            cause = f"{event.trigger.replace('_', ' ').capitalize()}: {event.cause}"
+            result = "It held afterwards." if event.grounded else "That did not settle it."
+            detail = cause if event.operator == "abstain" else f"{cause} {result}"
+            cost = counted(event.cost, "call") if event.cost else ""
+            return Step(f"Repair: {wording.repair(event.action)}", detail, cost=cost, repair=True)
+        case events.Concluded():
+            rating = wording.rating_of(event.outcome)
+            subject = (event.question and event.question.field) or "Result"
+            about = tuple(cited.id for cited in event.outcome.evidence)
+            title = f"{subject}: {rating.title.lower()}"
+            return Step(title, quote=event.outcome.answer or "", tone=rating.tone, about=about)
+        case events.Failed():
+            return Step("Stopped by an error", event.error, tone="bad")
+    return None
+
+
+def _tool(call: events.ToolCalled) -> Step:
+    output, found = call.output, tuple(call.facts)
+    match output:
+        case outputs.TextRead(region=None):
+            lines = counted(len(found), "line") + (", unclear" if output.legibility == "unclear" else "")
+            return Step(f"Read the text of page {output.page}", cost=lines)
+        case outputs.TextRead():
+            return Step("Read a place again, enlarged", quote=" ".join(call.facts.values()), about=found)
+        case outputs.CropRead():
+            return Step("The model read a close-up", quote=", then ".join(output.readings), about=found)
+        case outputs.Retrieved():
+            query = str(call.arguments.get("query", ""))
+            return Step(f"Asked {call.tool}", quote=query, about=found, cost=counted(len(found), "result"))
+        case outputs.Observed():
+            return Step(f"Noted {counted(len(found), 'thing')} that the model saw", about=found)
+        case outputs.Calculation():
+            return Step("Calculated", quote=" ".join(call.facts.values()), about=(*found, *output.operands))
+        case outputs.ToolFailure():
+            return Step(f"{call.tool} failed", output.message, tone="bad")
+    return Step("Made a plan", "; ".join(output.text.splitlines()))
+
+
+def _status(change: events.StatusChanged, state: State) -> Step:
+    verb = {"active": "Kept", "stale": "Expired:", "conflicted": "Disputed:", "dropped": "Dropped"}
+    successor = change.superseded_by
+    title = (
+        f"Replaced {change.entry} by {successor}" if successor else f"{verb[change.status]} {change.entry}"
+    )
+    return Step(title, change.reason, state.entries[change.entry].text, about=(change.entry,))
+
+
+def _audit(event: events.Audited, before: Audit | None, state: State) -> Step | None:
+    claim, audit = state.claims.get(event.claim), event.audit
+    if claim is None or (before and before.support == audit.support):
+        return None
+    rating = wording.SUPPORT[audit.support]
+    subject = "answer" if claim.role == "decision" else "step"
+    title = f"{'Rechecked' if before else 'Checked'} {subject} {claim.id}: {rating.title.lower()}"
+    return Step(title, "" if audit.holds else audit.reason, claim.text, rating.tone, (claim.id,))

@@ -1,0 +1,120 @@
+"""The record's terms in the words of someone who has never heard of a ledger."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from ledgermind.program.ledger.claims import Outcome, Support
+from ledgermind.program.ledger.entries import Entry
+
+Tone = Literal["good", "caution", "bad", "neutral"]
+"""Each has a colour, and a shape of its own for those who cannot tell the colours apart."""
+
+
+@dataclass(frozen=True)
+class Rating:
+    tone: Tone
+    title: str
+    advice: str
+
+
+SUPPORT: dict[Support, Rating] = {
+    "corroborated": Rating("good", "Confirmed", "A source other than the model backs this answer."),
+    "observed": Rating("caution", "Not confirmed", "It rests on the model's word. Look before you use it."),
+    "reasoned": Rating("caution", "Reasoned, not confirmed", "Part of it comes from outside the evidence."),
+    "unsupported": Rating("bad", "Failed its checks", "Do not rely on this answer."),
+    "abstained": Rating("bad", "Held back", "No answer passed the checks."),
+}
+ABSENT = Rating("neutral", "Not found", "What was asked for does not seem to be there.")
+UNFINISHED = Rating("bad", "Did not finish", "An error stopped the run before it had an answer.")
+
+_STAGES = {
+    "answer": "first answer",
+    "plan": "plan",
+    "observe": "look at the image",
+    "pick_region": "choice of where to zoom",
+    "read": "reading of a close-up",
+    "refine_query": "better search query",
+    "reason": "reasoning",
+    "verify_hypothesis": "test of its conclusion",
+    "decide": "decision",
+    "re_answer": "answer from the evidence alone",
+    "visual_fallback": "second look at the image",
+    "reflect": "second thoughts",
+    "take_computed": "the calculator's value",
+    "snap": "taken from the page",
+    "snap_to_nearest": "the nearest number seen",
+    "answer_from_label": "taken from the page",
+}
+_REPAIRS = {
+    "retry_tool": "called the tool again",
+    "look_at_whole_image": "had the model look in place of the tool",
+    "refresh": "fetched an expired result again",
+    "drop_expired": "dropped an expired result",
+    "drop_less_confident": "kept the clearer of two readings",
+    "reread_conflict": "read a disputed place again, enlarged",
+    "reread_faint": "read a faint line again, enlarged",
+    "read_scale_again": "read the scale again",
+    "verify_hypothesis": "had the model test its conclusion",
+    "visual_fallback": "had the model look again",
+    "take_computed": "took the calculator's value",
+    "snap": "corrected the answer to what is printed",
+    "snap_to_nearest": "took the nearest number seen",
+    "take_other_view": "took a second, independent look",
+    "take_full_path": "started again, step by step",
+    "re_answer": "asked again, from the evidence alone",
+    "acquire_missing": "looked for the missing evidence",
+    "answer_from_label": "took the value that stands with the label",
+    "reflect": "had the model think again",
+    "abstain": "gave up rather than guess",
+}
+_SOURCES = {
+    "ocr": "Read from the page",
+    "observation": "Seen by the model",
+    "crop": "Seen by the model, enlarged",
+    "calculator": "Calculated",
+    "plan": "The model's plan",
+}
+
+
+def rating_of(outcome: Outcome) -> Rating:
+    return ABSENT if outcome.answer is None and outcome.reason_code == "absent" else SUPPORT[outcome.support]
+
+
+def rating_of_all(fields: Sequence[Rating]) -> Rating:
+    tones = Counter(field.tone for field in fields)
+    confirmed = f"{tones['good']} of {counted(len(fields), 'field')} confirmed"
+    summary = confirmed + (f", {tones['neutral']} not found." if tones["neutral"] else ".")
+    if doubtful := tones["caution"] + tones["bad"]:
+        return Rating("caution", f"Check {counted(doubtful, 'field')}", summary)
+    if tones["neutral"]:
+        return Rating("neutral", f"{counted(tones['neutral'], 'field')} not found", f"{confirmed}.")
+    return Rating("good", "All fields confirmed", "A source other than the model backs every value.")
+
+
+def stage(name: str) -> str:
+    return _STAGES.get(name, name.replace("_", " "))
+
+
+def repair(action: str) -> str:
+    return _REPAIRS.get(action, action.replace("_", " "))
+
+
+def source(entry: Entry) -> str:
+    return (
+        f"Found by {entry.source}" if entry.kind == "retrieval" else _SOURCES.get(entry.source, entry.source)
+    )
+
+
+def status(entry: Entry) -> str:
+    """What has become of an entry, if anything."""
+    if entry.superseded_by:
+        return f"Replaced by {entry.superseded_by}"
+    if entry.active:
+        return "Disputed" if entry.disputed_by else ""
+    return {"stale": "Expired", "conflicted": "Disputed", "dropped": "Dropped"}[entry.status]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
