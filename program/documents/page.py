@@ -17,6 +17,9 @@ _SURVEY_PIXELS = 700_000
 _CONTENT_MARGIN = 0.03
 _PREVIEW_PIXELS = 8_000_000
 
+# Not kept on the pages, or reading a long scan would hold all of it in memory.
+_surveys = ImageMemo(max_pixels=8 * _SURVEY_PIXELS)
+
 
 class Source(Protocol):
     """Pixels as the file says to display them."""
@@ -84,13 +87,15 @@ class Page:
     def preview(self, max_side: int, box: Box | None = None) -> Image.Image:
         """The page, or `box` of it, in RGB and shrunk to at most `max_side`. Repeated calls are cheap."""
         box = box or self.box
-        size = scaled_size(box, min(1, max_side / max(box.width, box.height)))
+        size = _fitted(box, max_side)
         return self._kept.previews.get((self.turn, box, size), lambda: self.render(box, size)).copy()
 
     def survey(self, box: Box | None = None) -> Image.Image:
         """A preview with enough detail to tell ink from paper, whatever the page's shape."""
         box = box or self.box
-        return self.preview(math.ceil(max(box.width, box.height) * math.sqrt(_SURVEY_PIXELS / box.area)), box)
+        size = _fitted(box, math.ceil(max(box.width, box.height) * math.sqrt(_SURVEY_PIXELS / box.area)))
+        key = (self.digest, self.file_page, self.turn, box, size)
+        return _surveys.get(key, lambda: self.render(box, size)).copy()
 
     def render(self, box: Box, size: tuple[int, int]) -> Image.Image:
         """A new RGB image of `size` that shows `box`, which must lie on the page."""
@@ -113,6 +118,10 @@ class Page:
         content = map_box(Box.around(found), survey.size, self.box)
         margin = max(8, round(_CONTENT_MARGIN * min(content.width, content.height)))
         return content.padded(margin, margin).intersection(self.box)
+
+
+def _fitted(box: Box, max_side: int) -> tuple[int, int]:
+    return scaled_size(box, min(1, max_side / max(box.width, box.height)))
 
 
 def scaled_size(box: Box, scale: float) -> tuple[int, int]:

@@ -1,10 +1,11 @@
 """Pages that are pixels: image files and images in memory."""
 
 import io
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from PIL import ExifTags, Image, ImageFile, ImageOps
 
@@ -18,10 +19,13 @@ from ledgermind.program.geometry import Box
 _FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "TIFF", "BMP", "AVIF", "JPEG2000", "PPM")
 _HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 _SIDEWAYS_ORIENTATIONS = (5, 6, 7, 8)
-_JPEG_REDUCTIONS = (8, 4, 2)
+_FULL_SIZE = "full size"
+_WORKING_PIXELS = 16_000_000
+_HUGE_PHOTO_PIXELS = 100_000_000
+"""Crops of a larger JPEG come from half its resolution, for a quarter of the memory."""
 _PILLOW_DEFAULT_LIMIT = 89_478_485
 
-_decoded = ImageMemo(max_pixels=52_000_000)
+_decoded = ImageMemo(max_pixels=36_000_000)
 _huge_image_lock = threading.Lock()
 
 
@@ -41,17 +45,15 @@ class ImageReader:
                 image.seek(index)
             check_pixels(image.size, self._name, self._limits)
             is_jpeg = image.format in ("JPEG", "MPO")
-            if is_jpeg:
-                width, height = image.size
-                size = (height, width) if _orientation(image) in _SIDEWAYS_ORIENTATIONS else (width, height)
-            elif self.page_count > 1:
-                size = image.size  # Pillow's TIFF reader has applied the orientation.
-            else:
-                size = _decode_once(self._data, self._digest, self._name, index, 1).size
+            size = image.size
+            if is_jpeg and _orientation(image) in _SIDEWAYS_ORIENTATIONS:
+                size = (image.height, image.width)
         page = EncodedImage(self._data, self._digest, self._name, index, size, is_jpeg)
-        if is_jpeg:
-            page.pixels(_JPEG_REDUCTIONS[0])  # A cut-off file shows only when it is decoded.
-        return page
+        if self.page_count > 1:
+            return page  # Pillow's TIFF reader has applied the orientation to the size.
+        # A cut-off file shows only when it is decoded, and so does the orientation of some formats.
+        pixels = page.pixels(page.reductions[0])
+        return page if is_jpeg else replace(page, size=pixels.info[_FULL_SIZE])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,14 +67,40 @@ class EncodedImage:
     size: tuple[int, int]
     is_jpeg: bool
 
+    @property
+    def reductions(self) -> tuple[int, ...]:
+        """The factors by which it may be held smaller, coarsest first.
+
+        A JPEG decodes straight to a fraction of its size. Other formats must be decoded whole each time, so
+        they have one working size.
+        """
+        pixels = self.size[0] * self.size[1]
+        if self.is_jpeg:
+            return (8, 4, 2) if pixels > _HUGE_PHOTO_PIXELS else (8, 4, 2, 1)
+        return (math.ceil(math.sqrt(pixels / _WORKING_PIXELS)), 1)
+
     def render(self, box: Box, size: tuple[int, int]) -> Image.Image:
         shrink = min(box.width / size[0], box.height / size[1])
-        reduction = next((r for r in _JPEG_REDUCTIONS if r <= shrink), 1) if self.is_jpeg else 1
-        return _resample(self.pixels(reduction), self.size, box, size)
+        reduction = next((r for r in self.reductions if r <= shrink), self.reductions[-1])
+        return _resample(self.pixels(1 if size == self.size else reduction), self.size, box, size)
 
     def pixels(self, reduction: int) -> Image.Image:
-        """A JPEG can be decoded at a fraction of its size, for that fraction of the memory."""
-        return _decode_once(self.data, self.digest, self.name, self.index, reduction)
+        return _decoded.get((self.digest, self.index, reduction), lambda: self._decode(reduction))
+
+    def _decode(self, reduction: int) -> Image.Image:
+        with _named_errors(self.name):
+            image = _open(self.data, self.name)
+            if self.index:
+                image.seek(self.index)
+            if self.is_jpeg:
+                image.draft(None, (max(1, image.width // reduction), max(1, image.height // reduction)))
+            with _allowing(image.width * image.height):
+                image.load()
+            ImageOps.exif_transpose(image, in_place=True)
+            whole = flatten(image)
+        pixels = whole if self.is_jpeg or reduction == 1 else whole.reduce(reduction)
+        pixels.info = {_FULL_SIZE: whole.size}
+        return pixels
 
 
 class MemoryImage:
@@ -118,22 +146,6 @@ def _open(data: bytes, name: str) -> ImageFile.ImageFile:
 
 def _orientation(image: Image.Image) -> object:
     return image.getexif().get(ExifTags.Base.Orientation)
-
-
-def _decode_once(data: bytes, digest: str, name: str, index: int, reduction: int) -> Image.Image:
-    def decode() -> Image.Image:
-        with _named_errors(name):
-            image = _open(data, name)
-            if index:
-                image.seek(index)
-            if reduction > 1:
-                image.draft(None, (max(1, image.width // reduction), max(1, image.height // reduction)))
-            with _allowing(image.width * image.height):
-                image.load()
-            ImageOps.exif_transpose(image, in_place=True)
-            return flatten(image)
-
-    return _decoded.get((digest, index, reduction), decode)
 
 
 @contextmanager

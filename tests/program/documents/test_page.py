@@ -60,6 +60,14 @@ def test_a_jpeg_decoded_at_a_fraction_keeps_its_geometry():
     )
 
 
+def test_a_large_png_is_held_smaller_but_cropped_at_full_detail():
+    scan = Image.new("L", (5001, 4001), "white")
+    scan.paste(receipt("L"), (3001, 2001))
+    page = page_of(encoded(scan, compress_level=1))
+    assert (page.size, page.preview(500).size) == ((5001, 4001), (500, 400))
+    assert page.render(Box(3001, 2001, 3257, 2161), (256, 160)).tobytes() == receipt().tobytes()
+
+
 def test_the_memo_drops_what_was_used_longest_ago():
     memo, made = ImageMemo(max_pixels=200), []
     for key in "abacab":
