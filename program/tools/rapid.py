@@ -4,8 +4,10 @@ RapidOCR's own pipeline turns every tall box sideways, which garbles a lone "1",
 which can make 9009 of a smudged 50.00. So the two models are driven from here.
 """
 
+import ctypes
 import math
 import os
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
@@ -120,6 +122,7 @@ class Models:
         scaled = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
         # Padded, not stretched, to the multiple of 32 that the network needs.
         padded = cv2.copyMakeBorder(scaled, 0, -size[1] % 32, 0, -size[0] % 32, cv2.BORDER_REPLICATE)
+        _release_freed_memory()
         boxes = self._rapid(padded).boxes
         quads = [] if boxes is None else (boxes / scale).tolist()
         return [(tuple(a), tuple(b), tuple(c), tuple(d)) for a, b, c, d in quads]
@@ -165,6 +168,12 @@ class Models:
         words = _words(result.txts[0], corners, result.word_results[0])
         text = " ".join([word.text for word in words] or result.txts[0].split())
         return Line(text=text, corners=corners, confidence=result.scores[0] if text else 0, words=words)
+
+
+def _release_freed_memory() -> None:
+    """glibc keeps the detector's freed buffers, which fit no later image: 200 MB more after twenty pages."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _in_parallel(read: Callable[[Corners], Line], boxes: Sequence[Corners]) -> list[Line]:
