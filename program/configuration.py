@@ -76,7 +76,7 @@ def fields_of(signature: type[dspy.Signature]) -> str:
 
 def fingerprint(predictors: Mapping[str, dspy.Predict], settings: Settings) -> str:
     """Changes when an instruction, a demo or a setting does."""
-    prompts = {
+    prompts: dict[str, list[object]] = {
         name: [predictor.signature.instructions, predictor.dump_state()["demos"] if predictor.demos else []]
         for name, predictor in predictors.items()
     }

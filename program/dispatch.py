@@ -32,8 +32,8 @@ _DIFFERENCES = _cue(
 )
 _ARITHMETIC = _cue(
     r"sum|difference|average|mean|median|ratio|add up|combined|altogether|how (?:much|many) (?:\w+ )?"
-    r"(?:more|less|fewer|higher|lower)|how many times|by how (?:much|many)|percent(?:age)? (?:change|increase|"
-    r"decrease)",
+    r"(?:more|less|fewer|higher|lower)|how many times|by how (?:much|many)|"
+    r"percent(?:age)? (?:change|increase|decrease)",
     "之和|之差|平均|比值",
 )
 _COMPARISON = _cue(
@@ -87,9 +87,10 @@ def understand(text: str, options: Sequence[str] | None, settings: Settings) -> 
     if isinstance(options, str):
         raise InputError("options is one string. Pass a list with one text for each option.")
     choices = tuple(str(option).strip() for option in options or ())
-    if (length := len(text) + sum(map(len, choices))) > settings.max_question_characters:
+    length, limit = len(text) + sum(map(len, choices)), settings.max_question_characters
+    if length > limit:
         raise InputError(
-            f"The question has {length:,} characters, over the limit of {settings.max_question_characters:,}. "
+            f"The question has {length:,} characters, and the limit is {limit:,}. "
             "Shorten it, or raise the max_question_characters setting."
         )
     # A terminal can hand over bytes that are not text; they could be neither sent nor saved.

@@ -6,11 +6,9 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol
 
 import dspy
 from pydantic import JsonValue
@@ -25,6 +23,7 @@ from ledgermind.program.ledger.outputs import Retrieved, ToolFailure, ToolOutput
 from ledgermind.program.ledger.state import State
 from ledgermind.program.models.model import Detail, Model
 from ledgermind.program.models.usage import Meter
+from ledgermind.program.overlap import together
 from ledgermind.program.progress import announce
 from ledgermind.program.settings import Settings
 from ledgermind.program.tools.ocr import OcrEngine
@@ -32,8 +31,6 @@ from ledgermind.program.tools.protocol import Tool
 
 if TYPE_CHECKING:
     from ledgermind.program.method import Method
-
-_T = TypeVar("_T")
 
 _MOSTLY_MARGIN = 0.5
 
@@ -167,12 +164,3 @@ class Run:
                 seconds=round(seconds, 4),
             )
         )
-
-
-def together(*tasks: Callable[[], _T]) -> list[_T]:
-    """Run tasks at once, the first in this thread. The others see the caller's DSPy context."""
-    if len(tasks) < 2:
-        return [task() for task in tasks]
-    with ThreadPoolExecutor(len(tasks) - 1) as pool:
-        others = [pool.submit(copy_context().run, task) for task in tasks[1:]]
-        return [tasks[0](), *(other.result() for other in others)]

@@ -1,7 +1,6 @@
 """Auditing a claim: a pure function of the claim and the ledger's state."""
 
-from ledgermind.program.grounding.records import Match
-from ledgermind.program.ledger.case import Case
+from ledgermind.program.ledger.case import Case, whole
 from ledgermind.program.ledger.claims import Audit
 from ledgermind.program.ledger.support import support_of_decision
 
@@ -19,7 +18,7 @@ def _audit_step(case: Case) -> Audit:
         return case.fails(()).model_copy(update={"dropped": case.claim.role != "J"})
 
     verdict = case.check_whole()
-    matches = verdict.evidence or tuple(Match(words=entry.text, entry=entry.id) for entry in cited)
+    matches = verdict.evidence or whole(cited)
     if case.knowledge:
         return case.reasoned(matches).model_copy(update={"failures": verdict.failures})
     if not verdict.grounded:

@@ -1,12 +1,12 @@
 """A claim together with what it rests on, ready to be checked."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 from ledgermind.program.grounding.checker import Checker
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.records import Failure, Match, Passage, Placement, Verdict
+from ledgermind.program.grounding.records import Failure, Match, Placement, Verdict
 from ledgermind.program.ledger.claims import Audit, Claim, Question, ReasonCode, Support
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.state import Basis, Moment, State
@@ -36,13 +36,27 @@ _FAILURE_CODE: dict[str, ReasonCode] = {
 }
 
 
+def whole(entries: Iterable[Entry]) -> tuple[Match, ...]:
+    """Entries as matches, where no particular words of them are meant."""
+    return tuple(Match(words=entry.text, entry=entry.id) for entry in entries)
+
+
 def evidence_of(entries: Iterable[Entry]) -> Evidence:
-    return _index(tuple(entry.passage() for entry in entries))
+    """The checker's index of these entries. One question asks for the same few again and again."""
+    chosen = tuple(entries)
+    return _index(_Selection(tuple((e.id, e.created, e.text, e.page, e.box) for e in chosen), chosen))
+
+
+@dataclass(frozen=True)
+class _Selection:
+    key: tuple[object, ...]
+    """Comparing whole entries, with every word's box, would cost as much as indexing them."""
+    entries: tuple[Entry, ...] = field(compare=False)
 
 
 @lru_cache(maxsize=32)
-def _index(passages: tuple[Passage, ...]) -> Evidence:
-    return Evidence(passages)
+def _index(selection: _Selection) -> Evidence:
+    return Evidence(entry.passage() for entry in selection.entries)
 
 
 @dataclass
@@ -81,6 +95,8 @@ class Case:
     @cached_property
     def placement(self) -> Placement:
         """How the claim, as a bare answer, stands in what the instruments read."""
+        if self.claim.placement:
+            return self.claim.placement
         question = self.question
         expected = question.expected if question.field else None
         return self.checker.check_answer(

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from ledgermind.program.grounding.records import Failure, Match
 from ledgermind.program.grounding.text import content_words
-from ledgermind.program.grounding.values import numbers_in, same_value
-from ledgermind.program.ledger.case import Case
+from ledgermind.program.grounding.values import numbers_in
+from ledgermind.program.ledger.case import Case, whole
 from ledgermind.program.ledger.claims import RANK, Audit
-from ledgermind.program.ledger.entries import Entry
+from ledgermind.program.ledger.printed import by_instrument
 
 _YES = {"yes", "true", "ja", "oui", "sí", "si", "sì", "sim", "tak", "evet", "да", "是", "是的", "はい", "네"}
 _NO = {
@@ -39,23 +39,19 @@ def support_of_decision(case: Case) -> Audit:
             message = f"“{claim.text}” is not the letter of an option."
             return case.fails([Failure(check="type", words=claim.text, message=message)])
         return _by_judgment(case)
-    if _truth_of(claim.text) is not None and (question.kind == "yes_no" or not question.asks_for_print):
+    if truth_of(claim.text) is not None and (question.kind == "yes_no" or not question.asks_for_print):
         return _by_judgment(case)
     if question.kind == "reading":
         return _by_reading(case)
     if claim.expression:
         return _by_calculation(case)
-    found = _by_earlier_calculation(case) or _by_count(case) or _by_instrument(case) or _by_observation(case)
+    found = _by_earlier_calculation(case) or _by_count(case) or by_instrument(case) or _by_observation(case)
     return found.model_copy(update={"candidates": case.placement.candidates})
 
 
-def _truth_of(answer: str) -> bool | None:
+def truth_of(answer: str) -> bool | None:
     word = re.split(r"[,，。!]|\.$", answer.casefold(), maxsplit=1)[0].strip()
     return True if word in _YES else False if word in _NO else None
-
-
-def _whole(entries: Sequence[Entry]) -> list[Match]:
-    return [Match(words=entry.text, entry=entry.id) for entry in entries]
 
 
 def _no_answer(case: Case) -> Audit:
@@ -74,7 +70,7 @@ def _by_judgment(case: Case) -> Audit:
     """A choice or a yes or no is not matched as text. It is as well supported as what lies under it."""
     if case.claim.expression and not case.knowledge and not case.question.options:
         verdict = case.check_whole()
-        if verdict.value == str(_truth_of(case.claim.text)).lower() and case.is_corroborated(
+        if verdict.value == str(truth_of(case.claim.text)).lower() and case.is_corroborated(
             verdict.evidence
         ):
             reason = f"{case.claim.expression} is {verdict.value}, with values that an instrument read."
@@ -94,11 +90,11 @@ def _by_judgment(case: Case) -> Audit:
 
     cited = list(case.basis.entries.values())
     if case.knowledge and (cited or not case.moment.has_evidence):
-        return case.reasoned(_whole(cited))
+        return case.reasoned(whole(cited))
     if not cited:
         return case.fails(())
     reason = "It is the model's own verdict on what it saw, which no instrument could settle."
-    return case.holds("observed", "model_observation", reason, _whole(cited))
+    return case.holds("observed", "model_observation", reason, whole(cited))
 
 
 def _names_choice(case: Case, judgment: str) -> bool:
@@ -113,16 +109,17 @@ def _by_reading(case: Case) -> Audit:
     """A needle or level is the model's word: a printed tick does not corroborate it."""
     readings = [entry for entry in case.basis.entries.values() if entry.category == "reading"]
     if not readings:
-        return _by_instrument(case) or _by_observation(case)
+        return by_instrument(case) or _by_observation(case)
     size = max(map(abs, numbers_in(case.claim.text)), default=0)
-    graduation = readings[-1].graduation
+    graduation = min((entry.graduation for entry in readings if entry.graduation), default=None)
     tolerance = graduation / float(size) if graduation and size else case.settings.reading_tolerance
     verdict = case.check(case.claim.text, readings, tolerance=tolerance)
     if not verdict.grounded:
         failed = case.fails(verdict.failures, coverage=verdict.coverage)
-        return failed.model_copy(update={"candidates": tuple(_whole(readings[-1:]))})
+        surest = max(reversed(readings), key=lambda entry: entry.confidence)
+        return failed.model_copy(update={"candidates": whole([surest])})
     reason = "The model read it from a scale, which no instrument can confirm."
-    return case.holds("observed", "model_observation", reason, verdict.evidence or _whole(readings))
+    return case.holds("observed", "model_observation", reason, verdict.evidence or whole(readings))
 
 
 def _by_calculation(case: Case) -> Audit:
@@ -146,7 +143,7 @@ def _by_earlier_calculation(case: Case) -> Audit | None:
             verdict = case.check(" ".join(map(str, numbers_in(answer))), [result])
             if verdict.grounded and (entry.parents or not case.knowledge):
                 operands = [case.state.entries[id_] for id_ in entry.parents]
-                return _computed(case, entry.text.rpartition(" = ")[0], _whole(operands))
+                return _computed(case, entry.text.rpartition(" = ")[0], whole(operands))
     return None
 
 
@@ -172,83 +169,13 @@ def _by_count(case: Case) -> Audit | None:
     counted = [entry for entry in lists if entry.count == stated[0]] or (lists if total == stated[0] else [])
     if counted:
         reason = f"The model listed {stated[0]} of them. No instrument can count them."
-        return case.holds("observed", "model_observation", reason, _whole(counted))
+        return case.holds("observed", "model_observation", reason, whole(counted))
     if case.placement.standing == "labelled":
         return None
     last = lists[-1]
     message = f"It says {case.claim.text}, but {last.id} lists {last.count}."
     failed = case.fails([Failure(check="number", words=case.claim.text, message=message)], coverage=1.0)
     return failed.model_copy(update={"value": str(last.count) if len(lists) == 1 else None})
-
-
-def _by_instrument(case: Case) -> Audit | None:
-    """The verdict of the page or a search result, or None if they have nothing to say."""
-    placement, answer = case.placement, case.claim.text
-    if disputed := _by_disputed_reading(case):
-        return disputed
-    if placement.standing in ("competing", "wrong_type"):
-        return case.fails(placement.failures, coverage=1.0 if placement.evidence else 0.0)
-    seen = any(entry.category == "reading" for entry in case.basis.entries.values())
-    if placement.standing == "absent" and case.moment.legible and not seen:
-        return case.fails(placement.failures, code="absent")
-
-    matches = [match for match in placement.evidence if match.entry in case.basis.entries]
-    if placement.standing not in ("labelled", "sole", "unlabelled") or not matches:
-        return None
-    # A figure that was to be counted or worked out may stand on the page by chance.
-    by_chance = case.question.kind in ("count", "arithmetic", "reading") and bool(numbers_in(answer))
-    if by_chance and not _repeats_question(case, matches):
-        return None
-    row = case.state.entries[matches[0].entry].text
-    if case.is_corroborated(matches) and _fits_image_best(case, matches[0]):
-        if placement.standing == "labelled":
-            return case.holds("corroborated", "labelled", f"It stands with its label: “{row}”.", matches)
-        if placement.standing == "sole":
-            reason = f"It is the only value of its kind here: “{row}”."
-            return case.holds("corroborated", "sole_candidate", reason, matches)
-        if _other_view_agrees(case):
-            reason = f"It is printed here (“{row}”), and two independent looks gave the same answer."
-            return case.holds("corroborated", "views_agree", reason, matches)
-    reason = f"It is here (“{row}”), but only the model ties it to the question."
-    return case.holds("observed", "unlabelled", reason, matches)
-
-
-def _repeats_question(case: Case, matches: Sequence[Match]) -> bool:
-    """Whether the value's own row has most of the question's words, as in `Number of guests: 4`."""
-    asked = set(content_words(case.question.text))
-    printed = set(content_words(case.state.entries[matches[0].entry].text))
-    return case.placement.standing == "labelled" and 2 * len(asked & printed) > len(asked)
-
-
-def _fits_image_best(case: Case, match: Match) -> bool:
-    """Every row of a price list is labelled "price". Only the row about what is pictured can corroborate."""
-    hits = [entry for entry in case.instruments if entry.kind == "retrieval"]
-    if all(hit.id != match.entry for hit in hits):
-        return True
-    seen = [entry.text for entry in case.instruments if entry.kind == "perception"]
-    subject = set(content_words(" ".join([case.question.text, *seen])))
-    shared = {hit.id: len(subject.intersection(content_words(hit.text))) for hit in hits}
-    return shared[match.entry] == max(shared.values())
-
-
-def _other_view_agrees(case: Case) -> bool:
-    claim = case.claim
-    return claim.view is not None and any(
-        other.id in case.moment.known
-        and other.view not in (None, claim.view)
-        and same_value(other.text, claim.text)
-        for other in case.state.decisions(case.question)
-    )
-
-
-def _by_disputed_reading(case: Case) -> Audit | None:
-    for entry in case.basis.entries.values():
-        if entry.disputed_by and case.check(case.claim.text, [entry]).evidence:
-            rivals = [case.state.entries[id_] for id_ in entry.disputed_by]
-            both = " and ".join(f"“{side.text}” ({side.source})" for side in (entry, *rivals))
-            reason = f"Two readings of the same place still differ when enlarged: {both}."
-            return case.holds("observed", "disputed", reason, _whole([entry, *rivals]))
-    return None
 
 
 def _by_observation(case: Case) -> Audit:
@@ -266,7 +193,7 @@ def _by_observation(case: Case) -> Audit:
     verdict = case.check(answer, seen)
     if not verdict.grounded:
         return _by_stated_judgment(case) or case.fails(verdict.failures, coverage=verdict.coverage)
-    matches = verdict.evidence or _whole(seen)
+    matches = verdict.evidence or whole(seen)
     reason = "It rests on the model's own observation, which no instrument could settle."
     if any(
         entry.category in ("text", "number") and not entry.confirmed_by for entry in case.entries_of(matches)

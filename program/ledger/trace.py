@@ -119,7 +119,7 @@ def parse_event(stored: dict[str, Any], path: str | os.PathLike[str]) -> Event:
 
 
 def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """A trace file as plain JSON, once it is known to be a whole trace in a format that this release reads."""
+    """A trace file as plain JSON, once it is known to be whole and in a format that this release reads."""
     advice = "Give a file written by `ledgermind ask --trace` or `result.trace.save()`."
     try:
         if Path(path).stat().st_size > MAX_BYTES:

@@ -35,7 +35,7 @@ class SchemaAdapter(dspy.JSONAdapter):  # type: ignore[misc]
     def format(
         self, signature: type[dspy.Signature], demos: list[Mapping[str, Any]], inputs: Mapping[str, Any]
     ) -> Prompt:
-        instructions = self.format_system_message(signature)
+        instructions = _system_message(signature, signature.instructions)
         examples = []
         for demo in usable_demos(signature, demos):
             shown = {name: demo[name] for name in signature.output_fields if name in demo}
@@ -65,6 +65,12 @@ class SchemaAdapter(dspy.JSONAdapter):  # type: ignore[misc]
             return read_fields(signature, completion)
         except (ValueError, RecursionError) as error:
             raise AdapterParseError("SchemaAdapter", signature, completion, str(error)) from error
+
+
+@functools.lru_cache(maxsize=128)
+def _system_message(signature: type[dspy.Signature], _instructions: str) -> str:
+    """Slow to build. Instructions can be changed in place, so they are part of the key."""
+    return str(SchemaAdapter().format_system_message(signature))
 
 
 def read_fields(signature: type[dspy.Signature], completion: str) -> dict[str, Any]:

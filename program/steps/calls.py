@@ -16,7 +16,8 @@ from ledgermind.program.errors import LedgerMindError
 from ledgermind.program.geometry import Box
 from ledgermind.program.grounding.values import numbers_in, same_value
 from ledgermind.program.ledger.outputs import Category, CropRead, ToolFailure, ToolOutput
-from ledgermind.program.run import Run, together
+from ledgermind.program.overlap import together
+from ledgermind.program.run import Run
 from ledgermind.program.tools.crop import Crop, crop, jitter
 from ledgermind.program.tools.protocol import Query, Tool
 from ledgermind.program.tools.reading import read_page, read_region

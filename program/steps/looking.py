@@ -8,7 +8,8 @@ from ledgermind.program.grounding.records import Testimony
 from ledgermind.program.ledger.case import evidence_of
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.outputs import Observed, Planned, Sighting
-from ledgermind.program.run import Call, Made, Run, together
+from ledgermind.program.overlap import alongside
+from ledgermind.program.run import Call, Made, Run
 from ledgermind.program.steps import prompting
 from ledgermind.program.steps.calls import ReadCrop, ReadText
 from ledgermind.program.tools.crop import GRID, grid_cell
@@ -23,9 +24,10 @@ def read_text(run: Run) -> None:
 def plan(run: Run) -> str:
     """Plan from the question alone, while OCR reads the pages that it has not read yet."""
     question = run.question
-    inputs = {"options": prompting.options_of(question), "method": prompting.method_of(question)}
-    reply, readings = together(lambda: run.ask("plan", question=question.text, **inputs), lambda: _ocr(run))
-    for made in readings:
+    options, method = prompting.options_of(question), prompting.method_of(question)
+    with alongside(lambda: _ocr(run)) as readings:
+        reply = run.ask("plan", question=question.text, options=options, method=method)
+    for made in readings.result():
         run.record(made)
     text = "\n".join(f"{part.replace('_', ' ')}: {said}" for part, said in reply.plan if said)
     run.ledger.record("plan", Planned(text=text))

@@ -83,7 +83,7 @@ def _provenance(entry: Entry, with_page: bool) -> str:
 
 
 def _fitted(run: Run, entries: Sequence[Entry], limit: int) -> list[Entry]:
-    """As many entries as fit, in their order. When not all do, rows far from the question's words go first."""
+    """As many entries as fit, in their order. Rows far from the question's words are left out first."""
     if sum(len(entry.text) for entry in entries) <= limit:
         return list(entries)
     asked = set(content_words(run.question.text))

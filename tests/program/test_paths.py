@@ -9,6 +9,7 @@ from ledgermind.program.ledger.events import Repaired, Routed, Witnessed
 from support.scripted import RECEIPT, ScriptedOcr, id_of, page_with, scripted_lm, seen, step, stubborn_lm
 
 TOTAL = "What is the total?"
+INVENTED = {"answer": "42.00", "observations": [seen("TOTAL 42.00")]}
 BARS = ["North 12", "South 30", "West 7"]
 
 
@@ -241,22 +242,20 @@ def test_the_cap_on_calls_ends_the_run():
 
 
 class TestPresetAndAblations:
-    INVENTED = {"answer": "42.00", "observations": [seen("TOTAL 42.00")]}
-
     def test_in_the_paper_s_method_the_model_is_its_own_witness(self):
         ocr = ScriptedOcr(RECEIPT)
-        result = ask(stubborn_lm(self.INVENTED), settings={"preset": "paper"}, ocr=ocr)
+        result = ask(stubborn_lm(INVENTED), settings={"preset": "paper"}, ocr=ocr)
         assert (result.answer, result.support, ocr.calls) == ("42.00", "observed", 0)
 
     def test_without_the_ledger_nothing_is_repaired_or_held_back(self):
-        result = ask(stubborn_lm(self.INVENTED), settings={"without": ["ledger"]})
+        result = ask(stubborn_lm(INVENTED), settings={"without": ["ledger"]})
         assert (result.answer, result.support, actions(result)) == ("42.00", "unsupported", [])
 
     def test_without_checks_a_citation_is_enough(self):
-        assert ask(stubborn_lm(self.INVENTED), settings={"without": ["checks"]}).answer == "42.00"
+        assert ask(stubborn_lm(INVENTED), settings={"without": ["checks"]}).answer == "42.00"
 
     def test_without_typed_repair_the_model_reflects(self):
-        result = ask(stubborn_lm(self.INVENTED), settings={"without": ["typed-repair"]})
+        result = ask(stubborn_lm(INVENTED), settings={"without": ["typed-repair"]})
         assert actions(result) == ["reflect", "reflect", "abstain"]
 
     def test_without_the_dispatcher_everything_takes_the_full_path(self):

@@ -174,3 +174,10 @@ class TestFailedDecision:
         lm = stubborn_lm({"answer": "4.50"})
         ask(lm, ScriptedOcr(RECEIPT), settings={"repairs_per_trigger": 0})
         assert lm.engine.stages == ["answer"]
+
+
+@pytest.mark.parametrize(("price", "support"), [("49.90", "corroborated"), ("19.00", "observed")])
+def test_only_the_row_about_the_pictured_product_corroborates(price, support):
+    rows = tool(lambda query: ["Aurora Kettle price: 49.90", "Borealis Toaster price: 19.00"])
+    lm = stubborn_lm({"answer": price}, answer={"answer": "", "presence": "absent"})
+    assert ask(lm, ScriptedOcr(LABEL), PRICE, LABEL, tools=[rows]).support == support
