@@ -32,6 +32,10 @@ class ModelError(UnusableError):
     """The model is down, refuses the request, or keeps giving replies that cannot be read."""
 
 
+class ReplyError(ModelError):
+    """The model is up, but gave no usable reply to this one request."""
+
+
 class BudgetExhaustedError(LedgerMindError):
     """A limit on calls or cost that the user set for a whole run is reached."""
 

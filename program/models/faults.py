@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from dspy.utils import exceptions as dspy_errors
 
-from ledgermind.program.errors import ModelError
+from ledgermind.program.errors import ModelError, ReplyError
 
 _DETAIL_CHARS = 200
 _SECRET_NAME = re.compile(r"KEY|TOKEN|SECRET|PASSWORD", re.IGNORECASE)
@@ -73,7 +73,8 @@ def fault(model: str, advice: tuple[str, str], detail: str = "", secrets: Iterab
     first_paragraph = redact(detail, secrets).strip().split("\n\n")[0]
     said = " ".join("".join(c if c.isprintable() else " " for c in first_paragraph).split())
     aside = f" ({said[:_DETAIL_CHARS].rstrip('. ')})" if said else ""
-    return ModelError(f"The model {redact(model, secrets)} {cause}{aside}. {fix}.")
+    kind = ReplyError if advice in (POLICY, _TOO_LONG) else ModelError
+    return kind(f"The model {redact(model, secrets)} {cause}{aside}. {fix}.")
 
 
 def redact(text: str, secrets: Iterable[str] = ()) -> str:

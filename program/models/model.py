@@ -12,7 +12,7 @@ from dspy.dsp.utils.settings import main_thread_config
 from dspy.utils.exceptions import AdapterParseError, LMError
 from PIL import Image
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.errors import InputError, ReplyError
 from ledgermind.program.models import faults
 from ledgermind.program.models.guard import Attempt, CutOffError, GuardedLM
 from ledgermind.program.models.json_adapter import SchemaAdapter
@@ -97,7 +97,7 @@ class Model:
             else:
                 replies.commit()
                 return prediction
-        raise failure
+        raise ReplyError(str(failure))
 
     def _run(self, predictor: dspy.Predict, inputs: Mapping[str, Any], attempt: Attempt) -> dspy.Prediction:
         lm = self._lm_for(predictor)
