@@ -10,7 +10,8 @@ from ledgermind.program.documents.page import Page
 from ledgermind.program.errors import InputError
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.report.originals import pages_in
-from ledgermind.report.page import report_html
+from ledgermind.report.rendering import render
+from ledgermind.report.view import TraceView
 
 _SANDBOX = "allow-scripts allow-popups allow-popups-to-escape-sandbox"
 _FRAME = "width: 100%; height: 640px; border: 1px solid #8884; border-radius: 8px; resize: vertical"
@@ -18,7 +19,7 @@ _FRAME = "width: 100%; height: 640px; border: 1px solid #8884; border-radius: 8p
 
 def notebook_view(trace: Trace, images: object) -> str:
     """The report in a frame of its own, which neither takes the notebook's styles nor can reach into it."""
-    page = escape(report_html(trace, _pages(trace, images)))
+    page = escape(render("trace.html", view=TraceView(trace, _pages(trace, images)), altered=False))
     return (
         f'<iframe title="LedgerMind report" sandbox="{_SANDBOX}" style="{_FRAME}" srcdoc="{page}"></iframe>'
     )

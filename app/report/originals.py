@@ -33,3 +33,10 @@ def pages_in(files: Iterable[Path], trace: Trace) -> list[Page]:
             if of_file := wanted.pop(digest_of(file), None):
                 pages += load_pages(file, pages=",".join(str(opened.file_page) for opened in of_file))
     return pages
+
+
+def first_pages(files: Iterable[Path]) -> Iterator[Page]:
+    """The first page of each file that can still be read."""
+    for file in files:
+        with suppress(InputError):
+            yield from load_pages(file, pages="1")

@@ -1,7 +1,7 @@
 """One trace as one HTML file that needs no network."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ledgermind.program.documents.page import Page
@@ -11,10 +11,19 @@ from ledgermind.report.rendering import render
 from ledgermind.report.view import TraceView
 
 
-def write_report(trace: Trace, pages: Sequence[Page], out: str | os.PathLike[str]) -> Path:
-    """Save the report. A page of the trace that is not among `pages` is drawn from the text read on it."""
-    return write_atomically(out, report_html(trace, pages))
+def write_report(
+    trace: Trace,
+    pages: Sequence[Page],
+    out: str | os.PathLike[str],
+    *,
+    review: Mapping[str, str] | None = None,
+    altered: bool = False,
+) -> Path:
+    """Save the report.
 
-
-def report_html(trace: Trace, pages: Sequence[Page]) -> str:
-    return render("trace.html", view=TraceView(trace, pages))
+    Args:
+        pages: A page of the trace that is not among them is drawn from the text that was read on it.
+        review: For an extraction, the reason for each field, cell or table that was not accepted, by name.
+        altered: Warn that the trace failed verification.
+    """
+    return write_atomically(out, render("trace.html", view=TraceView(trace, pages, review), altered=altered))

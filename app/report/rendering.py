@@ -8,6 +8,7 @@ from importlib.resources import files
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
+from ledgermind.program.ledger.claims import option_letter
 from ledgermind.report import wording
 
 _WEB_ADDRESS = re.compile(r"https?://\S+", re.IGNORECASE)
@@ -27,7 +28,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(wording=wording, asset=_read, policy=_policy)
+    environment.globals.update(wording=wording, option_letter=option_letter, asset=_read, policy=_policy)
     environment.tests["web_address"] = lambda text: bool(text and _WEB_ADDRESS.fullmatch(text))
     return environment
 

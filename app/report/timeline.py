@@ -25,7 +25,8 @@ class Step:
     tone: Tone | None = None
     about: tuple[str, ...] = ()
     """The entries and claims that light up with it."""
-    cost: str = ""
+    aside: str = ""
+    """Its cost or its result, in a few words."""
     repair: bool = False
 
 
@@ -49,7 +50,7 @@ def _step(event: events.Event, state: State) -> Step | None:
             return Step("Chose to work step by step", why and f"Because of: {why}.")
         case events.ModelCalled():
             cost = f"{counted(event.calls, 'call')}, {counted(event.tokens, 'token')}"
-            return Step(f"Asked the model: {wording.stage(event.stage)}", cost=cost)
+            return Step(f"Asked the model: {wording.stage(event.stage)}", aside=cost)
         case events.ToolCalled():
             return _tool(event)
         case events.Witnessed() if event.outcome in _WITNESS:
@@ -60,11 +61,11 @@ def _step(event: events.Event, state: State) -> Step | None:
         case events.StatusChanged():
             return _status(event, state)
         case events.Repaired():
-            cause = f"{event.trigger.replace('_', ' ').capitalize()}: {event.cause}"
-            result = "It held afterwards." if event.grounded else "That did not settle it."
-            detail = cause if event.operator == "abstain" else f"{cause} {result}"
-            cost = counted(event.cost, "call") if event.cost else ""
-            return Step(f"Repair: {wording.repair(event.action)}", detail, cost=cost, repair=True)
+            result = "It helped" if event.grounded else "It did not settle it"
+            cost = "" if event.operator == "abstain" else f"{result} · {counted(event.cost, 'call')}"
+            return Step(
+                f"Repair: {wording.repair(event.action)}", f"Why: {event.cause}", aside=cost, repair=True
+            )
         case events.Concluded():
             rating = wording.rating_of(event.outcome)
             subject = (event.question and event.question.field) or "Result"
@@ -81,14 +82,14 @@ def _tool(call: events.ToolCalled) -> Step:
     match output:
         case outputs.TextRead(region=None):
             lines = counted(len(found), "line") + (", unclear" if output.legibility == "unclear" else "")
-            return Step(f"Read the text of page {output.page}", cost=lines)
+            return Step(f"Read the text of page {output.page}", aside=lines)
         case outputs.TextRead():
             return Step("Read a place again, enlarged", quote=" ".join(call.facts.values()), about=found)
         case outputs.CropRead():
             return Step("The model read a close-up", quote=", then ".join(output.readings), about=found)
         case outputs.Retrieved():
             query = str(call.arguments.get("query", ""))
-            return Step(f"Asked {call.tool}", quote=query, about=found, cost=counted(len(found), "result"))
+            return Step(f"Asked {call.tool}", quote=query, about=found, aside=counted(len(found), "result"))
         case outputs.Observed():
             return Step(f"Noted {counted(len(found), 'thing')} that the model saw", about=found)
         case outputs.Calculation():
@@ -113,5 +114,7 @@ def _audit(event: events.Audited, before: Audit | None, state: State) -> Step | 
         return None
     rating = wording.SUPPORT[audit.support]
     subject = "answer" if claim.role == "decision" else "step"
-    title = f"{'Rechecked' if before else 'Checked'} {subject} {claim.id}: {rating.title.lower()}"
-    return Step(title, "" if audit.holds else audit.reason, claim.text, rating.tone, (claim.id,))
+    title = f"{'Rechecked' if before else 'Checked'} {subject} {claim.id}"
+    return Step(
+        title, "" if audit.holds else audit.reason, claim.text, rating.tone, (claim.id,), rating.title
+    )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ledgermind.program.ledger.claims import Outcome, Support
+from ledgermind.program.ledger.claims import Outcome, ReasonCode, Support
 from ledgermind.program.ledger.entries import Entry
 
 Tone = Literal["good", "caution", "bad", "neutral"]
@@ -16,18 +16,36 @@ Tone = Literal["good", "caution", "bad", "neutral"]
 class Rating:
     tone: Tone
     title: str
-    advice: str
+    advice: str = ""
 
 
 SUPPORT: dict[Support, Rating] = {
     "corroborated": Rating("good", "Confirmed", "A source other than the model backs this answer."),
     "observed": Rating("caution", "Not confirmed", "It rests on the model's word. Look before you use it."),
-    "reasoned": Rating("caution", "Reasoned, not confirmed", "Part of it comes from outside the evidence."),
+    "reasoned": Rating("caution", "Only reasoned", "Part of it comes from outside the evidence, unchecked."),
     "unsupported": Rating("bad", "Failed its checks", "Do not rely on this answer."),
     "abstained": Rating("bad", "Held back", "No answer passed the checks."),
 }
 ABSENT = Rating("neutral", "Not found", "What was asked for does not seem to be there.")
+REVIEW = Rating("caution", "Needs review", "It passed its own checks, but something else is in doubt.")
+UNCHECKED = Rating("neutral", "Not checked", "This is the model alone. Nothing checked its answer.")
 UNFINISHED = Rating("bad", "Did not finish", "An error stopped the run before it had an answer.")
+
+OUTCOMES = {
+    "right": Rating("good", "Right"),
+    "wrong": Rating("bad", "Wrong"),
+    "abstained": Rating("neutral", "No answer"),
+    "rightly_abstained": Rating("good", "Rightly no answer"),
+    "unscored": Rating("neutral", "Not scored"),
+    "failed": Rating("caution", "Error"),
+}
+FIGURES = {
+    "accuracy": "Right",
+    "answered": "Answered",
+    "precision": "Right if answered",
+    "share_corroborated": "Confirmed",
+    "precision_corroborated": "Right if confirmed",
+}
 
 _STAGES = {
     "answer": "first answer",
@@ -79,7 +97,13 @@ _SOURCES = {
 
 
 def rating_of(outcome: Outcome) -> Rating:
-    return ABSENT if outcome.answer is None and outcome.reason_code == "absent" else SUPPORT[outcome.support]
+    return rating_for(outcome.support, outcome.reason_code)
+
+
+def rating_for(support: Support | Literal["unchecked"], code: ReasonCode | None) -> Rating:
+    if support == "unchecked":
+        return UNCHECKED
+    return ABSENT if (support, code) == ("abstained", "absent") else SUPPORT[support]
 
 
 def rating_of_all(fields: Sequence[Rating]) -> Rating:
