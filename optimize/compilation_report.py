@@ -9,7 +9,7 @@ from ledgermind.program.record import Record
 
 Optimizer = Literal["gepa", "mipro", "bootstrap", "none"]
 Metrics = dict[str, Estimate]
-"""By name: `objective`, `accuracy`, `answered`, `precision`, `ucr`, `gdr`, `repair_cost`, `model_calls`."""
+"""By name: `objective`, `accuracy`, `answered`, `precision`, `failed`, `model_calls`, `ucr`, `gdr`, ..."""
 
 
 class Candidate(Record):

@@ -1,0 +1,214 @@
+"""Tunes a program's prompts and settings on labelled questions, and measures what that gained."""
+
+from __future__ import annotations
+
+import math
+import os
+import random
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, get_args
+
+import dspy
+
+from ledgermind.data.loading import load
+from ledgermind.data.splits import fingerprint, split_by_image
+from ledgermind.metrics.gold import accepted_answers, is_unanswerable
+from ledgermind.metrics.objective import Objective
+from ledgermind.optimize import findings
+from ledgermind.optimize.bench import Bench, Entrant, variant
+from ledgermind.optimize.compilation_report import CompilationReport, Optimizer
+from ledgermind.optimize.grid import search_settings
+from ledgermind.optimize.prompt_search import PromptSearch, Proposer
+from ledgermind.optimize.reflection import ReflectiveProposer
+from ledgermind.optimize.rule_proposer import RuleProposer
+from ledgermind.program.errors import BudgetExhaustedError, InputError, ModelError, require
+from ledgermind.program.models.allowance import Allowance, spending
+from ledgermind.program.models.resolve import resolve_model
+from ledgermind.program.module import LedgerMind
+
+if TYPE_CHECKING:
+    from ledgermind.data.sources import DataSource
+
+FEWEST_QUESTIONS = 10
+CALLS_PER_QUESTION = 12
+"""The budget, unless one is given."""
+
+_WORKERS = 4
+_TEST_MARGIN = 1.15  # The chosen program may need more calls than the starting one.
+_SURVEY_SHARE = 0.25
+_GRID_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Compilation:
+    program: LedgerMind
+    """The best on validation. With nothing better, a copy of the starting program."""
+    report: CompilationReport
+
+
+def compile_program(
+    program: LedgerMind,
+    data: DataSource | Sequence[dspy.Example],
+    *,
+    optimizer: Optimizer = "gepa",
+    max_calls: int | None = None,
+    reflection_model: str | dspy.BaseLM | None = None,
+    objective: Objective | None = None,
+    shares: Sequence[float] = (0.4, 0.3, 0.3),
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Callable[[str], None] = lambda message: None,
+) -> Compilation:
+    """Tune a copy of `program`. Replies are cached, so the same call resumes one that was interrupted.
+
+    Args:
+        data: Examples with gold answers, or anything that `ledgermind.data.load` reads.
+        optimizer: For the prompts. `none` tunes only the settings.
+        max_calls: A hard limit on requests to all models together. By default 12 for each question.
+        reflection_model: Writes new instructions. By default the program's model or, if that is small, rules.
+        shares: Of training, validation and test. No image is in two parts.
+        workers: Questions asked at once. By default 4, or 1 for the built-in model.
+        progress: Is given a line at each step.
+    """
+    began = time.monotonic()
+    examples = _labelled(data)
+    parts = _split(examples, shares, seed)
+    max_calls = CALLS_PER_QUESTION * len(examples) if max_calls is None else max_calls
+    _check(optimizer, max_calls, workers, parts)
+    start = variant(program)
+    start.lm = program.chosen_lm()
+    workers = workers or (1 if start.lm.endpoint.built_in else _WORKERS)
+    bench = Bench(start, parts, objective or Objective(), Allowance(max_calls), workers)
+    bench.keeps_pictures = optimizer in ("mipro", "bootstrap")
+    proposer = _proposer(bench, reflection_model)
+    sizes = dict(zip(("train", "validation", "test"), map(len, parts), strict=True))
+    progress(
+        f"Compiling with {optimizer} and {bench.model.name}: at most {max_calls} model calls. Questions: "
+        + ", ".join(f"{size} {part}" for part, size in sizes.items())
+        + "."
+    )
+
+    # DSPy would otherwise keep every prompt, with its images.
+    with spending(bench.allowance), dspy.context(trace=None, disable_history=True):
+        _measure_start(bench, progress)
+        with _keeping(bench, _test_calls(bench, bench.start) * _TEST_MARGIN):
+            search = _search_prompts(bench, optimizer, proposer, seed, progress)
+            best = max(bench.validated(), key=bench.score)
+            best, unpaid = search_settings(bench, best, progress)
+        progress(f"Best on validation: {bench.score(best):.3f}. Measuring it on the test part.")
+        with suppress(BudgetExhaustedError):  # The report then covers the questions that were reached.
+            bench.run(best, bench.test)
+
+    compiled = variant(best.program)
+    compiled.lm = program.lm
+    if best is bench.start:
+        compiled.calibration = program.calibration
+    report = CompilationReport(
+        optimizer=optimizer,
+        model=bench.model.name,
+        proposer=proposer.name if optimizer in ("gepa", "mipro") else None,
+        seed=seed,
+        data=fingerprint(examples),
+        sizes=sizes,
+        max_calls=max_calls,
+        calls=bench.allowance.calls,
+        seconds=round(time.monotonic() - began, 1),
+        **findings.comparison(bench, best),
+        not_tuned=findings.not_tuned(bench, best, search),
+        notes=findings.notes(bench, best, proposer.refused, unpaid, program.calibration is not None),
+    )
+    return Compilation(compiled, report)
+
+
+def _labelled(data: DataSource | Sequence[dspy.Example]) -> list[dspy.Example]:
+    is_loaded = isinstance(data, Sequence) and all(isinstance(item, dspy.Example) for item in data)
+    examples: list[dspy.Example] = list(data) if is_loaded and data != "" else load(data)
+    name = os.fspath(data) if isinstance(data, str | os.PathLike) else "The data"
+    if not all(example.get("question") for example in examples):
+        raise InputError("An example has no `question`. Read the data with ledgermind.data.load.")
+    lacking = [e for e in examples if not accepted_answers(e) and not is_unanswerable(e)]
+    if lacking:
+        first = lacking[0].get("id") or lacking[0].question
+        raise InputError(
+            f"{name} has no gold answer for {len(lacking)} of {len(examples)} questions, such as {first}. "
+            "Give each an `answer`, or `unanswerable`, or leave it out."
+        )
+    if len(examples) < FEWEST_QUESTIONS:
+        raise InputError(
+            f"{name} has {len(examples)} questions, too few to tune on and test. "
+            f"Give at least {FEWEST_QUESTIONS}; 50 to 200 work well."
+        )
+    return examples
+
+
+def _split(examples: list[dspy.Example], shares: Sequence[float], seed: int) -> list[list[dspy.Example]]:
+    if len(shares) != 3 or not all(share > 0 for share in shares):
+        raise InputError("A split is three shares above 0, for training, validation and test: 0.4 0.3 0.3.")
+    parts = split_by_image(examples, shares, seed)
+    # So that the first few of a part are a fair sample of it.
+    return [random.Random(seed).sample(part, len(part)) for part in parts]
+
+
+def _check(optimizer: str, max_calls: int, workers: int | None, parts: list[list[dspy.Example]]) -> None:
+    if optimizer not in get_args(Optimizer):
+        raise InputError(
+            f"There is no optimizer {optimizer!r}. Use one of: {', '.join(get_args(Optimizer))}."
+        )
+    if optimizer == "mipro":
+        require("optuna", "eval")  # MIPROv2 would find out only after spending most of the budget.
+    if workers is not None and workers < 1:
+        raise InputError(f"workers is {workers}. Give 1 or more.")
+    fewest = len(parts[1]) + 2 * len(parts[2])
+    if max_calls < fewest:
+        raise InputError(
+            f"Measuring alone takes at least {fewest} model calls here, and the limit is {max_calls}. "
+            f"Raise --max-calls to {3 * fewest} or more, or use fewer questions."
+        )
+
+
+def _proposer(bench: Bench, reflection_model: str | dspy.BaseLM | None) -> Proposer:
+    if reflection_model is None and bench.model.small:
+        return RuleProposer()
+    model = bench.model if reflection_model is None else resolve_model(reflection_model)
+    return ReflectiveProposer(model, bench.start.program, [bench.examples[number] for number in bench.train])
+
+
+def _measure_start(bench: Bench, progress: Callable[[str], None]) -> None:
+    """On the test part too, so that the rest of the budget is known. No choice looks at those results."""
+    errors = [trial.error for trial in bench.run(bench.start, bench.validation) if trial.error]
+    if 2 * len(errors) > len(bench.validation):
+        raise ModelError(f"{len(errors)} of {len(bench.validation)} questions failed. {errors[0]}")
+    progress(f"The starting program scores {bench.score(bench.start):.3f} on validation.")
+    bench.run(bench.start, bench.test)
+
+
+def _test_calls(bench: Bench, entrant: Entrant) -> float:
+    return len(bench.test) * bench.calls_per_question(entrant)
+
+
+@contextmanager
+def _keeping(bench: Bench, calls: float) -> Iterator[None]:
+    """Hold some of the budget back for later."""
+    limit = bench.allowance.max_calls or 0
+    bench.allowance.max_calls = max(0, limit - math.ceil(calls))
+    try:
+        yield
+    finally:
+        bench.allowance.max_calls = limit
+
+
+def _search_prompts(
+    bench: Bench, optimizer: Optimizer, proposer: Proposer, seed: int, progress: Callable[[str], None]
+) -> PromptSearch | None:
+    if optimizer == "none":
+        return None
+    progress(f"Running the training questions. {max(bench.calls_left, 0)} calls are left to search with.")
+    with _keeping(bench, bench.calls_left * (1 - _SURVEY_SHARE)), suppress(BudgetExhaustedError):
+        bench.run(bench.start, bench.train)
+    search = PromptSearch(bench, proposer, seed, progress)
+    with _keeping(bench, bench.calls_left * _GRID_SHARE):
+        {"gepa": search.gepa, "mipro": search.mipro, "bootstrap": search.bootstrap}[optimizer]()
+    return search

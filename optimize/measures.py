@@ -1,0 +1,53 @@
+"""The figures by which a compile compares programs: for one question, and over many."""
+
+import math
+from collections.abc import Sequence
+
+from ledgermind.metrics.faithfulness import METRICS, faithfulness
+from ledgermind.metrics.objective import Assessment
+from ledgermind.metrics.statistics import mean, paired_difference, share
+from ledgermind.optimize.compilation_report import Metrics
+from ledgermind.program.ledger.trace import Trace
+
+Measures = dict[str, float | None]
+"""Of one question. None where there is nothing to count."""
+
+_SHARES = ("accuracy", "answered", "precision", "failed")
+_UNBOUNDED = ("model_calls", "rc")
+_NAMES = ("objective", *_SHARES, "model_calls", *METRICS)
+
+
+def measures_of(assessment: Assessment, trace: Trace) -> Measures:
+    right = assessment.success == 1
+    answered = trace.outcome is not None and trace.outcome.answer is not None
+    return {
+        "objective": assessment.score,
+        "accuracy": right,
+        "answered": answered,
+        "precision": right if answered else None,
+        "failed": False,
+        "model_calls": trace.usage.model_calls,
+        **faithfulness(trace, right),
+    }
+
+
+def failure_measures() -> Measures:
+    """A prompt that gets no usable reply must not gain by that question being left out."""
+    return dict.fromkeys(_NAMES) | {"objective": 0.0, "accuracy": False, "answered": False, "failed": True}
+
+
+def estimates(questions: Sequence[Measures]) -> Metrics:
+    found = {}
+    for name in _NAMES:
+        values = [measures[name] for measures in questions]
+        if name in _SHARES:
+            found[name] = share(None if value is None else bool(value) for value in values)
+        else:
+            found[name] = mean(values, 0, math.inf if name in _UNBOUNDED else 1)
+    return found
+
+
+def changes(before: Sequence[Measures], after: Sequence[Measures]) -> Metrics:
+    """Each over the questions for which both programs have the figure."""
+    pairs = list(zip(before, after, strict=True))
+    return {name: paired_difference((old[name], new[name]) for old, new in pairs) for name in _NAMES}
