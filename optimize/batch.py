@@ -13,7 +13,13 @@ from typing import Generic
 
 from ledgermind.optimize.journal import Journal
 from ledgermind.optimize.workers import Done, Item, Workers
-from ledgermind.program.errors import BudgetExhaustedError, InputError, LedgerMindError, UnusableError
+from ledgermind.program.errors import (
+    BudgetExhaustedError,
+    InputError,
+    LedgerMindError,
+    ModelError,
+    UnusableError,
+)
 from ledgermind.program.models.faults import redact
 from ledgermind.program.storage import write_atomically
 
@@ -71,7 +77,9 @@ class _Batch(Generic[Item]):
     finished: set[int] = field(default_factory=set)
     errors: dict[int, str] = field(default_factory=dict)
     """Each failed item's last error."""
-    worth_retrying: dict[str, UnusableError] = field(default_factory=dict)
+    worth_retrying: set[str] = field(default_factory=set)
+    """Failures of the model or a tool. A file that cannot be read will be no different in a minute."""
+    last_error: LedgerMindError | None = None
     under_way: dict[Future[Done], int] = field(default_factory=dict)
     streak: int = 0
     stopped: LedgerMindError | KeyboardInterrupt | None = None
@@ -84,15 +92,15 @@ class _Batch(Generic[Item]):
             self.journal.drop(())
             self._work_on(untried)
             self._retry(earlier_failures)
-            self._retry([name for name in self.worth_retrying if name not in earlier_failures])
+            self._retry(self.worth_retrying - earlier_failures)
             self.journal.sort(self.positions)
         except (KeyboardInterrupt, UnusableError) as error:
             self.stopped = error
         finally:
             if self.under_way:
                 self.workers.halt()
-        if self.worth_retrying and not self.finished:
-            self.stopped = self.stopped or next(reversed(self.worth_retrying.values()))
+        if not self.finished:
+            self.stopped = self.stopped or self.last_error
         return Ending(self._progress(), self.stopped)
 
     def _read_journal(self) -> set[str]:
@@ -151,12 +159,12 @@ class _Batch(Generic[Item]):
         # outage. Counting those would keep a later run from ever getting past them.
         is_news = self.errors.get(position) != done.line["error"]
         self.errors[position] = done.line["error"]
+        self.last_error = error
         if isinstance(error, UnusableError):
-            # Only the words are kept: the error itself holds on to a trace and to decoded images.
-            kind = type(error) if type(error).__init__ is Exception.__init__ else UnusableError
-            self.worth_retrying[done.line["id"]] = kind(str(error))
+            self.worth_retrying.add(done.line["id"])
             self.streak += is_news
             if self.streak >= FAILURES_IN_A_ROW:
+                kind = ModelError if isinstance(error, ModelError) else UnusableError
                 self.stopped = self.stopped or kind(f"Stopped after {self.streak} failures in a row. {error}")
                 self.workers.halt()
 
@@ -171,4 +179,6 @@ class _Batch(Generic[Item]):
 
 def _unexpected(error: Exception) -> UnusableError:
     said = " ".join(redact(str(error)).split())[:300]
-    return UnusableError(f"Unexpected {type(error).__name__}: {said}")
+    unexpected = UnusableError(f"Unexpected {type(error).__name__}: {said}")
+    unexpected.__cause__ = error
+    return unexpected

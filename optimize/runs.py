@@ -86,6 +86,8 @@ class Row(Stored):
     """A baseline's answer in its own words, also when they decline to answer."""
     reasoning: str | None = None
     """A baseline's reasoning. LedgerMind's is in the trace."""
+    searches: tuple[tuple[str, ...], ...] = ()
+    """For each search, the files or URLs that it found."""
 
     correct: bool | None = None
     """None without gold, and if the question failed. Abstaining is right only on an unanswerable one."""
@@ -210,5 +212,5 @@ def _validated(kind: type[_S], stored: Any, place: str) -> _S:
         problem = error.errors()[0]
         detail = f"{'.'.join(map(str, problem['loc']))}: {problem['msg']}"
         raise InputError(
-            f"{place} is not as `ledgermind eval` writes it ({detail}). Use an unedited copy, or a new folder."
+            f"{place} is not as `ledgermind eval` writes it ({detail}). Use an unedited copy or a new folder."
         ) from error

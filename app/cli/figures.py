@@ -1,0 +1,86 @@
+"""A run's summary and a forecast, as text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ledgermind.metrics.statistics import Estimate
+    from ledgermind.optimize.estimate import Forecast
+    from ledgermind.optimize.runs import Summary
+
+_NUMBERS = {
+    "rc": "{:.2f}",
+    "se": "{:.2f}",
+    "rd": "{:.2f}",
+    "model_calls": "{:.2f}",
+    "tokens": "{:,.0f}",
+    "cost": "${:.4f}",
+    "seconds": "{:.2f}",
+    "median_seconds": "{:.2f}",
+}
+_IN_GROUPS = ("accuracy", "answered", "precision", "official", "judge")
+
+
+def describe_summary(summary: Summary) -> str:
+    counts = summary.counts
+    abstained = f"{counts['abstained']} abstained ({counts['rightly_abstained']} rightly)"
+    parts = [f"{counts['right']} right", f"{counts['wrong']} wrong", abstained, f"{counts['failed']} failed"]
+    if counts["unscored"]:
+        parts.append(f"{counts['unscored']} answered with no gold")
+    if summary.pending:
+        parts.append(f"{summary.pending} not run")
+    figures = [
+        [name, *_cells(estimate, _NUMBERS.get(name, "{:.1%}")), str(estimate.n)]
+        for name, estimate in summary.metrics.items()
+        if estimate.n
+    ]
+    blocks = [f"{counts['questions'] + summary.pending} questions: {', '.join(parts)}"]
+    if figures:
+        blocks.append(_table([["", "value", "95% interval", "n"], *figures]))
+    shown = [name for name in _IN_GROUPS if name in summary.metrics and summary.metrics[name].n]
+    for column, groups in summary.by.items():
+        rows = [
+            [" ".join(value.split())[:40], str(group.counts["questions"])]
+            + [_with_interval(group.metrics.get(name), "{:.0%}") for name in shown]
+            for value, group in groups.items()
+        ]
+        blocks.append(_table([[column, "questions", *shown], *rows]))
+    return "\n\n".join(blocks)
+
+
+def describe_forecast(forecast: Forecast) -> str:
+    cost = _with_interval(forecast.cost, "${:,.2f}" if (forecast.cost.value or 0) >= 1 else "${:.4f}")
+    if forecast.cost.value is None:
+        cost = "unknown. Give dollars per million tokens: --set input_price=... --set output_price=..."
+    work = timedelta(seconds=round(forecast.seconds.value or 0))
+    return "\n".join(
+        [
+            f"Estimate for {forecast.questions:,} questions, from {forecast.sampled} (95% intervals):",
+            f"Model calls  {_with_interval(forecast.model_calls, '{:,.0f}')}",
+            f"Tokens       {_with_interval(forecast.tokens, '{:,.0f}')}",
+            f"Cost         {cost}",
+            f"Time         {work} for one worker",
+        ]
+    )
+
+
+def _cells(estimate: Estimate, form: str) -> tuple[str, str]:
+    interval = "" if estimate.low is None else f"{form.format(estimate.low)} to {form.format(estimate.high)}"
+    return form.format(estimate.value), interval
+
+
+def _with_interval(estimate: Estimate | None, form: str) -> str:
+    if estimate is None or estimate.value is None:
+        return "-"
+    value, interval = _cells(estimate, form)
+    return f"{value} ({interval})" if interval else value
+
+
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return "\n".join(
+        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip() for row in rows
+    )

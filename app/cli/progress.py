@@ -1,0 +1,70 @@
+"""A batch's progress on standard error: a bar on a terminal, else a line now and then."""
+
+from __future__ import annotations
+
+import sys
+import time
+from datetime import timedelta
+from typing import TYPE_CHECKING, Self
+
+from rich.console import Console
+from rich.progress import BarColumn, TextColumn
+from rich.progress import Progress as Bar
+
+from ledgermind.cli.terminal import note
+
+if TYPE_CHECKING:
+    from ledgermind.optimize.batch import Progress
+
+_SECONDS_BETWEEN_LINES = 10
+
+
+class ProgressDisplay:
+    """Pass it as a batch's `progress`, inside a `with` block."""
+
+    def __init__(self) -> None:
+        self.first: Progress | None = None
+        self.last: Progress | None = None
+        self._began = self._printed = time.monotonic()
+        self._bar = Bar(
+            BarColumn(),
+            TextColumn("{task.description}"),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        )
+        self._task = self._bar.add_task("")
+        self._on_terminal = sys.stderr.isatty()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar.live.is_started:
+            self._bar.stop()
+
+    def __call__(self, progress: Progress) -> None:
+        now = time.monotonic()
+        if self.first is None:
+            self.first, self._began = progress, now
+            if progress.finished:
+                note(f"Resuming: {progress.finished} of {progress.total} are done.")
+        self.last = progress
+        text = describe(progress, progress.finished - self.first.finished, now - self._began)
+        if self._on_terminal:
+            self._bar.update(self._task, total=progress.total, completed=progress.finished, description=text)
+            self._bar.start()
+        elif now - self._printed >= _SECONDS_BETWEEN_LINES or progress.finished == self.first.finished + 1:
+            self._printed = now
+            note(text)
+
+
+def describe(progress: Progress, newly_finished: int, seconds: float) -> str:
+    """The time left goes by this run's own pace: results found on disk took none."""
+    parts = [f"{progress.finished}/{progress.total} done"]
+    if progress.failed:
+        parts.append(f"{progress.failed} failed")
+    if newly_finished:
+        left = (progress.total - progress.finished) * seconds / newly_finished
+        parts.append(f"{timedelta(seconds=round(left))} left")
+    return ", ".join(parts)
