@@ -14,6 +14,9 @@ import dspy
 from ledgermind.program.configuration import FORMAT, Calibration, Configuration, fields_of, fingerprint
 from ledgermind.program.dispatch import understand
 from ledgermind.program.errors import InputError
+from ledgermind.program.extraction.declarations import Fields
+from ledgermind.program.extraction.document import extract_document
+from ledgermind.program.extraction.results import Extraction
 from ledgermind.program.ledger.ledger import Clock, system_clock
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.lifecycle import finish, is_corroborated, start, supervised
@@ -27,6 +30,7 @@ from ledgermind.program.storage import write_atomically
 from ledgermind.program.tools.ocr import OcrEngine
 from ledgermind.program.tools.protocol import Tool
 from ledgermind.signatures import stages
+from ledgermind.signatures.extraction import ExtractFields
 
 
 class LedgerMind(dspy.Module):  # type: ignore[misc]
@@ -69,6 +73,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         self.re_answer = dspy.Predict(stages.ReAnswer)
         self.visual_fallback = dspy.Predict(stages.VisualFallback)
         self.reflect = dspy.Predict(stages.Reflect)
+        self.extract_fields = dspy.Predict(ExtractFields)
 
         self.configuration = Configuration(
             settings=settings if isinstance(settings, Settings) else Settings().changed(**(settings or {})),
@@ -120,6 +125,17 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         reasoning.reason(run)
         check_and_act(run, deciding=False)
         answering.decide(run)
+
+    def extract(
+        self, images: Any, fields: Fields, *, rules: Sequence[str] = (), pages: str | None = None
+    ) -> Extraction:
+        """Read several fields from one document, each with a typed value and evidence of its own.
+
+        Args:
+            fields: A pydantic model, a dict such as `{"total": Decimal}`, or a JSON Schema.
+            rules: What must hold between them, such as "subtotal + tax = total".
+        """
+        return extract_document(self, images, fields, rules, pages)
 
     async def aforward(self, *args: Any, **kwargs: Any) -> Result:
         return await asyncio.to_thread(LedgerMind.forward, self, *args, **kwargs)

@@ -5,7 +5,7 @@ from string import ascii_uppercase
 from typing import Literal
 
 from ledgermind.program.geometry import Box
-from ledgermind.program.grounding.records import Failure, Match, ValueType
+from ledgermind.program.grounding.records import Failure, Match, Placement, ValueType
 from ledgermind.program.record import Record
 
 QuestionKind = Literal[
@@ -68,7 +68,8 @@ class Question(Record):
     @property
     def asks_for_print(self) -> bool:
         """Whether the answer can only be read, not seen or counted: a date, an amount, an address."""
-        return self.kind == "other" and self.expected not in (None, "text", "number")
+        seen_too = (None,) if self.field else (None, "text", "number")
+        return self.kind == "other" and self.expected not in seen_too
 
 
 class Claim(Record):
@@ -92,6 +93,8 @@ class Claim(Record):
     """What the model was shown, if it had seen no earlier answer."""
     question: Question | None = None
     """Set when it is about something other than the run's own question."""
+    placement: Placement | None = None
+    """For a cell of a table: how it stands by row and column, which only the whole table can tell."""
 
     @property
     def citations(self) -> tuple[str, ...]:

@@ -1,0 +1,66 @@
+"""One document, from its files to its fields."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from ledgermind.program.dispatch import Route
+from ledgermind.program.documents.loading import load_pages
+from ledgermind.program.errors import InputError
+from ledgermind.program.extraction.accepting import Acceptance, apply_rules
+from ledgermind.program.extraction.asking import ask_one_by_one, ask_together
+from ledgermind.program.extraction.declarations import Fields, read_fields
+from ledgermind.program.extraction.results import Extraction
+from ledgermind.program.extraction.rules import read_rules
+from ledgermind.program.ledger.claims import Question
+from ledgermind.program.ledger.events import Routed
+from ledgermind.program.ledger.trace import Trace
+from ledgermind.program.lifecycle import start, supervised
+from ledgermind.program.repair.loop import check_and_act
+from ledgermind.program.run import Run
+from ledgermind.program.steps import looking
+
+if TYPE_CHECKING:
+    from ledgermind.program.module import LedgerMind
+
+
+def extract_document(
+    program: LedgerMind, images: Any, declared: Fields, rule_texts: Sequence[str], pages: str | None
+) -> Extraction:
+    fields = read_fields(declared)
+    rules = read_rules(rule_texts, fields)
+    loaded = load_pages(images, pages=pages, limits=program.settings.limits)
+    if not loaded:
+        raise InputError("There is no document to extract from. Give an image or a PDF.")
+
+    # Its words pick the pages of a long document.
+    task = Question(text=f"Extract: {', '.join(part.label for f in fields for part in (f, *f.columns))}")
+    run = _on_the_page(start(program, task, loaded, None))
+    with supervised(run):
+        looking.read_text(run)
+        check_and_act(run, deciding=False)
+    tables = {}
+    if run.model.small:
+        ask_one_by_one(run, fields, program.direct_path)
+    else:
+        tables = ask_together(run, fields)
+
+    acceptance = Acceptance(
+        run, calibrated=program.calibration is not None, saw_every_page=len(run.pages) == len(loaded)
+    )
+    results = {
+        field.name: acceptance.of_table(field, tables.get(field.name))
+        if field.columns
+        else acceptance.of_field(field)
+        for field in fields
+    }
+    return Extraction(apply_rules(rules, results), Trace(run.ledger.events))
+
+
+def _on_the_page(run: Run) -> Run:
+    """A field is read off the document, even one called "count" or "founded": no long path, no search."""
+    if run.route.full:
+        run.ledger.emit(Routed(at=run.ledger.clock(), path="direct"))
+    return replace(run, route=Route(full=False, reasons=(), deep=False), tools=())

@@ -1,0 +1,102 @@
+"""What extraction returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date, time
+from decimal import Decimal
+from typing import Any, Literal
+
+from ledgermind.program.ledger.claims import Cited, ReasonCode, Support
+from ledgermind.program.ledger.trace import Trace, Usage
+
+Status = Literal["found", "absent", "uncertain"]
+FieldCode = ReasonCode | Literal["ambiguous", "broken_rule", "incomplete_table", "table"]
+
+
+@dataclass(frozen=True)
+class FieldResult:
+    """A field, a cell or a table, with what it rests on."""
+
+    name: str
+    """For a cell, as in `items[0].amount`."""
+    question: str
+    status: Status
+    accepted: bool
+    """False if a person should look at it."""
+    support: Support
+    confidence: float
+    reason: str
+    reason_code: FieldCode
+    value: Any = None
+    """Of the field's type; for a table, a list of dicts. None if no value passed the checks."""
+    text: str | None = None
+    """The value as printed."""
+    guess: str | None = None
+    """A text that was rejected."""
+    evidence: tuple[Cited, ...] = ()
+    rows: tuple[Mapping[str, FieldResult], ...] = ()
+    """A table's cells, by row and column."""
+
+    @property
+    def cells(self) -> list[FieldResult]:
+        return [cell for row in self.rows for cell in row.values()]
+
+    def doubted(self, code: FieldCode, reason: str) -> FieldResult:
+        return replace(self, status="uncertain", accepted=False, reason_code=code, reason=reason)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Ready for JSON. Decimals are strings, so that none is rounded."""
+        return {
+            **vars(self),
+            "value": _plain(self.value),
+            "evidence": [cited.model_dump(mode="json") for cited in self.evidence],
+            "rows": [{column: cell.to_dict() for column, cell in row.items()} for row in self.rows],
+        }
+
+
+class Extraction(Mapping[str, FieldResult]):
+    """The fields of one document, by name."""
+
+    def __init__(self, fields: Iterable[FieldResult], trace: Trace) -> None:
+        self._fields = {field.name: field for field in fields}
+        self.trace = trace
+
+    def __getitem__(self, name: str) -> FieldResult:
+        return self._fields[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fields)
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+    def __repr__(self) -> str:
+        doubtful = [name for name, field in self.items() if not field.accepted]
+        return f"Extraction({ {name: field.value for name, field in self.items()} }, review={doubtful})"
+
+    @property
+    def accepted(self) -> bool:
+        """Whether every field is."""
+        return all(field.accepted for field in self.values())
+
+    @property
+    def usage(self) -> Usage:
+        return self.trace.usage
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the trace, ready for JSON."""
+        return {
+            "accepted": self.accepted,
+            "fields": {name: field.to_dict() for name, field in self.items()},
+            "usage": self.usage.model_dump(mode="json"),
+        }
+
+
+def _plain(value: object) -> Any:
+    if isinstance(value, list):
+        return [{column: _plain(cell) for column, cell in row.items()} for row in value]
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    return value.isoformat() if isinstance(value, date | time) else value

@@ -1,0 +1,48 @@
+"""From a field's printed text to its typed value."""
+
+from datetime import date, time
+from decimal import Decimal
+
+from ledgermind.program.errors import InputError
+from ledgermind.program.extraction.schema import Field
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.tokens import scan
+from ledgermind.program.grounding.values import AmbiguousValueError, parse_value, same_value
+
+Value = Decimal | date | time | str | int | float | bool
+
+_TRUTH = {"yes": True, "true": True, "no": False, "false": False}
+
+
+class WrongTypeError(InputError):
+    """A text is no value of its field's type."""
+
+
+def typed_value(field: Field, text: str, page: Evidence) -> Value:
+    """Read by the document's conventions. Raises `WrongTypeError` or `AmbiguousValueError`."""
+    if field.choices:
+        for choice in field.choices:
+            if same_value(str(choice), text):
+                return choice
+        raise WrongTypeError(f"“{text}” is none of the choices: {', '.join(map(str, field.choices))}.")
+    value = _parsed(field, text, page)
+    if value is None:
+        raise WrongTypeError(f"“{text}” is not a whole value of the type {field.type}.")
+    return value
+
+
+def _parsed(field: Field, text: str, page: Evidence) -> Value | None:
+    if field.type == "text":
+        return text
+    if field.type == "boolean":
+        return _TRUTH.get(text.casefold().partition(",")[0].strip(" ."))
+    try:
+        value = parse_value(text, field.value_type, page)
+    except AmbiguousValueError:
+        for day in (day for token in scan(text).tokens for day in token.days):
+            if field.type == f"date-{day.order}":
+                return day.as_date()
+        raise
+    if field.type == "integer" and isinstance(value, Decimal):
+        return int(value) if value == value.to_integral_value() else None
+    return value
