@@ -80,5 +80,7 @@ def fingerprint(predictors: Mapping[str, dspy.Predict], settings: Settings) -> s
         name: [predictor.signature.instructions, predictor.dump_state()["demos"] if predictor.demos else []]
         for name, predictor in predictors.items()
     }
-    content = json.dumps([prompts, settings.model_dump(mode="json")], sort_keys=True, default=str)
+    # Setting a value to its default is a change too, where a small model's default is another.
+    in_effect = [settings.resolved(small_model=small).model_dump(mode="json") for small in (False, True)]
+    content = json.dumps([prompts, in_effect], sort_keys=True, default=str)
     return hashlib.sha256(content.encode()).hexdigest()[:16]
