@@ -1,0 +1,151 @@
+"""A question's saved events as MLflow spans. They hold no image, as the events hold none."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from itertools import count
+from typing import Any
+
+from ledgermind.optimize.runs import Row
+from ledgermind.program.ledger.events import Claimed, ModelCalled, Repaired, Routed, ToolCalled
+from ledgermind.program.ledger.outputs import ToolFailure
+from ledgermind.program.ledger.trace import Trace
+
+_MAX_FACTS = 200
+_ROUNDING = timedelta(microseconds=100)
+"""Of an event's `seconds`."""
+_RESULT = {
+    "answer",
+    "support",
+    "confidence",
+    "reason",
+    "reason_code",
+    "guess",
+    "evidence",
+    "reply",
+    "reasoning",
+}
+
+
+@dataclass
+class Step:
+    name: str
+    kind: str
+    """One of MLflow's span types."""
+    end: datetime
+    seconds: float
+    inputs: dict[str, Any] = field(default_factory=dict)
+    outputs: dict[str, Any] = field(default_factory=dict)
+    error: str | None = None
+    tokens: int = 0
+    children: list[Step] = field(default_factory=list)
+
+    @property
+    def start(self) -> datetime:
+        return self.end - timedelta(seconds=self.seconds)
+
+
+def question_step(row: Row, trace: Trace | None, run_start: datetime) -> Step:
+    """The whole question, with its steps inside. A baseline has none, and is dated by its run."""
+    seconds = row.usage.seconds if row.usage else 0.0
+    root = Step(
+        "question",
+        "AGENT",
+        end=run_start + timedelta(seconds=seconds),
+        seconds=seconds,
+        inputs=row.model_dump(mode="json", include={"question", "options", "images"}, exclude_defaults=True),
+        outputs={"answer": None} | row.model_dump(mode="json", include=_RESULT, exclude_defaults=True),
+        error=row.error,
+    )
+    if trace is None:
+        root.tokens = row.usage.tokens if row.usage else 0
+        return root
+    root.end = trace.events[-1].at
+    root.seconds = (root.end - trace.started.at).total_seconds()
+    root.children = _steps(trace)
+    for routed in trace.of(Routed)[:1]:
+        root.outputs["path"] = routed.path
+    return root
+
+
+def _steps(trace: Trace) -> list[Step]:
+    steps: list[Step] = []
+    latest: dict[str, Step] = {}
+    for event in trace.events:
+        match event:
+            case ModelCalled():
+                spent = {"calls": event.calls, "tokens": event.tokens, "cost": event.cost}
+                latest[event.stage] = Step(event.stage, "LLM", event.at, event.seconds, outputs=spent)
+                latest[event.stage].tokens = event.tokens
+                steps.append(latest[event.stage])
+            case Claimed(claim=claim) if claim.stage in latest:
+                latest[claim.stage].outputs[claim.id] = _claim(trace, event)
+            case ToolCalled():
+                steps.append(_tool(trace, event))
+            case Repaired():
+                steps.append(_repair(event, steps))
+    return steps
+
+
+def _claim(trace: Trace, event: Claimed) -> dict[str, Any]:
+    claim, audit = event.claim, trace.state.audits.get(event.claim.id)
+    verdict = {"support": audit.support, "reason": audit.reason} if audit else {}
+    return {"text": claim.text, "cites": claim.citations, **verdict}
+
+
+def _tool(trace: Trace, event: ToolCalled) -> Step:
+    facts: dict[str, Any] = {}
+    for entry in [trace.state.entries[name] for name in event.facts][:_MAX_FACTS]:
+        facts[entry.id] = entry.text if entry.active else f"{entry.text} ({entry.status})"
+    if len(event.facts) > _MAX_FACTS:
+        facts["not shown"] = len(event.facts) - _MAX_FACTS
+    error = event.output.message if isinstance(event.output, ToolFailure) else None
+    return Step(event.tool, "TOOL", event.at, event.seconds, dict(event.arguments), facts, error)
+
+
+def _repair(event: Repaired, earlier: list[Step]) -> Step:
+    """A repair is recorded after the calls that it made, and takes them from `earlier` as its children."""
+    repair = Step(
+        f"repair: {event.operator}",
+        "CHAIN",
+        event.at,
+        event.seconds,
+        inputs={"trigger": event.trigger, "cause": event.cause},
+        outputs={"action": event.action, "grounded": event.grounded, "cost": event.cost},
+    )
+    while earlier and repair.start + _ROUNDING < earlier[-1].end:
+        repair.children.insert(0, earlier.pop())
+    return repair
+
+
+def spans(root: Step, trace_id: str) -> list[Any]:
+    from mlflow.entities import Span
+
+    return [Span.from_dict(span) for span in _flattened(root, trace_id, None, count(1))]
+
+
+def _flattened(step: Step, trace_id: str, parent: str | None, ids: Iterator[int]) -> Iterator[dict[str, Any]]:
+    span_id = f"{next(ids):016x}"
+    attributes: dict[str, Any] = {
+        "mlflow.traceRequestId": trace_id,
+        "mlflow.spanType": step.kind,
+        "mlflow.spanInputs": step.inputs,
+        "mlflow.spanOutputs": step.outputs,
+    }
+    if step.tokens:
+        attributes["mlflow.chat.tokenUsage"] = {"total_tokens": step.tokens}
+    yield {
+        "trace_id": trace_id,
+        "span_id": span_id,
+        "parent_span_id": parent,
+        "name": step.name,
+        "start_time_unix_nano": round(step.start.timestamp() * 1e6) * 1000,
+        "end_time_unix_nano": round(step.end.timestamp() * 1e6) * 1000,
+        "status": {"code": "ERROR" if step.error else "OK", "message": step.error or ""},
+        "attributes": {name: json.dumps(value) for name, value in attributes.items()},
+    }
+    for child in step.children:
+        yield from _flattened(child, trace_id, span_id, ids)

@@ -1,0 +1,108 @@
+"""Keeps an MLflow run's traces the same as a run folder's questions.
+
+MLflow's tracing API goes through a tracer that is global, and the caller's to set up. These traces are
+already complete, so they go straight to the store, as MLflow's own exporter sends them.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from ledgermind.optimize.runs import Row, RunFolder
+from ledgermind.optimize.tracking_spans import Step, question_step, spans
+from ledgermind.optimize.tracking_store import Store
+
+_BATCH = 25
+_PAGE = 200
+_PREVIEW = 1000
+
+
+def log_traces(store: Store, run_id: str, folder: RunFolder) -> None:
+    """Add the traces that are missing, and remove those of results since retried or scored again."""
+    outdated = set(_logged_ids(store, run_id))
+
+    def missing() -> Iterator[tuple[str, Row]]:
+        for row in folder.rows():
+            trace_id = f"tr-{hashlib.sha256(f'{run_id} {row!r}'.encode()).hexdigest()[:32]}"
+            if trace_id not in outdated:
+                yield trace_id, row
+            outdated.discard(trace_id)
+
+    rows = missing()
+    while batch := dict(islice(rows, _BATCH)):
+        _send(store, run_id, folder, batch)
+    leftover = iter(outdated)
+    while trace_ids := list(islice(leftover, _BATCH)):
+        store.client.delete_traces(store.experiment_id, trace_ids=trace_ids)
+
+
+def _logged_ids(store: Store, run_id: str) -> Iterator[str]:
+    token = None
+    while True:
+        page = store.client.search_traces(
+            locations=[store.experiment_id],
+            run_id=run_id,
+            include_spans=False,
+            max_results=_PAGE,
+            page_token=token,
+        )
+        yield from (trace.info.trace_id for trace in page if "question_id" in trace.info.tags)
+        if not (token := page.token):
+            return
+
+
+def _send(store: Store, run_id: str, folder: RunFolder, batch: dict[str, Row]) -> None:
+    from mlflow.entities import TraceData
+    from mlflow.tracing.client import TracingClient
+
+    client = TracingClient(store.client.tracking_uri)
+    roots = {name: question_step(row, folder.trace(row), folder.info.created) for name, row in batch.items()}
+    by_trace = {name: spans(root, name) for name, root in roots.items()}
+    if not store.client.tracking_uri.startswith("databricks"):
+        with suppress(NotImplementedError):
+            client.log_spans(store.experiment_id, [span for own in by_trace.values() for span in own])
+    # Only this ties a trace to the run, so one that an outage left half sent is sent again.
+    for name, row in batch.items():
+        info = client.start_trace(_info(store, run_id, name, row, roots[name]))
+        if info.tags.get("mlflow.trace.spansLocation") != "TRACKING_STORE":  # It keeps spans as artifacts.
+            client._upload_trace_data(info, TraceData(by_trace[name]))
+
+
+def _info(store: Store, run_id: str, trace_id: str, row: Row, root: Step) -> Any:
+    from mlflow.entities import TraceInfo, TraceLocation, TraceState
+
+    tags = {
+        "question_id": row.id,
+        "outcome": row.outcome,
+        "support": row.support,
+        "reason_code": row.reason_code,
+    }
+    return TraceInfo(
+        trace_id=trace_id,
+        trace_location=TraceLocation.from_experiment_id(store.experiment_id),
+        request_time=round(root.start.timestamp() * 1000),
+        execution_duration=round(root.seconds * 1000),
+        state=TraceState.ERROR if row.error else TraceState.OK,
+        request_preview=row.question[:_PREVIEW],
+        response_preview=(row.error or row.answer or row.reason)[:_PREVIEW],
+        trace_metadata={"mlflow.sourceRun": run_id, "mlflow.trace_schema.version": "3"},
+        tags={"mlflow.traceName": root.name} | {name: text[:250] for name, text in tags.items() if text},
+        assessments=_assessments(row, trace_id),
+    )
+
+
+def _assessments(row: Row, trace_id: str) -> list[Any]:
+    from mlflow.entities import Expectation, Feedback
+
+    scores = {
+        "correct": row.correct,
+        "ucr": row.metrics.get("ucr"),
+        "gdr": row.metrics.get("gdr"),
+        **row.scores,
+    }
+    given = [Feedback(name=k, value=v, trace_id=trace_id) for k, v in scores.items() if v is not None]
+    return [*given, Expectation("gold", list(row.gold), trace_id=trace_id)] if row.gold else given
