@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ledgermind.program.grounding.absence import is_document, missing_field
-from ledgermind.program.grounding.candidates import Candidate, Shortlist, other_fields, shortlist_values
+from ledgermind.program.grounding.candidates import Candidate, Shortlist, shortlist_values
 from ledgermind.program.grounding.captions import shortlist_sellers, shortlist_texts
 from ledgermind.program.grounding.dates import english_calendar
-from ledgermind.program.grounding.evidence import Evidence, Stretch, needle_of
+from ledgermind.program.grounding.evidence import Evidence, needle_of
 from ledgermind.program.grounding.layout import Mention
 from ledgermind.program.grounding.lines import read_line
 from ledgermind.program.grounding.matching import Stated, exact_figures, same_mentions
 from ledgermind.program.grounding.questions import Query, read_question
 from ledgermind.program.grounding.records import Check, Failure, Match, Placement, Standing, ValueType
+from ledgermind.program.grounding.rows import Stretch
 from ledgermind.program.grounding.text import squash
-from ledgermind.program.grounding.tokens import Token
+from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Token
 from ledgermind.program.grounding.totals import amounts_of
 from ledgermind.program.grounding.values import (
-    KINDS_OF_TYPE,
     bare,
     is_near_miss,
     looks_like_phone,
@@ -119,7 +119,7 @@ class _Hearing:
         if self.token is None or self.is_code or (not self.mentions and self.token.kind != "number"):
             return self.spelled_places
         ranked = sorted(self.mentions, key=lambda mention: -len(mention.terms & self.query.terms))
-        return [[Stretch(m.row, range(m.value.index, m.value.index + 1))] for m in ranked]
+        return [[m.stretch] for m in ranked]
 
     @cached_property
     def shortlist(self) -> Shortlist:
@@ -198,7 +198,7 @@ class _Hearing:
         return None
 
     def is_another_field(self, mention: Mention) -> bool:
-        fields = other_fields(mention) - {"@price"}
+        fields = mention.fields - {"@price"}
         if (
             "@total" in self.query.terms
             and not self.shortlist.best

@@ -6,14 +6,16 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ledgermind.program.grounding.evidence import Evidence, Stretch
+from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.layout import Mention
 from ledgermind.program.grounding.questions import Query
 from ledgermind.program.grounding.records import ValueType
-from ledgermind.program.grounding.terms import is_label_like
+from ledgermind.program.grounding.rows import Stretch
+from ledgermind.program.grounding.terms import fields_in, is_label_like
 from ledgermind.program.grounding.text import squash
+from ledgermind.program.grounding.tokens import KINDS_OF_TYPE
 from ledgermind.program.grounding.totals import settle_total
-from ledgermind.program.grounding.values import KINDS_OF_TYPE, looks_like_phone
+from ledgermind.program.grounding.values import looks_like_phone
 
 # A value of one of these kinds shows by its form what it is.
 _SELF_EVIDENT = {
@@ -24,6 +26,7 @@ _SELF_EVIDENT = {
     "phone": "@phone number",
 }
 _TITLE_TOKENS = 4
+_LONGEST_LABEL = 5
 _WITHIN_CODE = re.compile(r" ?[()+.-]{0,2} ?")
 
 
@@ -59,6 +62,7 @@ def shortlist_values(query: Query, kind: ValueType, evidence: Evidence) -> Short
     }
     if not fits:
         return Shortlist()
+    fits = {mention: fit for mention, fit in fits.items() if not _is_in_sentence(mention)} or fits
     top = max(fits.values())
     best = _narrowed([mention for mention, fit in fits.items() if fit == top], query)
     is_doubtful = False
@@ -70,7 +74,9 @@ def shortlist_values(query: Query, kind: ValueType, evidence: Evidence) -> Short
     others = [_candidate(m, kind) for m in sorted(fits, key=fits.__getitem__, reverse=True) if m not in best]
     is_one = len({_identity(candidate, evidence) for candidate in candidates}) == 1
     is_settled = is_one and not is_doubtful and any(_explains(mention, query, evidence) for mention in best)
-    is_beside = any(mention.value.label & query.terms and not mention.row.line.is_prose for mention in best)
+    is_beside = any(
+        mention.label & mention.value.label & query.terms and not _is_in_sentence(mention) for mention in best
+    )
     is_firm = (
         is_settled
         and is_beside
@@ -107,6 +113,10 @@ def _has_type(mention: Mention, kind: ValueType, query: Query) -> bool:
     )
 
 
+def _is_in_sentence(mention: Mention) -> bool:
+    return mention.row.line.is_prose or len(mention.label - fields_in(mention.label)) > _LONGEST_LABEL
+
+
 def _is_bound(mention: Mention) -> bool:
     """One end of a range, or a limit: 12-16, <5."""
     scan, index = mention.row.line.scan, mention.value.index
@@ -122,20 +132,14 @@ def _is_bound(mention: Mention) -> bool:
 
 
 def _terms(mention: Mention) -> frozenset[str]:
+    """A date is a date without saying so, unless its label says that it is the due date."""
     implied = _SELF_EVIDENT.get(mention.token.kind)
-    terms = mention.terms
-    if implied is None or other_fields(mention) - {"@time", "@date", "@address"}:
-        return terms
-    return terms | {implied}
-
-
-def other_fields(mention: Mention) -> set[str]:
-    return {term for term in mention.label if term.startswith("@")}
+    return mention.terms if implied is None or mention.fields else mention.terms | {implied}
 
 
 def _fit(mention: Mention, query: Query) -> _Fit:
     terms = _terms(mention) - (mention.value.trailing if mention.label and query.field else frozenset())
-    if query.field is not None and other_fields(mention) - query.terms:
+    if query.field is not None and mention.fields - query.terms:
         terms -= mention.heading - mention.label  # cash in a column headed "Total" is still cash
     return _Fit(
         len(terms & query.terms), len(terms & mention.terms & query.terms), len(mention.label & query.terms)
@@ -145,7 +149,6 @@ def _fit(mention: Mention, query: Query) -> _Fit:
 def _narrowed(mentions: list[Mention], query: Query) -> list[Mention]:
     """Of values that fit alike, those that look more like what is asked for."""
     amounts = {mention: mention.token.amount for mention in mentions}
-    mentions = [m for m in mentions if not m.row.line.is_prose] or mentions
     if mentions[0].token.kind == "number":
         mentions = [
             m for m in mentions if not is_label_like(m.token) or query.type != "money" or m.value.rank == 0

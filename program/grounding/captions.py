@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledgermind.program.grounding.candidates import Candidate, Shortlist
-from ledgermind.program.grounding.evidence import Evidence, Stretch
+from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.layout import place_of
 from ledgermind.program.grounding.questions import Query
-from ledgermind.program.grounding.rows import Row
+from ledgermind.program.grounding.rows import Row, Stretch
 from ledgermind.program.grounding.terms import label_of, word_term
 from ledgermind.program.grounding.text import squash
 from ledgermind.program.grounding.vocabulary import LEGAL_FORMS, SELLERS
@@ -108,16 +108,21 @@ def _is_seller_label(caption: Caption) -> bool:
 
 
 def _companies(row: Row) -> Iterator[Stretch]:
-    tokens = row.line.scan.tokens
     for part in _parts(row):
-        for end in reversed(part[1:]):
-            is_form = tokens[end].key in LEGAL_FORMS or tokens[end - 1].key + tokens[end].key in LEGAL_FORMS
-            if is_form and (
-                end == part[-1] or row.line.scan.gap_before(end + 1) != " " or tokens[end + 1].kind != "word"
-            ):
-                if tokens[end].key != "co" or end == part[-1]:  # "Co. No." is a label
-                    yield Stretch(row, range(part.start, end + 1))
-                    break
+        end = next((index for index in reversed(part[1:]) if _ends_company(row, index, part)), None)
+        if end is not None:
+            yield Stretch(row, range(part.start, end + 1))
+
+
+def _ends_company(row: Row, index: int, part: range) -> bool:
+    scan = row.line.scan
+    before, token = scan.tokens[index - 1 : index + 1]
+    if before.kind != "word" or LEGAL_FORMS.isdisjoint((token.key, before.key + token.key)):
+        return False
+    if index == part[-1]:
+        return True
+    is_last_word = scan.gap_before(index + 1) not in (" ", "") or scan.tokens[index + 1].kind != "word"
+    return is_last_word and token.key != "co"  # "Co. No." is a label
 
 
 def _is_letterhead(company: Stretch, evidence: Evidence) -> bool:

@@ -125,7 +125,7 @@ def _check_result(claim: Claim, working: Working, result: Decimal, expression: s
     unexplained = [value for value in stated if operands.isdisjoint(_sizes(value))]
     if unexplained or len(stated) == 1:
         wrong = (unexplained or stated)[-1]
-        tokens = range(wrong.index, wrong.index + 1)
+        tokens = wrong.tokens
         claim.fail("number", tokens, f"is not the result: {expression} = {format_result(result)}")
         claim.shown.add(wrong.index)  # it has had its failure
 

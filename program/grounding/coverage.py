@@ -8,6 +8,9 @@ from ledgermind.program.grounding.claim import Claim
 from ledgermind.program.grounding.records import Failure
 from ledgermind.program.grounding.terms import Term
 
+_ENOUGH_TERMS = 3
+"""A long paraphrase shares a smaller part of its words than a short statement must."""
+
 
 def coverage_of(claim: Claim) -> float:
     in_terms = {term.first for term in claim.line.terms}
@@ -26,7 +29,8 @@ def check_coverage(claim: Claim, coverage: float, minimum: float) -> None:
         return
     terms = claim.line.terms
     own = [term for term in terms if term.text not in claim.premise_words]
-    if coverage >= minimum and coverage > 0 and (not own or any(_is_covered(claim, term) for term in own)):
+    is_enough = coverage >= minimum or coverage * len(terms) >= _ENOUGH_TERMS
+    if is_enough and coverage > 0 and (not own or any(_is_covered(claim, term) for term in own)):
         _point_at_best_row(claim)
         return
     missing = [

@@ -110,10 +110,17 @@ def _readings(parts: dict[str, str | None]) -> tuple[Day, ...]:
         return tuple(filter(_exists, days))
     name = parts.get("month_name")
     month = month_names().get(name.lower()) if name else int(parts["m"] or 0)
-    if not month or (name and year is None and name.islower() and len(name) < 4 and name != "mai"):
-        return ()  # "3 may", "2 set" and "5 ago" are ordinary words
+    if not month or (name and year is None and not _is_surely_month(name)):
+        return ()
     day = int(re.sub(r"\D", "", figure)) if (figure := parts.get("d")) else None
     return tuple(filter(_exists, [Day(year, month, day)]))
+
+
+def _is_surely_month(name: str) -> bool:
+    """With no year beside them, "3 may", "2 Set" and "5 ago" are ordinary words."""
+    if name.lower() in english_calendar():
+        return name not in ("may", "mar")
+    return len(name) > 3 or name.lower() in ("mai", "okt", "dez")
 
 
 def _year(figure: str | None) -> int | None:

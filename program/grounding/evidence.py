@@ -13,12 +13,15 @@ from typing import NamedTuple
 from ledgermind.program.grounding.conventions import Conventions, conventions_of
 from ledgermind.program.grounding.dates import month_name, weekday_name
 from ledgermind.program.grounding.layout import Mention, mentions_of
+from ledgermind.program.grounding.names import find_names
 from ledgermind.program.grounding.numbers import Amount
-from ledgermind.program.grounding.records import Match, Passage
-from ledgermind.program.grounding.rows import Row, rows_of
+from ledgermind.program.grounding.records import Passage
+from ledgermind.program.grounding.rows import Row, Stretch, rows_of
 from ledgermind.program.grounding.terms import word_term
-from ledgermind.program.grounding.text import words_in
+from ledgermind.program.grounding.text import is_function_word, words_in
 from ledgermind.program.grounding.tokens import Token, scan
+
+_LONGEST_ACRONYM = 7
 
 
 class Figure(NamedTuple):
@@ -33,21 +36,12 @@ class Figure(NamedTuple):
     """It is only part of what is printed: the year of a date, or one group of "120 130"."""
 
 
-class Stretch(NamedTuple):
-    """Adjacent tokens of one row."""
-
-    row: Row
-    tokens: range
-
-    def match(self) -> Match:
-        return self.row.match(*self.row.line.printed(self.tokens))
-
-
 class Evidence:
     """Passages, indexed on first use. Building one again from the same texts is cheap."""
 
     def __init__(self, passages: Iterable[Passage]) -> None:
         self.passages = tuple(passages)
+        self._runs: dict[int, dict[str, Stretch]] = {}
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -108,10 +102,7 @@ class Evidence:
         token, line = mention.token, mention.row.line
         if (amount := token.amount) is not None:
             signs = self.conventions.signs(amount, aside=amount.sign != "none" and line.is_prose)
-            if (
-                amount.sign == "brackets"
-                and range(mention.value.index, mention.value.index + 1) in line.cells[1:]
-            ):
+            if amount.sign == "brackets" and mention.value.tokens in line.cells[1:]:
                 signs = (-1,)
             for size in self.conventions.sizes(amount):
                 yield Figure(mention, amount, size, signs)
@@ -128,6 +119,53 @@ class Evidence:
                 figure for day in days for figure in (day.year, None if day.year else day.day) if figure
             }
             yield from (Amount.exact(Decimal(figure)) for figure in sorted(figures))
+
+    @cached_property
+    def has_prose(self) -> bool:
+        return any(row.line.is_prose for row in self.rows)
+
+    @cached_property
+    def sure_names(self) -> set[frozenset[str]]:
+        """The stems of each name that is more than a word opening a sentence."""
+        return {
+            frozenset(word_term(row.line.scan.tokens[index].key) for index in name.tokens)
+            for row in self.rows
+            for name in find_names(row.line)
+            if not name.doubtful or len(name.tokens) > 1
+        }
+
+    @cached_property
+    def acronyms(self) -> dict[str, list[Stretch]]:
+        """The runs of capitalised words by their initials, with and without those of "of" and "and"."""
+        index = defaultdict(list)
+        for row in self.rows:
+            tokens = row.line.scan.tokens
+            for start in (number for number, token in enumerate(tokens) if token.text[0].isupper()):
+                every = capitals = ""
+                for stop, token in enumerate(tokens[start : start + _LONGEST_ACRONYM], start + 1):
+                    if token.text[0].isupper():
+                        every, capitals = every + token.key[0], capitals + token.key[0]
+                        for initials in {every, capitals}:
+                            index[initials].append(Stretch(row, range(start, stop)))
+                    elif is_function_word(token.key, row.line.scan.language):
+                        every += token.key[0]
+                    else:
+                        break
+        return dict(index)
+
+    def capitalised_runs(self, length: int) -> dict[str, Stretch]:
+        """The runs of so many tokens that open with a capital, by their spelling."""
+        if length not in self._runs:
+            self._runs[length] = {
+                "".join(token.key for token in tokens[start : start + length]): Stretch(
+                    row, range(start, start + length)
+                )
+                for row in reversed(self.rows)
+                for tokens in [row.line.scan.tokens]
+                for start in range(len(tokens) - length + 1)
+                if tokens[start].text[0].isupper()
+            }
+        return self._runs[length]
 
     @cached_property
     def stream(self) -> Stream:

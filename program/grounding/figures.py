@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from ledgermind.program.grounding.claim import Claim
 from ledgermind.program.grounding.conventions import Conventions
-from ledgermind.program.grounding.evidence import needle_of
+from ledgermind.program.grounding.evidence import Evidence, needle_of
 from ledgermind.program.grounding.layout import Mention
 from ledgermind.program.grounding.lines import Value
 from ledgermind.program.grounding.matching import (
@@ -20,8 +20,9 @@ from ledgermind.program.grounding.matching import (
     rounded_figures,
     same_mentions,
 )
-from ledgermind.program.grounding.rivals import best_placed, rival_of
+from ledgermind.program.grounding.rivals import best_placed, is_labelled_otherwise, rival_of
 from ledgermind.program.grounding.tokens import Token
+from ledgermind.program.grounding.units import SCALE_WORDS
 from ledgermind.program.grounding.vocabulary import (
     APPROXIMATELY,
     AT_LEAST,
@@ -32,6 +33,8 @@ from ledgermind.program.grounding.vocabulary import (
     SMALLER,
     THAN,
 )
+
+_LARGEST_TALLY = 4
 
 
 def stated_number(claim: Claim, value: Value) -> Stated:
@@ -70,7 +73,7 @@ def check_values(claim: Claim, counts: Sequence[int], tolerance: float | None) -
 
 
 def _check_value(claim: Claim, value: Value, counts: Sequence[int], tolerance: float | None) -> None:
-    token, tokens = value.token, range(value.index, value.index + 1)
+    token, tokens = value.token, value.tokens
     if (
         token.amount is not None
         and token.amount.sign == "none"
@@ -79,6 +82,10 @@ def _check_value(claim: Claim, value: Value, counts: Sequence[int], tolerance: f
         claim.confirm(tokens)
     elif found := _find(claim, value, tolerance):
         _check_label(claim, value, found)
+    elif not counts and _may_be_tally(claim, value):
+        claim.notes.append(
+            f'"{token.text}" is not in the evidence. It may count things that the text mentions.'
+        )
     elif not (
         _is_premise(claim, token) or _is_figure_of_speech(claim, value) or _found_in_pieces(claim, value)
     ):
@@ -92,7 +99,9 @@ def _find(claim: Claim, value: Value, tolerance: float | None) -> list[Mention]:
 
     evidence = claim.evidence
     if value.token.amount is None:
-        return cited(same_mentions(value.token, evidence))
+        return cited(same_mentions(value.token, evidence)) or cited(
+            _dates_without_year(value.token, evidence)
+        )
     stated = stated_number(claim, value)
     found = cited(figure.mention for figure in exact_figures(stated, evidence))
     if not found or stated.hedge:
@@ -102,20 +111,34 @@ def _find(claim: Claim, value: Value, tolerance: float | None) -> list[Mention]:
     return found
 
 
+def _dates_without_year(token: Token, evidence: Evidence) -> Iterator[Mention]:
+    """A text gives its year once, and then only days and months."""
+    for day in token.days:
+        if day.year and Decimal(day.year) in evidence.figures_by_size:
+            yearless = day._replace(year=None)
+            for mention in evidence.mentions:
+                if any(other.year is None and other.covers(yearless) for other in mention.token.days):
+                    yield mention
+
+
 def _check_label(claim: Claim, value: Value, found: list[Mention]) -> None:
-    tokens = range(value.index, value.index + 1)
+    tokens = value.tokens
     best = best_placed(claim, value, found)
     is_threshold = (
         value.index > 0
         and claim.line.scan.tokens[value.index - 1].key in THAN | AT_LEAST | AT_MOST - {"de", "di"}
         and _is_premise(claim, value.token)
     )
-    if not is_threshold and (rival := rival_of(claim, value, found)):
+    if not (is_threshold or _is_figure_of_speech(claim, value)) and (rival := rival_of(claim, value, found)):
         row = rival.row
         problem = (
             f'is in {best.row.passage.id}, but not with this label; {row.passage.id} has "{_excerpt(rival)}"'
         )
         claim.fail("label", tokens, problem, rival.match())
+        return
+    if all(is_labelled_otherwise(claim, value, mention) for mention in found):
+        problem = f'is labelled as something else: {best.row.passage.id} has "{_excerpt(best)}"'
+        claim.fail("label", tokens, problem, best.match())
         return
     claim.confirm(tokens, [best.match()])
     claim.rows.append(best.row)
@@ -164,14 +187,34 @@ def _is_figure_of_speech(claim: Claim, value: Value) -> bool:
     if amount is None or not amount.spelled or len(claim.line.scan.tokens) == 1:
         return False
     before = claim.line.scan.tokens[value.index - 1].key if value.index else ""
+    if (
+        value.token.key in SCALE_WORDS or claim.line.scan.gap_before(value.index + 1) == "-"
+    ):  # "a two-way street"
+        return True
     if amount.ordinal:
         return value.token.key in INDIRECT
     return (amount.sizes()[0] == 1 and value.noun is None) or before in ("the", "these", "those", "all")
 
 
+def _may_be_tally(claim: Claim, value: Value) -> bool:
+    """A summary of a text may say "two films" where the text names both and gives no number."""
+    amount, evidence = value.token.amount, claim.evidence
+    if (
+        amount is None
+        or not amount.spelled
+        or amount.sizes()[0] * amount.scale > _LARGEST_TALLY
+        or amount.ordinal
+    ):
+        return False
+    counted = {*value.trailing, value.noun} - {None}
+    is_counted_there = any(m.value.noun in counted and m.token.amount for m in evidence.mentions)
+    has_text = sum(row.line.is_prose and claim.cites(row) for row in evidence.rows) > 1
+    return has_text and bool(counted) and not is_counted_there
+
+
 def _found_in_pieces(claim: Claim, value: Value) -> bool:
     """What the claim writes as one value may be spaced, wrapped or split differently in the evidence."""
-    token, tokens = value.token, range(value.index, value.index + 1)
+    token, tokens = value.token, value.tokens
     if token.kind != "number" or (token.key.isdecimal() and len(token.key) > 5):
         for stretches in claim.evidence.stream.find(needle_of(token.text)):
             if all(claim.cites(stretch.row) for stretch in stretches) and (

@@ -6,14 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from ledgermind.program.geometry import Box
 from ledgermind.program.grounding.lines import Value
 from ledgermind.program.grounding.records import Match
-from ledgermind.program.grounding.rows import Row
-from ledgermind.program.grounding.terms import is_label_like, label_of
+from ledgermind.program.grounding.rows import Row, Stretch
+from ledgermind.program.grounding.terms import fields_for, fields_in, is_label_like, label_of
 from ledgermind.program.grounding.tokens import Token
 
 _HEADING_ROWS = 3
@@ -21,9 +22,10 @@ _MAX_HEADING_TOKENS = 7
 _STACKED_GAP = 1.5
 """A label this many text heights above a value still belongs to it."""
 _MIN_TICKS = 4
+_MAX_WORDS_BESIDE = 2
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False)
 class Mention:
     """A value in the evidence."""
 
@@ -39,9 +41,17 @@ class Mention:
     def token(self) -> Token:
         return self.value.token
 
-    @property
+    @cached_property
     def terms(self) -> frozenset[str]:
         return self.label | self.heading | self.value.trailing
+
+    @property
+    def fields(self) -> set[str]:
+        return fields_for(self.token.kind, self.label)
+
+    @property
+    def stretch(self) -> Stretch:
+        return Stretch(self.row, self.value.tokens)
 
     def match(self) -> Match:
         return self.row.match(self.token.start, self.token.end)
@@ -63,11 +73,12 @@ def place_of(row: Row, tokens: range) -> Box:
 
 def mentions_of(rows: Sequence[Row]) -> list[Mention]:
     """Every value of the rows, with all that labels it."""
-    mentions = {row: [Mention(row, value, value.label) for value in row.line.values] for row in rows}
+    mentions = {
+        row: [Mention(row, value, _own_label(row, value), row.line.subject) for value in row.line.values]
+        for row in rows
+    }
     for sheet in _sheets(rows):
-        places = {
-            m: place_of(row, range(m.value.index, m.value.index + 1)) for row in sheet for m in mentions[row]
-        }
+        places = {m: place_of(row, m.value.tokens) for row in sheet for m in mentions[row]}
         _label_from_above(sheet, mentions, places)
         if sheet[0].word_boxes:
             _mark_ticks(places)
@@ -93,10 +104,10 @@ def _sheets(rows: Iterable[Row]) -> Iterator[list[Row]]:
 def _headings(row: Row) -> list[Heading]:
     """The cells of a row that holds only labels."""
     line = row.line
-    if not all(is_label_like(value.token) for value in line.values):
+    if not all(is_label_like(value.token) and not fields_in(value.label) for value in line.values):
         return []
-    colons = [":" in line.scan.gap_before(cell.stop) for cell in line.cells]
-    if any(colons) and not all(colons):  # a label with its own value
+    colons = sum(":" in line.scan.gap_before(cell.stop) for cell in line.cells)
+    if line.scan.text.count(":") > colons or 0 < colons < len(line.cells):  # a label with its own value
         return []
     cells: list[range] = []
     for cell in line.cells:
@@ -105,8 +116,23 @@ def _headings(row: Row) -> list[Heading]:
     return [
         Heading(place_of(row, cell), label_of(line.terms_in(cell)))
         for cell in cells
-        if len(cell) <= _MAX_HEADING_TOKENS
+        if len(cell) <= _MAX_HEADING_TOKENS and not _is_upended(row, cell)
     ]
+
+
+def _is_upended(row: Row, tokens: range) -> bool:
+    """Text that runs up the page, as the title of an axis does, labels nothing beside it."""
+    start, end = row.line.printed(tokens)
+    box = place_of(row, tokens)
+    return end - start > 3 and box.height > 1.5 * box.width
+
+
+def _own_label(row: Row, value: Value) -> frozenset[str]:
+    if row.word_boxes and value.label:
+        words = [cell for cell in row.line.cells if cell.start < value.index and row.line.terms_in(cell)]
+        if words and _is_upended(row, words[-1]):
+            return frozenset()
+    return value.label
 
 
 def _in_column(headings: Sequence[Heading], place: Box) -> Heading | None:
@@ -129,9 +155,9 @@ def _label_from_above(
         for mention in mentions[row]:
             place = places[mention]
             found = [heading.terms for level in columns if (heading := _in_column(level, place))]
-            mention.heading = frozenset().union(*found)
-            if mention.heading and mention.value.rank == 0:  # a later cell of a table row
-                mention.heading |= mentions[row][0].label - _fields(mentions[row][0].label)
+            mention.heading = mention.heading.union(*found if _fills_cell(mention) else ())
+            if found and mention.value.rank == 0:  # a later cell of a table row
+                mention.heading |= mentions[row][0].label - fields_in(mentions[row][0].label)
             if not mention.label and (neighbour := _neighbour(previous, place)):
                 mention.label = neighbour.terms
         headings = _headings(row)
@@ -140,8 +166,24 @@ def _label_from_above(
         previous = headings
 
 
-def _fields(terms: frozenset[str]) -> set[str]:
-    return {term for term in terms if term.startswith("@")}
+def _fills_cell(mention: Mention) -> bool:
+    """As opposed to a figure in a note under the table."""
+    line = mention.row.line
+    cell = next(cell for cell in line.cells if mention.value.index in cell)
+    return sum(line.scan.tokens[index].kind == "word" for index in cell) <= _MAX_WORDS_BESIDE
+
+
+def _over_axis(axis: Sequence[Heading], place: Box) -> Heading | None:
+    """The bars of a group stand either side of their label, so the nearest one is meant."""
+    if not axis:
+        return None
+    nearest = min(axis, key=lambda heading: abs(_centre(heading.place) - _centre(place)))
+    spacing = min(abs(_centre(one.place) - _centre(other.place)) for one, other in pairwise(axis))
+    return nearest if abs(_centre(nearest.place) - _centre(place)) <= spacing / 2 else None
+
+
+def _centre(box: Box) -> float:
+    return (box.x0 + box.x1) / 2
 
 
 def _neighbour(headings: Sequence[Heading], place: Box) -> Heading | None:
@@ -166,11 +208,11 @@ def _label_from_below(
     for row in reversed(sheet):
         headings = _headings(row)
         for mention in mentions[row]:
-            if mention.value.label or mention.is_tick or headings:
+            if _own_label(row, mention.value) or mention.is_tick or headings:
                 continue
             if not mention.label and (neighbour := _neighbour(previous, places[mention])):
                 mention.label = neighbour.terms
-            elif heading := _in_column(axis, places[mention]):
+            elif heading := _over_axis(axis, places[mention]):
                 mention.heading |= heading.terms
         if len(headings) > 1:
             axis = headings

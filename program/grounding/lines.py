@@ -37,6 +37,10 @@ class Value:
     definite: bool = False
     """Its label is a field's more definite name, such as "grand total"."""
 
+    @property
+    def tokens(self) -> range:
+        return range(self.index, self.index + 1)
+
 
 @dataclass(frozen=True)
 class Line:
@@ -76,6 +80,19 @@ class Line:
         starts = [i for i in range(len(tokens)) if i == 0 or "\t" in self.scan.gap_before(i)]
         return tuple(map(range, starts, [*starts[1:], len(tokens)]))
 
+    @cached_property
+    def subject(self) -> frozenset[str]:
+        """What a list is about: "Tea: 2 cups; 4.50"."""
+        head, _, rest = self.scan.text.partition(": ")
+        if (
+            not self.values
+            or self.values[0].token.start < len(head)
+            or ": " in rest
+            or not re.search("[;,] ", rest)
+        ):
+            return frozenset()
+        return label_of(term for term in self.terms if self.scan.tokens[term.last].end <= len(head))
+
     def terms_in(self, tokens: range) -> list[Term]:
         return [term for term in self.terms if term.first in tokens]
 
@@ -112,7 +129,7 @@ class _Labeller:
             return []
         for index, token in enumerate(self.scan.tokens):
             gap = self.scan.gap_before(index)
-            if token.key in CLAUSE_BREAKS or (gap != " " and _PAUSE.search(gap)):
+            if token.key in CLAUSE_BREAKS or (gap != " " and _PAUSE.search(gap)) or self.ends_noun(index):
                 self.pause(index, gap)
             if token.kind != "word":
                 self.add(index, token, gap)
@@ -120,6 +137,14 @@ class _Labeller:
                 self.pending.append(term)
         self.pause(len(self.scan.tokens), "")
         return self.values
+
+    def ends_noun(self, index: int) -> bool:
+        """As "in" does in "8 points in 20 minutes"."""
+        if not (self.is_open and self.pending and self.last and self.last.noun) or index in self.term_at:
+            return False
+        token = self.scan.tokens[index]
+        is_grammar = token.key != "of" and is_function_word(token.key, self.scan.language)
+        return is_grammar and self.scan.tokens[self.pending[0].first].text.islower()
 
     def pause(self, index: int, gap: str) -> None:
         last = self.last

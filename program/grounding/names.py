@@ -10,9 +10,11 @@ from ledgermind.program.grounding.lines import Line, read_line
 from ledgermind.program.grounding.text import is_function_word
 from ledgermind.program.grounding.tokens import Scan, Token
 from ledgermind.program.grounding.units import CURRENCY_WORDS, unit_names
-from ledgermind.program.grounding.vocabulary import FRAME_WORDS, NAME_TITLES
+from ledgermind.program.grounding.vocabulary import FRAME_WORDS, INDIRECT, NAME_TITLES
 
 _SENTENCE_START = re.compile(r"""[.!?:]["')]* +["'(]*$|["•*\n] *$""")
+_ORDINARY_ENDINGS = ("s", "ing", "ed", "ly", "er", "al", "ion", "ive", "ent", "ist", "ic", "ous", "ful", "ce")
+_VERBS = ("is", "was", "has", "had", "will", "said", "s", "and", "cost", "kostet", "coute", "cuesta")
 _WITHIN_NAME = (" ", "-", "'", " & ", "&", "")
 
 
@@ -45,6 +47,25 @@ def find_names(line: Line) -> Iterator[Name]:
             start = index
 
 
+def reads_as_name(scan: Scan, index: int) -> bool:
+    """Whether a word that opens a sentence is its subject, in the singular and without an article."""
+    token = scan.tokens[index]
+    if (
+        token.text.isupper()
+        or token.key.endswith(_ORDINARY_ENDINGS)
+        or token.key in INDIRECT
+        or (scan.language == "de" and index > 0)
+    ):
+        return False
+    if index + 1 == len(scan.tokens):
+        return True
+    after = scan.tokens[index + 1]
+    is_verb = after.key in _VERBS or (
+        after.key.endswith(("ed", "s")) and not is_function_word(after.key, scan.language)
+    )
+    return scan.gap_before(index + 1) in (" ", "'") and (is_verb or not after.text.islower())
+
+
 def _is_name_word(scan: Scan, index: int) -> bool:
     token = scan.tokens[index]
     if token.kind != "word" or token.text == token.text.lower():
@@ -66,7 +87,7 @@ def _continues(scan: Scan, index: int) -> bool:
 def _is_doubtful(scan: Scan, index: int) -> bool:
     token = scan.tokens[index]
     if not _is_plainly_capitalised(token):
-        return scan.text.isupper()
+        return scan.text.isupper() or (index == 0 and len(token.text) > 4 and token.text.isupper())
     if index and scan.tokens[index - 1].key in NAME_TITLES:
         return False
     return index == 0 or scan.language == "de" or _SENTENCE_START.search(scan.gap_before(index)) is not None

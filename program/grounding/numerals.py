@@ -52,7 +52,9 @@ def read_spelled(phrase: str, language: str) -> Amount | None:
     """The number that a whole lower-case phrase spells, if it spells one."""
     if phrase in _COLLECTIVES and language == "en":
         return Amount.exact(Decimal(_COLLECTIVES[phrase]), spelled=True)
-    if not phrase.replace(" ", "").isalpha() or phrase.endswith(("illions", "ands", "dreds")):
+    if not phrase.replace(" ", "").isalpha() or phrase.endswith(
+        ("illions", "ands", "dreds", "tens", "ties", "dozens")
+    ):
         return None
     match = _CONVERTED.fullmatch(alpha2digit(phrase, language, 0))
     if match is None:

@@ -7,8 +7,9 @@ import unicodedata
 
 from rapidfuzz import fuzz
 
-from ledgermind.program.grounding.evidence import Evidence, Stretch, needle_of
+from ledgermind.program.grounding.evidence import Evidence, needle_of
 from ledgermind.program.grounding.records import Match, Testimony, Verdict
+from ledgermind.program.grounding.rows import Stretch
 from ledgermind.program.grounding.text import content_words
 from ledgermind.program.grounding.tokens import scan
 from ledgermind.program.grounding.values import is_near_miss

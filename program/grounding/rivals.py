@@ -5,7 +5,11 @@ from __future__ import annotations
 from ledgermind.program.grounding.claim import Claim
 from ledgermind.program.grounding.layout import Mention
 from ledgermind.program.grounding.lines import Value
+from ledgermind.program.grounding.prose import FOR_VALUES, usurper
+from ledgermind.program.grounding.rows import Row, Stretch
+from ledgermind.program.grounding.terms import fields_for
 from ledgermind.program.grounding.tokens import Token
+from ledgermind.program.grounding.vocabulary import INDIRECT
 
 
 def best_placed(claim: Claim, value: Value, found: list[Mention]) -> Mention:
@@ -21,28 +25,73 @@ def best_placed(claim: Claim, value: Value, found: list[Mention]) -> Mention:
 
 def rival_of(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
     """A different value that has the claim's label, when no place that shows the stated one has."""
+    if any(mention.row.line.is_prose for mention in found):
+        return _rival_in_prose(claim, value, found)
     wanted = value.label | value.trailing
+    fits = {mention.terms & wanted for mention in found}
+    if wanted in fits:
+        return None
     index = claim.evidence.mentions_by_term
     others = {other: None for term in sorted(wanted) for other in index.get(term, ())}
     rivals = [
         other
         for other in others
-        if other not in found and is_comparable(value.token, other.token) and not other.is_tick
+        if not (other.is_tick or other.row.line.is_prose)
+        and other not in found
+        and is_comparable(value.token, other.token)
     ]
-    winner = None
-    for mention in found:
-        winner = next((rival for rival in rivals if _outranks(rival, mention, value, claim)), None)
-        if winner is None:
-            return None
-    return winner
+    rivals.sort(key=lambda rival: -len(rival.terms & wanted))
+    winners = [next((rival for rival in rivals if own < rival.terms & wanted), None) for own in fits]
+    return winners[0] if all(winners) else None
 
 
-def _outranks(rival: Mention, mention: Mention, value: Value, claim: Claim) -> bool:
+def _rival_in_prose(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
+    stated = {other.token.key for other in claim.line.values}
+
+    def rivals(row: Row) -> list[Stretch]:
+        values = (
+            v for v in row.line.values if v.token.key not in stated and is_comparable(value.token, v.token)
+        )
+        return [Stretch(row, other.tokens) for other in values]
+
+    own = [m.stretch for m in found]
+    winner = usurper(claim, value.tokens, own, rivals, FOR_VALUES)
+    if winner is None:
+        return None
+    return next(m for m in claim.evidence.mentions if m.row is winner.row and m.value.index in winner.tokens)
+
+
+def is_labelled_otherwise(claim: Claim, value: Value, mention: Mention) -> bool:
+    """With no rival in sight: the claim calls it a fax and the page a phone, or a pizza and the page tea."""
     wanted = value.label | value.trailing
-    if rival.row.line.is_prose or mention.row.line.is_prose:
+    if (
+        not wanted.isdisjoint(mention.terms)
+        or mention.row.line.is_prose
+        or not INDIRECT.isdisjoint(claim.words)
+    ):
         return False
-    own, theirs = mention.terms & wanted, rival.terms & wanted
-    return own < theirs
+    stated, printed = fields_for(value.token.kind, value.label) - {"@price"}, mention.fields - {"@price"}
+    if stated == {"@total"} and printed == {"@payment"}:
+        return "@change" in claim.evidence.mentions_by_term
+    if printed:
+        return bool(stated) and mention.value.rank == 0 and stated != {"@payment"}
+    names_one_thing = 0 < len(value.label - {"@price"}) <= 2 and not value.trailing and not value.rank
+    is_item = (
+        bool(mention.value.label) and _is_price(mention.token) and mention.row.line.scan.language is None
+    )
+    return (
+        names_one_thing
+        and is_item
+        and not any(map(claim.rows_with, value.label - {"@price"}))
+        and not stated & {"@total"}
+    )
+
+
+def _is_price(token: Token) -> bool:
+    amount = token.amount
+    return amount is not None and (
+        bool(amount.currency) or (amount.digits[-3:-2] in (".", ",") and not amount.percent)
+    )
 
 
 def is_comparable(one: Token, other: Token) -> bool:
@@ -50,11 +99,6 @@ def is_comparable(one: Token, other: Token) -> bool:
     if one.amount is None or other.amount is None:
         return one.kind == other.kind
     a, b = one.amount, other.amount
-    is_price = bool(a.currency) or a.digits[-3:-2] in (".", ",")
-    return (
-        a.is_year == b.is_year
-        and a.ordinal == b.ordinal
-        and not (b.percent and is_price)
-        and not (a.percent and b.currency)
-        and not (is_price and b.is_bare_integer)
-    )
+    if a.is_year != b.is_year or a.ordinal != b.ordinal or (a.percent and (b.currency or b.is_bare_integer)):
+        return False
+    return not (_is_price(one) and (b.percent or b.is_bare_integer))

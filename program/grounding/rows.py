@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ledgermind.program.geometry import Box
 from ledgermind.program.grounding.lines import Line, read_line
@@ -42,6 +43,16 @@ class Row:
         return Match(
             words=self.text[start:end], entry=passage.id, page=passage.page, box=self.box(start, end)
         )
+
+
+class Stretch(NamedTuple):
+    """Adjacent tokens of one row."""
+
+    row: Row
+    tokens: range
+
+    def match(self) -> Match:
+        return self.row.match(*self.row.line.printed(self.tokens))
 
 
 def rows_of(passage: Passage) -> Iterator[Row]:

@@ -7,16 +7,18 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ledgermind.program.grounding.dates import english_calendar
-from ledgermind.program.grounding.fields import ASIDE, BY_SPELLING, Field, prevailing
+from ledgermind.program.grounding.fields import ASIDE, BY_SPELLING, FIELDS, Field, prevailing
 from ledgermind.program.grounding.text import is_function_word, stem
-from ledgermind.program.grounding.tokens import Scan, Token
+from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Kind, Scan, Token
 from ledgermind.program.grounding.units import CURRENCY_WORDS
-from ledgermind.program.grounding.vocabulary import FRAME_PHRASES, FRAME_WORDS
+from ledgermind.program.grounding.vocabulary import FRAME_PHRASES, FRAME_WORDS, RESPONSES
 
 _PHRASES = BY_SPELLING.keys() | FRAME_PHRASES
 _PREFIXES = {phrase[:end] for phrase in _PHRASES for end in range(1, len(phrase) + 1)}
 _PIECES = {piece for piece in _PHRASES | FRAME_WORDS if len(piece) > 2} | CURRENCY_WORDS.keys() | {"no", "nr"}
+_KINDS_OF_FIELD = {field.term: KINDS_OF_TYPE.get(field.type or "text", ()) for field in FIELDS}
 _LONGEST_COMPOUND = 40
+_VERBS = ("is", "was", "has", "had", "and", "costs")
 
 
 class Term(NamedTuple):
@@ -66,6 +68,15 @@ def label_of(terms: Iterable[Term]) -> frozenset[str]:
     return frozenset(words + [field.term for field in (prevailing(fields) if len(fields) > 1 else fields)])
 
 
+def fields_in(terms: Iterable[str]) -> set[str]:
+    return {term for term in terms if term.startswith("@")}
+
+
+def fields_for(kind: Kind, terms: Iterable[str]) -> set[str]:
+    """The fields among some terms that a value of this kind can be."""
+    return {term for term in terms if kind in _KINDS_OF_FIELD.get(term, ())}
+
+
 def _field_terms(spellings: Iterable[str], first: int, last: int) -> Iterator[Term]:
     for spelling in spellings:
         field = BY_SPELLING.get(spelling)
@@ -108,13 +119,17 @@ def _compound(word: str) -> tuple[str, ...]:
 def _is_distinctive(scan: Scan, index: int) -> bool:
     token = scan.tokens[index]
     if len(token.key) == 1 and token.text.isupper():  # "Plan A", but not "A plan"
-        return index > 0 or scan.gap_before(1) != " " or _is_before_value(scan, 0)
+        opens_phrase = index == 0 or scan.gap_before(index) != " "
+        next_word = (
+            scan.tokens[index + 1].text
+            if scan.gap_before(index + 1) == " " and index + 1 < len(scan.tokens)
+            else ""
+        )
+        return not (token.text in "AI" and opens_phrase and next_word.isalpha() and next_word not in _VERBS)
     if token.key in FRAME_WORDS or token.key in CURRENCY_WORDS:
         return False
-    return not is_function_word(token.key, scan.language) or token.text in (
-        "US",
-        "May",
-        "Yes",
-        "Other",
-        "Others",
+    return (
+        not is_function_word(token.key, scan.language)
+        or token.key in RESPONSES
+        or token.text in ("US", "May")
     )

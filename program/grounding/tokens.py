@@ -13,9 +13,20 @@ from ledgermind.program.grounding.dates import Day, match_date, match_time, mont
 from ledgermind.program.grounding.fields import BY_SPELLING
 from ledgermind.program.grounding.numbers import NUMBER, Amount, read_amount, vulgar_fraction
 from ledgermind.program.grounding.numerals import HAN_NUMERAL, leading_number, read_han, read_spelled
+from ledgermind.program.grounding.records import ValueType
 from ledgermind.program.grounding.text import WORD, fold, language_of, plain, squash
 
 Kind = Literal["word", "number", "date", "time", "email", "url", "phone", "identifier"]
+KINDS_OF_TYPE: dict[ValueType, tuple[Kind, ...]] = {
+    "number": ("number",),
+    "money": ("number",),
+    "date": ("date",),
+    "time": ("time",),
+    "email": ("email",),
+    "url": ("url",),
+    "phone": ("phone", "number", "identifier"),
+    "identifier": ("identifier", "number", "phone"),
+}
 
 
 class Token(NamedTuple):

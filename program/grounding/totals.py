@@ -8,6 +8,7 @@ from decimal import Decimal
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.layout import Mention
 
+_MAX_PAYMENTS = 10
 _ROUNDING_REACH = Decimal("0.98")
 
 
@@ -22,8 +23,8 @@ def settle_total(totals: list[Mention], evidence: Evidence, *, wants_due: bool) 
     totals = [mention for mention in totals if size(mention)] or totals
     per_row = Counter(mention.row for mention in totals)
     totals = [mention for mention in totals if per_row[mention.row] == 1] or totals  # not the foot of a table
-    settled = _paid_less_change(evidence)
-    if confirmed := [mention for mention in totals if size(mention) in settled]:
+    implied = _paid_less_change(evidence)
+    if confirmed := [mention for mention in totals if size(mention) in implied]:
         return confirmed, False
     # A bill builds up to its total: the last is the largest, give or take rounding.
     last = totals[-1]
@@ -34,10 +35,11 @@ def settle_total(totals: list[Mention], evidence: Evidence, *, wants_due: bool) 
     elif not any(mention.value.definite for mention in totals):
         plain = [mention for mention in totals if mention.label == {"@total"}]
         totals = plain if plain and size(plain[-1]) == max(map(size, totals)) else totals
-    is_other_printed = any(
-        value in evidence.figures_by_size for value in _paid_less_change(evidence, alone=False)
+    is_contradicted = "@change" in evidence.mentions_by_term and not implied.isdisjoint(
+        evidence.figures_by_size
     )
-    return totals, is_other_printed or _is_adjusted_later(totals[-1], evidence)
+    is_other_total = not size(last) and last.label != {"@total"}
+    return totals, is_contradicted or is_other_total or _is_adjusted_later(totals[-1], evidence)
 
 
 def _size(mention: Mention, evidence: Evidence) -> Decimal:
@@ -52,11 +54,13 @@ def amounts_of(term: str, evidence: Evidence) -> dict[Mention, Decimal]:
     return {mention: size for mention, size in sizes.items() if size}
 
 
-def _paid_less_change(evidence: Evidence, *, alone: bool = True) -> set[Decimal]:
-    """With `alone`, a payment for which no change is shown counts as it is."""
-    payments = amounts_of("@payment", evidence).values()
-    changes = list(amounts_of("@change", evidence).values()) or ([Decimal(0)] if alone else [])
-    return {paid - change for paid in list(payments)[:10] for change in changes[:10] if paid > change}
+def _paid_less_change(evidence: Evidence) -> set[Decimal]:
+    payments = list(amounts_of("@payment", evidence).values())[:_MAX_PAYMENTS]
+    changes = amounts_of("@change", evidence)
+    if len(changes) > len({mention.row for mention in changes}):  # "13 15": the point was not read
+        return set()
+    sizes = list(changes.values())[:_MAX_PAYMENTS] or [Decimal(0)]
+    return {paid - change for paid in payments for change in sizes if paid > change}
 
 
 def _adjustments(evidence: Evidence, *terms: str) -> list[int]:

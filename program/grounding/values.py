@@ -14,20 +14,10 @@ from ledgermind.program.grounding.numbers import Amount
 from ledgermind.program.grounding.numerals import read_spelled
 from ledgermind.program.grounding.records import ValueType
 from ledgermind.program.grounding.text import squash
-from ledgermind.program.grounding.tokens import Kind, Token, scan
+from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Token, scan
 from ledgermind.program.grounding.units import unit_names
 from ledgermind.program.grounding.vocabulary import FUNCTION_WORDS
 
-KINDS_OF_TYPE: dict[ValueType, tuple[Kind, ...]] = {
-    "number": ("number",),
-    "money": ("number",),
-    "date": ("date",),
-    "time": ("time",),
-    "email": ("email",),
-    "url": ("url",),
-    "phone": ("phone", "number", "identifier"),
-    "identifier": ("identifier", "number", "phone"),
-}
 _NO_CONVENTIONS = Conventions()
 _LONG_TEXT = 12
 

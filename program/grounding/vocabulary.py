@@ -57,7 +57,7 @@ FRAME_WORDS = _words("""
     show shown shows print printed list listed state stated write written read reads say says give gives
     display displayed appear appears indicate indicates mention mentioned record recorded see seen visible
     come comes equal equals cost costs charge charged stand stands tell find extract identify
-    answer question option choice correct final exact exactly based
+    answer result question option choice correct final exact exactly based
     seller vendor merchant supplier issuer
     beleg quittung kassenbon rechnung dokument seite bild diagramm tabelle formular wert betrag nummer hoch
     lautet betragt kostet steht zeigt angegeben antwort verkaufer verkaufers
@@ -115,9 +115,17 @@ YES_NO_OPENERS = _words(
 NAME_TITLES = _words("mr mrs ms miss dr prof sir dame lord lady jr sr st rev herr frau mme mlle sra")
 LEGAL_FORMS = _words("""
     ltd limited llc llp plc inc incorporated corp corporation co pty pte pvt sdn bhd berhad sb enterprise
-    gmbh ag kg ohg ug gbr ev sa sas sarl eurl sl slu srl spa snc ltda lda bv nv ab oy oyj aps kft sro
+    gmbh ag kg ohg ug gbr ev sa sas sarl eurl sl slu srl spa snc ltda lda bv nv ab oy oyj aps kft
     公司 会社""")
 SELLERS = _words("""
     company business shop store restaurant merchant vendor seller supplier issuer issued firma unternehmen
     geschaft geschafts laden verkaufer verkaufers lieferant ausgestellt entreprise societe magasin vendeur
     fournisseur emis empresa tienda vendedor proveedor emitio azienda negozio bedrijf 公司 商家 家公 商店 开具 卖方""")
+# Capitalised with a name, but they say what it is rather than which: "President Obama", "Oxford University".
+DESCRIPTORS = _words("""
+    president minister prime senator governor mayor chancellor secretary chief judge justice king queen prince
+    princess pope general captain professor doctor
+    university college school city town county state ocean island islands river council police court party ministry
+    department company group ltd inc corp co fc""")
+# Grammar in a sentence, but also the names of answers in a survey.
+RESPONSES = _words("yes never always often other others none neither")

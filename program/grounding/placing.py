@@ -1,0 +1,89 @@
+"""A name that is in the evidence may still be in the wrong place."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from ledgermind.program.grounding.claim import Claim
+from ledgermind.program.grounding.countries import country_aliases
+from ledgermind.program.grounding.dates import english_calendar
+from ledgermind.program.grounding.lines import Line
+from ledgermind.program.grounding.names import find_names
+from ledgermind.program.grounding.prose import FOR_NAMES, usurper
+from ledgermind.program.grounding.rows import Row, Stretch
+from ledgermind.program.grounding.terms import word_term
+from ledgermind.program.grounding.vocabulary import DESCRIPTORS
+
+
+def _stems(line: Line, tokens: range) -> set[str]:
+    return {word_term(line.scan.tokens[index].key) for index in tokens}
+
+
+def _spelling(line: Line, tokens: range) -> str:
+    return "".join(line.scan.tokens[index].key for index in tokens)
+
+
+def _could_replace(one: str, other: str) -> bool:
+    """A day for a day, a country for another country, any other name for any other."""
+    calendar, countries = english_calendar(), country_aliases()
+    if one in calendar or other in calendar:
+        return one in calendar and other in calendar and one.endswith("day") == other.endswith("day")
+    if one in countries or other in countries:
+        return one in countries and other in countries and countries[one].isdisjoint(countries[other])
+    return True
+
+
+def _is_rest_of_name(claim: Claim, one: str, other: str) -> bool:
+    """As a first name is of a surname."""
+    return one + other in claim.evidence.stream.text or other + one in claim.evidence.stream.text
+
+
+def name_in_its_place(claim: Claim, tokens: range) -> Stretch | None:
+    """Another name that a sentence of the evidence has where the claim has this one."""
+    stems, spelling = _stems(claim.line, tokens), _spelling(claim.line, tokens)
+
+    def rivals(row: Row) -> list[Stretch]:
+        return [
+            Stretch(row, name.tokens)
+            for name in find_names(row.line)
+            if stems.isdisjoint(theirs := _stems(row.line, name.tokens))
+            and not _is_rest_of_name(claim, _spelling(row.line, name.tokens), spelling)
+            and not theirs <= claim.line.stems
+            and _could_replace(spelling, _spelling(row.line, name.tokens))
+            and not (
+                name.doubtful
+                and len(theirs) == 1
+                and not any(theirs <= whole for whole in claim.evidence.sure_names)
+            )
+        ]
+
+    rows = {row: None for word in sorted(stems) for row in claim.rows_with(word)}
+    own = [
+        Stretch(row, name.tokens)
+        for row in rows
+        for name in find_names(row.line)
+        if stems & _stems(row.line, name.tokens)
+    ]
+    return usurper(claim, tokens, own, rivals, FOR_NAMES) if own else None
+
+
+def is_pieced_together(claim: Claim, tokens: range) -> bool:
+    """Whether its words come from different names, as John Moore's from John Smith and Ed Moore."""
+    words = [token.key for token in claim.line.scan.tokens[tokens.start : tokens.stop]]
+    if len(words) != 2 or not DESCRIPTORS.isdisjoint(words) or min(map(len, words)) < 2:
+        return False
+    first, last = map(word_term, words)
+    pairs = {
+        pair
+        for row in claim.rows_with(first) + claim.rows_with(last)
+        for name in find_names(row.line)
+        for pair in pairwise(
+            word_term(row.line.scan.tokens[index].key)
+            for index in name.tokens
+            if row.line.scan.tokens[index].key not in DESCRIPTORS
+        )
+    }
+    is_one_name = any({first, last} <= whole for whole in claim.evidence.sure_names)
+    return (
+        not is_one_name and any(one == first for one, _ in pairs) and any(other == last for _, other in pairs)
+    )
