@@ -4,64 +4,53 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ledgermind.checking import check
-    from ledgermind.program.errors import InputError, LedgerMindError, ModelError, UnusableError
-    from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
-    from ledgermind.program.ledger.trace import Trace
-    from ledgermind.program.module import LedgerMind
-    from ledgermind.program.result import Result
-    from ledgermind.program.settings import Settings
-    from ledgermind.program.tools.folder import FolderSearch
-    from ledgermind.program.tools.protocol import Query, Tool, tool
-    from ledgermind.program.tools.web import WebSearch
-
-__all__ = [
-    "FolderSearch",
-    "Hit",
-    "InputError",
-    "LedgerMind",
-    "LedgerMindError",
-    "ModelError",
-    "Query",
-    "Result",
-    "Retrieved",
-    "Settings",
-    "Tool",
-    "ToolFailure",
-    "Trace",
-    "UnusableError",
-    "WebSearch",
-    "check",
-    "tool",
-]
+    from ledgermind.checking import check as check
+    from ledgermind.program.errors import InputError as InputError
+    from ledgermind.program.errors import LedgerMindError as LedgerMindError
+    from ledgermind.program.errors import ModelError as ModelError
+    from ledgermind.program.errors import UnusableError as UnusableError
+    from ledgermind.program.ledger.outputs import Hit as Hit
+    from ledgermind.program.ledger.outputs import Retrieved as Retrieved
+    from ledgermind.program.ledger.outputs import ToolFailure as ToolFailure
+    from ledgermind.program.ledger.trace import Trace as Trace
+    from ledgermind.program.ledger.verification import verify as verify
+    from ledgermind.program.module import LedgerMind as LedgerMind
+    from ledgermind.program.result import Result as Result
+    from ledgermind.program.settings import Settings as Settings
+    from ledgermind.program.tools.folder import FolderSearch as FolderSearch
+    from ledgermind.program.tools.ocr import Line as Line
+    from ledgermind.program.tools.ocr import RapidOcr as RapidOcr
+    from ledgermind.program.tools.protocol import Query as Query
+    from ledgermind.program.tools.protocol import Tool as Tool
+    from ledgermind.program.tools.protocol import tool as tool
+    from ledgermind.program.tools.web import WebSearch as WebSearch
 
 # Imported on first use, so that `ledgermind --help` and `check` never load DSPy.
-_HOMES = {
-    "FolderSearch": "program.tools.folder",
-    "Hit": "program.ledger.outputs",
-    "InputError": "program.errors",
-    "LedgerMind": "program.module",
-    "LedgerMindError": "program.errors",
-    "ModelError": "program.errors",
-    "Query": "program.tools.protocol",
-    "Result": "program.result",
-    "Retrieved": "program.ledger.outputs",
-    "Settings": "program.settings",
-    "Tool": "program.tools.protocol",
-    "ToolFailure": "program.ledger.outputs",
-    "Trace": "program.ledger.trace",
-    "UnusableError": "program.errors",
-    "WebSearch": "program.tools.web",
-    "check": "checking",
-    "tool": "program.tools.protocol",
+_NAMES_BY_MODULE = {
+    "checking": ("check",),
+    "program.errors": ("InputError", "LedgerMindError", "ModelError", "UnusableError"),
+    "program.ledger.outputs": ("Hit", "Retrieved", "ToolFailure"),
+    "program.ledger.trace": ("Trace",),
+    "program.ledger.verification": ("verify",),
+    "program.module": ("LedgerMind",),
+    "program.result": ("Result",),
+    "program.settings": ("Settings",),
+    "program.tools.folder": ("FolderSearch",),
+    "program.tools.ocr": ("Line", "RapidOcr"),
+    "program.tools.protocol": ("Query", "Tool", "tool"),
+    "program.tools.web": ("WebSearch",),
 }
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_MODULE_OF)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(importlib.import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *_MODULE_OF})

@@ -111,7 +111,9 @@ class Run:
         """The pages as the model gets them. A small slip on a large blank page is sent without the blank."""
         for page in self.pages.values():
             if (key := (page.number, page.turn, detail)) not in self._pictures:
-                slip = page.content_box.area < _MOSTLY_MARGIN * page.box.area
+                # Not so a drawing, where it would change what "left" and "centre" mean.
+                is_text = self.state.legibility.get(page.number) == "clear"
+                slip = is_text and page.content_box.area < _MOSTLY_MARGIN * page.box.area
                 preview = page.preview(self.model.image_side(detail), page.content_box if slip else None)
                 self._pictures[key] = self.model.picture(preview, detail)
         return [self._pictures[page.number, page.turn, detail] for page in self.pages.values()]

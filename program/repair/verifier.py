@@ -78,15 +78,26 @@ def _audit_grounding(run: Run, claim: Claim | None) -> Iterator[Finding]:
 
 
 def _mark_conflicts(run: Run) -> None:
-    """Two readings of one place that disagree. Rows of the same reading never overlap like that."""
-    rows = [entry for entry in run.state.active() if entry.by_instrument and entry.box]
-    zoomed = [entry for entry in rows if run.call_behind[entry.id].arguments.get("region")]
-    for new, old in product(zoomed, rows):
-        if old.id == new.id or old.page != new.page or new.id in old.disputed_by or not (old.box and new.box):
+    """A zoomed reading that disagrees with the row it lies on.
+
+    Rows of one reading are not compared, and only the closest counts: on a skewed page neighbours overlap.
+    """
+    boxes = {entry.id: entry.box for entry in run.state.active() if entry.by_instrument and entry.box}
+    for id_, box in boxes.items():
+        new, call = run.state.entries[id_], run.call_behind[id_]
+        if not call.arguments.get("region"):
             continue
-        if old.box.iou(new.box) > run.settings.conflict_overlap and not same_value(old.text, new.text):
-            run.ledger.mark_conflicted(old.id, rival=new.id)
-            run.ledger.mark_conflicted(new.id, rival=old.id)
+        overlaps = {
+            other: box.iou(other_box)
+            for other, other_box in boxes.items()
+            if run.call_behind[other] is not call and run.state.entries[other].page == new.page
+        }
+        closest = max(overlaps, key=overlaps.__getitem__, default=None)
+        if closest is None or overlaps[closest] <= run.settings.conflict_overlap:
+            continue
+        if not same_value(run.state.entries[closest].text, new.text):
+            run.ledger.mark_conflicted(closest, rival=id_)
+            run.ledger.mark_conflicted(id_, rival=closest)
 
 
 def _conflicts(run: Run, claim: Claim | None) -> Iterator[Finding]:
