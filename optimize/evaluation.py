@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import dspy
 
@@ -104,6 +104,8 @@ def evaluate(
         progress: Called whenever a question ends.
     """
     allowance = Allowance(max_calls, max_cost, calls_per_minute)
+    if engine not in get_args(Engine):
+        raise InputError(f"There is no engine “{engine}”. Use threads or ray.")
     questions = Questions(data)
     columns = checked_columns(by, questions)
     chosen = make_variant(program, variant)
@@ -116,7 +118,7 @@ def evaluate(
     with Journal.locked(folder.path / RESULTS) as journal:
         if require_same_run(folder, info, questions):
             info = info.model_copy(update={"created": folder.info.created, "judge": folder.info.judge})
-        with _workers(engine, chosen, count, allowance) as pool:
+        with _workers(engine, chosen, count, allowance, calls_per_minute) as pool:
             _forget_summary(folder)
             folder.save_info(info)
             journal.drop({row.id for row in folder.rows()}.difference(e.id for e in questions))
@@ -187,14 +189,12 @@ def checked_columns(by: str | Sequence[str], examples: Iterator[dspy.Example] | 
 
 
 def _workers(
-    engine: Engine, variant: Variant, count: int, allowance: Allowance
+    engine: Engine, variant: Variant, count: int, allowance: Allowance, calls_per_minute: float | None
 ) -> AbstractContextManager[Workers[dspy.Example]]:
     if engine == "ray":
         from ledgermind.optimize.cluster import Cluster
 
-        return Cluster(variant, count, allowance)
-    if engine != "threads":
-        raise InputError(f"There is no engine “{engine}”. Use threads or ray.")
+        return Cluster(variant, count, allowance, calls_per_minute)
     return nullcontext(Threads(partial(grading.answered, variant), count, allowance))
 
 
@@ -255,7 +255,9 @@ def _concluded(
         from ledgermind.optimize.tracking import log_run
 
         run_id = log_run(folder, experiment=experiment)
-    return Evaluation(folder, summary, allowance.calls, allowance.cost, stopped and str(stopped), run_id)
+    return Evaluation(
+        folder, summary, allowance.calls, allowance.cost, str(stopped) if stopped else None, run_id
+    )
 
 
 def _mlflow_in_use() -> bool:

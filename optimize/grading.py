@@ -91,7 +91,7 @@ def described(example: dspy.Example) -> dict[str, Any]:
     return {
         "id": example.id,
         "question": example.question,
-        "images": tuple(str(Path(i).absolute()) for i in example.images if isinstance(i, str | os.PathLike)),
+        "images": image_paths(example),
         "options": tuple(map(str, example.get("options") or ())),
         "gold": tuple(accepted_answers(example)),
         "answerable": not is_unanswerable(example),
@@ -100,6 +100,10 @@ def described(example: dspy.Example) -> dict[str, Any]:
             [dspy.Example(question=example.question, options=example.get("options"), images=example.images)]
         ),
     }
+
+
+def image_paths(example: dspy.Example) -> tuple[str, ...]:
+    return tuple(str(Path(i).absolute()) for i in example.images if isinstance(i, str | os.PathLike))
 
 
 def columns_of(example: dspy.Example) -> dict[str, Any]:
@@ -119,7 +123,7 @@ def scored(row: Row, example: dspy.Example, trace: Trace | None) -> Row:
             "hps": hit_per_step(chain, found),
             "rd": rollout_deviation(chain, found),
         }
-    changes = {
+    changes: dict[str, Any] = {
         "correct": correct,
         "scores": {name: value for name, value in scores.items() if value is not None},
         "metrics": faithfulness(trace, correct) if trace else {},
