@@ -97,9 +97,10 @@ class Bench:
         scores = [entrant.trials[number].assessment.score for number in self.validation]
         return round(sum(scores) / len(scores), 9)
 
-    def calls_per_question(self, entrant: Entrant) -> float:
-        """On the validation part, cached or not."""
-        calls = [entrant.trials[number].measures["model_calls"] or 1 for number in self.validation]
+    @property
+    def calls_per_question(self) -> float:
+        """Of the starting program on the validation part, cached or not."""
+        calls = [self.start.trials[number].measures["model_calls"] or 1 for number in self.validation]
         return sum(calls) / len(calls)
 
     def run(self, entrant: Entrant, numbers: Iterable[int]) -> list[Trial]:
@@ -157,7 +158,9 @@ def _ask(program: LedgerMind, example: dspy.Example) -> Result:
     return result
 
 
-def variant(program: LedgerMind, predictors: Mapping[str, dspy.Predict] = {}, **settings: Any) -> LedgerMind:
+def variant(
+    program: LedgerMind, predictors: Mapping[str, dspy.Predict] = {}, settings: Mapping[str, Any] = {}
+) -> LedgerMind:
     """`program` with other prompts or settings, and no calibration. The model and tools are shared."""
     changed = copy.copy(program)
     changed.configuration = copy.copy(program.configuration)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import random
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -18,9 +17,9 @@ from ledgermind.data.splits import fingerprint, split_by_image
 from ledgermind.metrics.gold import accepted_answers, is_unanswerable
 from ledgermind.metrics.objective import Objective
 from ledgermind.optimize import findings
-from ledgermind.optimize.bench import Bench, Entrant, variant
+from ledgermind.optimize.bench import Bench, variant
 from ledgermind.optimize.compilation_report import CompilationReport, Optimizer
-from ledgermind.optimize.grid import search_settings
+from ledgermind.optimize.grid import GridSearch
 from ledgermind.optimize.prompt_search import PromptSearch, Proposer
 from ledgermind.optimize.reflection import ReflectiveProposer
 from ledgermind.optimize.rule_proposer import RuleProposer
@@ -94,10 +93,11 @@ def compile_program(
     # DSPy would otherwise keep every prompt, with its images.
     with spending(bench.allowance), dspy.context(trace=None, disable_history=True):
         _measure_start(bench, progress)
-        with _keeping(bench, _test_calls(bench, bench.start) * _TEST_MARGIN):
+        with _keeping(bench, len(bench.test) * bench.calls_per_question * _TEST_MARGIN):
             search = _search_prompts(bench, optimizer, proposer, seed, progress)
-            best = max(bench.validated(), key=bench.score)
-            best, unpaid = search_settings(bench, best, progress)
+            grid = GridSearch(bench, max(bench.validated(), key=bench.score), progress)
+            grid.run()
+        best = grid.best
         progress(f"Best on validation: {bench.score(best):.3f}. Measuring it on the test part.")
         with suppress(BudgetExhaustedError):  # The report then covers the questions that were reached.
             bench.run(best, bench.test)
@@ -118,7 +118,7 @@ def compile_program(
         seconds=round(time.monotonic() - began, 1),
         **findings.comparison(bench, best),
         not_tuned=findings.not_tuned(bench, best, search),
-        notes=findings.notes(bench, best, proposer.refused, unpaid, program.calibration is not None),
+        notes=findings.notes(bench, best, proposer.refused, grid.unpaid, program.calibration is not None),
     )
     return Compilation(compiled, report)
 
@@ -126,19 +126,18 @@ def compile_program(
 def _labelled(data: DataSource | Sequence[dspy.Example]) -> list[dspy.Example]:
     is_loaded = isinstance(data, Sequence) and all(isinstance(item, dspy.Example) for item in data)
     examples: list[dspy.Example] = list(data) if is_loaded and data != "" else load(data)
-    name = os.fspath(data) if isinstance(data, str | os.PathLike) else "The data"
     if not all(example.get("question") for example in examples):
         raise InputError("An example has no `question`. Read the data with ledgermind.data.load.")
     lacking = [e for e in examples if not accepted_answers(e) and not is_unanswerable(e)]
     if lacking:
         first = lacking[0].get("id") or lacking[0].question
         raise InputError(
-            f"{name} has no gold answer for {len(lacking)} of {len(examples)} questions, such as {first}. "
+            f"The data has no gold answer for {len(lacking)} of {len(examples)} questions, such as {first}. "
             "Give each an `answer`, or `unanswerable`, or leave it out."
         )
     if len(examples) < FEWEST_QUESTIONS:
         raise InputError(
-            f"{name} has {len(examples)} questions, too few to tune on and test. "
+            f"The data has {len(examples)} questions, too few to tune on and test. "
             f"Give at least {FEWEST_QUESTIONS}; 50 to 200 work well."
         )
     return examples
@@ -146,7 +145,7 @@ def _labelled(data: DataSource | Sequence[dspy.Example]) -> list[dspy.Example]:
 
 def _split(examples: list[dspy.Example], shares: Sequence[float], seed: int) -> list[list[dspy.Example]]:
     if len(shares) != 3 or not all(share > 0 for share in shares):
-        raise InputError("A split is three shares above 0, for training, validation and test: 0.4 0.3 0.3.")
+        raise InputError("Give three shares above 0, for training, validation and test: 0.4 0.3 0.3.")
     parts = split_by_image(examples, shares, seed)
     # So that the first few of a part are a fair sample of it.
     return [random.Random(seed).sample(part, len(part)) for part in parts]
@@ -183,10 +182,6 @@ def _measure_start(bench: Bench, progress: Callable[[str], None]) -> None:
         raise ModelError(f"{len(errors)} of {len(bench.validation)} questions failed. {errors[0]}")
     progress(f"The starting program scores {bench.score(bench.start):.3f} on validation.")
     bench.run(bench.start, bench.test)
-
-
-def _test_calls(bench: Bench, entrant: Entrant) -> float:
-    return len(bench.test) * bench.calls_per_question(entrant)
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Searches the settings that change answers, one at a time and cheapest first."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 from ledgermind.optimize.bench import Bench, Entrant, variant
 from ledgermind.program.errors import BudgetExhaustedError
@@ -15,51 +15,49 @@ _THRESHOLDS = {
 }
 
 
-def search_settings(
-    bench: Bench, best: Entrant, progress: Callable[[str], None]
-) -> tuple[Entrant, list[str]]:
-    """The best entrant found, and the changes that the budget did not cover.
+@dataclass
+class GridSearch:
+    bench: Bench
+    best: Entrant
+    progress: Callable[[str], None]
+    unpaid: list[str] = field(default_factory=list)
+    """The changes that the budget did not cover. One that needs only cached replies always is."""
 
-    A change that needs only cached replies is still measured when no calls are left.
-    """
-    unpaid = []
-    for name, value in _changes(bench, lambda: _settings_of(bench, best)):
-        if bench.score(best) == 1:
-            break
-        entrant = bench.enter(variant(best.program, **{name: value}), "grid")
-        label = f"{name}={list(value) if isinstance(value, tuple) else value}"
+    def run(self) -> None:
+        """Each change is made to the best so far. One that no validation question could feel is skipped."""
+        trials = [self.bench.start.trials[number] for number in self.bench.validation]
+        reasons = sorted({reason for trial in trials for reason in trial.routed_for})
+        start = self._settings
+        for name, values in _THRESHOLDS.items():
+            for value in values:
+                if value != getattr(start, name) and (name != "reading_tolerance" or "reading" in reasons):
+                    self._try(name, value)
+        # The paper's method has no OCR, and so only one view.
+        if start.preset != "paper" and any("answer" in trial.assessment.stages for trial in trials):
+            self._try("second_view", not start.second_view)
+            self._try("first_view", "image" if start.first_view == "text" else "text")
+        if "dispatcher" not in start.without:
+            for reason in reasons:
+                self._try("full_path", sorted({*self._settings.full_path} ^ {reason}))
+
+    @property
+    def _settings(self) -> Settings:
+        return self.best.program.settings.resolved(small_model=self.bench.model.small)
+
+    def _try(self, name: str, value: object) -> None:
+        bench = self.bench
+        if bench.score(self.best) == 1:
+            return
+        entrant = bench.enter(variant(self.best.program, settings={name: value}), "grid")
         try:
             bench.run(entrant, bench.validation)
         except BudgetExhaustedError:
-            unpaid.append(label)
-            continue
-        progress(f"With {label}: {bench.score(entrant):.3f}")
-        earned = name not in _THRESHOLDS or _success(bench, entrant) > _success(bench, best)
-        if earned and bench.score(entrant) > bench.score(best):
-            best = entrant
-    return best, unpaid
+            self.unpaid.append(f"{name}={value}")
+            return
+        self.progress(f"With {name}={value}: {bench.score(entrant):.3f}")
+        earned = name not in _THRESHOLDS or self._success(entrant) > self._success(self.best)
+        if earned and bench.score(entrant) > bench.score(self.best):
+            self.best = entrant
 
-
-def _changes(bench: Bench, current: Callable[[], Settings]) -> Iterator[tuple[str, Any]]:
-    """Each is made to the best settings so far. Those that no validation question could feel are left out."""
-    trials = [bench.start.trials[number] for number in bench.validation]
-    reasons = sorted({reason for trial in trials for reason in trial.routed_for})
-    for name, values in _THRESHOLDS.items():
-        if name != "reading_tolerance" or "reading" in reasons:
-            before = getattr(current(), name)
-            yield from ((name, value) for value in values if value != before)
-    # The paper's method has no OCR, and so only one view.
-    if current().preset != "paper" and any("answer" in trial.assessment.stages for trial in trials):
-        yield "second_view", not current().second_view
-        yield "first_view", "image" if current().first_view == "text" else "text"
-    if "dispatcher" not in current().without:
-        for reason in reasons:
-            yield "full_path", tuple(sorted({*current().full_path} ^ {reason}))
-
-
-def _settings_of(bench: Bench, entrant: Entrant) -> Settings:
-    return entrant.program.settings.resolved(small_model=bench.model.small)
-
-
-def _success(bench: Bench, entrant: Entrant) -> float:
-    return round(sum(entrant.trials[number].assessment.success for number in bench.validation), 9)
+    def _success(self, entrant: Entrant) -> float:
+        return round(sum(entrant.trials[number].assessment.success for number in self.bench.validation), 9)

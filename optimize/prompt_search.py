@@ -18,7 +18,7 @@ PATIENCE = 12
 """GEPA stops after so many rounds without a better candidate."""
 
 _MIPRO_CANDIDATES = 4
-_MIPRO_MOST_TRIALS = 30
+_MIPRO_TRIALS_PER_STAGE = 10
 
 
 class Proposer(Protocol):
@@ -94,7 +94,7 @@ class PromptSearch:
         student = self._student("mipro", self.reaching)
         if not student.predictors():
             return
-        affordable = self.bench.calls_left / self._validation_calls()
+        affordable = self.bench.calls_left / (len(self.bench.validation) * self.bench.calls_per_question)
         optimizer = _Mipro(
             metric,
             prompt_model=self.bench.model.lm,
@@ -114,7 +114,7 @@ class PromptSearch:
                 trainset=numbered(self._rarest_first()),
                 valset=numbered(self.bench.validation),
                 # A combination that comes up again is free, so more trials than the budget pays for.
-                num_trials=min(_MIPRO_MOST_TRIALS, 2 * int(affordable) + 1),
+                num_trials=min(_MIPRO_TRIALS_PER_STAGE * len(student.predictors()), 2 * int(affordable) + 1),
                 minibatch=False,
             )
 
@@ -162,9 +162,6 @@ class PromptSearch:
         """Bootstrapping stops at the first few questions that pass."""
         return sorted(self._surveyed, key=lambda number: -len(self._surveyed[number].assessment.stages))
 
-    def _validation_calls(self) -> float:
-        return len(self.bench.validation) * self.bench.calls_per_question(self.bench.start)
-
     def _propose(self, stage: str, instruction: str, cases: Sequence[Mapping[str, Any]]) -> str | None:
         proposal = self.proposer.propose(stage, instruction, cases)
         if proposal:
@@ -191,9 +188,13 @@ class PromptSearch:
 
     def _is_done(self, state: object) -> bool:
         best = max(map(self.bench.score, self.bench.validated()))
-        self._best, self._stalled = best, 0 if best > self._best else self._stalled + 1
-        # A new prompt costs at least a call for each validation question that reaches it.
-        unaffordable = self.bench.calls_left < len(self.bench.validation) // 2 + self._batch
+        if best > self._best:
+            self._best, self._stalled = best, 0
+            with audible():
+                self.progress(f"Best on validation so far: {best:.3f}")
+        self._stalled += 1
+        # A new prompt costs a call for each validation question that reaches its stage.
+        unaffordable = self.bench.calls_left < len(self.bench.validation) + self._batch
         return best == 1 or self._stalled > PATIENCE or unaffordable
 
 

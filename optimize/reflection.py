@@ -21,6 +21,7 @@ MOST_CHARACTERS = 1500
 
 _VALUE_CHARACTERS = 1500
 _SHORTEST_TELLING = 3
+_MOST_FAILURES = 2
 
 
 class Rewrite(dspy.Signature):  # type: ignore[misc]
@@ -43,6 +44,7 @@ class ReflectiveProposer:
         self.refused = 0
         """Proposals that were unusable, too long, or gave an answer away."""
         self._model, self._signatures = model, program.configuration.signatures
+        self._failures_in_a_row = 0
         self._asked: Counter[tuple[str, str]] = Counter()
         # Words that the prompts use anyway give nothing away.
         prompts = json.dumps([stage.signature.dump_state() for stage in program.stages.values()])
@@ -58,9 +60,14 @@ class ReflectiveProposer:
         self._asked[stage, instruction] += 1
         try:
             reply = self._model.predict(dspy.Predict(Rewrite), inputs, meter=Meter(), fresh=turn)
-            proposal: str = reply.new_instruction.strip()
         except ReplyError:
-            proposal = ""
+            self._failures_in_a_row += 1
+            if self._failures_in_a_row == _MOST_FAILURES:
+                raise
+            self.refused += 1
+            return None
+        self._failures_in_a_row = 0
+        proposal: str = reply.new_instruction.strip()
         too_long = len(proposal) > max(MOST_CHARACTERS, len(instruction))
         leaks = any(states(proposal, answer) and not states(instruction, answer) for answer in self._answers)
         if not proposal or too_long or leaks:

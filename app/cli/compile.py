@@ -7,6 +7,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from ledgermind.cli.eval import DataOptions
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.cli.terminal import note, show, show_json
 from ledgermind.program.errors import BudgetExhaustedError, InputError, ModelError
@@ -15,11 +16,13 @@ if TYPE_CHECKING:
     from ledgermind.metrics.statistics import Estimate
     from ledgermind.optimize.compilation_report import CompilationReport
 
+_ALL_DATA = DataOptions()
 _SHOWN = ("objective", "accuracy", "answered", "precision", "ucr", "model_calls")
 
 
 def run(
     data: str,
+    /,
     *,
     out: Path,
     optimizer: Literal["gepa", "mipro", "bootstrap", "none"] = "gepa",
@@ -28,12 +31,12 @@ def run(
     reflection_api_base: str | None = None,
     shares: tuple[float, float, float] = (0.4, 0.3, 0.3),
     ucr_limit: float = 0.1,
-    seed: int = 0,
     workers: int | None = None,
     experiment: str | None = None,
-    no_mlflow: bool = False,
+    no_track: bool = False,
     json: bool = False,
-    options: ProgramOptions = DEFAULTS,
+    selection: DataOptions = _ALL_DATA,
+    shared: ProgramOptions = DEFAULTS,
 ) -> None:
     """Tune the prompts and settings on labelled questions. Run it again to resume.
 
@@ -48,10 +51,9 @@ def run(
         reflection_api_base: The URL of its server, if that is your own.
         shares: Of training, validation and test.
         ucr_limit: The share of ungrounded claims above which a right answer scores less.
-        seed: For the split and the search.
         workers: Questions asked at once. By default 4, or 1 for the built-in model.
         experiment: The MLflow experiment.
-        no_mlflow: Log nothing to MLflow.
+        no_track: Log nothing to MLflow.
         json: Print the whole report as JSON.
     """
     from ledgermind.metrics.objective import Objective
@@ -61,16 +63,17 @@ def run(
     _require_writable(out, data)
     if reflection_api_base and not reflection_model:
         raise InputError("--reflection-api-base needs a model. Add --reflection-model.")
+    questions = selection.load(data)
     try:
         compiled = compile_program(
-            options.build(),
-            data,
+            shared.build(),
+            questions,
             optimizer=optimizer,
             max_calls=max_calls,
             reflection_model=make_lm(reflection_model, reflection_api_base) if reflection_model else None,
             objective=Objective(ucr_limit=ucr_limit),
             shares=shares,
-            seed=seed,
+            seed=selection.seed,
             workers=workers,
             progress=note,
         )
@@ -82,7 +85,7 @@ def run(
         show_json(compiled.report.model_dump(mode="json"))
     else:
         show("\n".join(_describe(compiled.report, out)))
-    if not no_mlflow:
+    if not no_track:
         from ledgermind.optimize.tracking_compile import log_compilation
 
         if run_id := log_compilation(compiled.report, out, experiment=experiment):
@@ -102,11 +105,11 @@ def _require_writable(out: Path, data: str) -> None:
 
 def _describe(report: CompilationReport, out: Path) -> list[str]:
     start, best = (c.validation["objective"].value for c in (report.candidates[0], report.best))
-    tried = f"{len(report.candidates) - 1} candidates"
+    tried = f"Candidates validated: {len(report.candidates) - 1}."
     if report.improved:
-        verdict = f"The best of {tried} scores {best:.3f} on validation, against {start:.3f} at the start."
+        verdict = f"{tried} The best scores {best:.3f} there, against {start:.3f} at the start."
     else:
-        verdict = f"None of {tried} beat the starting program ({start:.3f} on validation), so it is kept."
+        verdict = f"{tried} None beat the starting program ({start:.3f}), so it is kept."
     return [
         verdict,
         "",

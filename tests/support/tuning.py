@@ -6,9 +6,12 @@ import uuid
 
 import dspy
 
+from ledgermind import LedgerMind
 from support.scripted import ScriptedOcr, page_with, scripted_lm, seen
+from support.server import ChatServer
 
 ADVICE = "Give the value that stands with the label in the question."
+HARD = "What do I owe?"
 
 
 def bill(number):
@@ -29,17 +32,14 @@ class BillOcr:
 
 
 def bills(count=20):
-    """Half ask for the total, which `careless` gets wrong, and half for the tea."""
+    """Half ask for the tea. Half ask for the total in words that no label settles: `HARD`."""
     examples = []
     for number in range(count):
         image = page_with(bill(number))
-        image.putpixel((number, 0), (200, 200, 200))
-        image.paste((255 - number, 250, 250), (600, 0, 640, 20))  # So that no two share a cached reply.
+        image.paste((190, 190, 190), (44 + 3 * number, 82, 50 + 3 * number, 90))  # No two are the same.
         file = io.BytesIO()
         image.save(file, "PNG")
-        question, answer = (
-            ("What is the total?", "24.57") if number % 2 else ("What does the tea cost?", "4.50")
-        )
+        question, answer = (HARD, "24.57") if number % 2 else ("What does the tea cost?", "4.50")
         fields = {"id": f"bill-{number}", "question": question, "images": [file.getvalue()], "answer": answer}
         examples.append(dspy.Example(fields).with_inputs("question", "images"))
     return examples
@@ -57,9 +57,28 @@ def reply(row):
 def careless(prompt):
     """Takes the first amount for the total, unless its prompt has `ADVICE` or a demo."""
     has_demo = len(re.findall(r"What [\w ]+\?", prompt)) > 1
-    return reply("TOTAL 24.57" if "total" in asked(prompt) and (ADVICE in prompt or has_demo) else "Tea 4.50")
+    return reply("TOTAL 24.57" if asked(prompt) == HARD and (ADVICE in prompt or has_demo) else "Tea 4.50")
 
 
 def bill_lm(answer=careless, **script):
     stages = dict.fromkeys(("answer", "decide", "re_answer", "visual_fallback"), answer)
     return scripted_lm(**stages | {"observe": {"observations": []}, "reason": {"steps": []}} | script)
+
+
+def bill_program(lm=None, **settings):
+    """With no second try, so that a wrong answer is the first stage's alone."""
+    settings = {"escalate": False, "re_answer": False, **settings}
+    return LedgerMind(lm or bill_lm(), ocr=BillOcr(), settings=settings)
+
+
+def bill_server(answer=careless, instruction=f"Be brief. {ADVICE}"):
+    """`bill_lm` on loopback, which also writes `instruction` when it is asked to reflect."""
+
+    def play(request):
+        if request.fields == ["new_instruction"]:
+            return {"new_instruction": instruction}
+        if not request.fields:  # A small model's plain prompt.
+            return answer(request.text)["answer"]
+        return answer(request.text)
+
+    return ChatServer(play)

@@ -1,0 +1,242 @@
+import gc
+import json
+import re
+
+import dspy
+import pytest
+
+from ledgermind import LedgerMind
+from ledgermind.optimize.compiling import compile_program
+from ledgermind.program.configuration import Calibration
+from ledgermind.program.errors import InputError, ModelError
+from ledgermind.program.models.resolve import make_lm
+from support.server import SERVER_ERROR, ChatServer
+from support.tuning import ADVICE, HARD, asked, bill_lm, bill_program, bill_server, bills, careless, reply
+
+BASE64 = re.compile(r"[A-Za-z0-9+/]{200}|base64")
+OPTIMIZERS = ["gepa", "mipro", "bootstrap"]
+
+
+def served(server, **options):
+    return make_lm(server.model, server.url, num_retries=0, **options)
+
+
+def reflections(server):
+    return [request for request in server.requests if request.fields == ["new_instruction"]]
+
+
+@pytest.mark.parametrize("optimizer", OPTIMIZERS)
+def test_each_optimizer_improves_a_model_that_heeds_its_prompt(optimizer, tmp_path, capsys):
+    with bill_server() as server:
+        start = bill_program(served(server, api_key="sk-very-secret"))
+        compiled = compile_program(start, bills(), optimizer=optimizer)
+        report = compiled.report
+        assert report.calls == len(server.requests)
+        compiled.program.save(tmp_path / "program.json")
+        loaded = bill_program(served(server)).load(tmp_path / "program.json")
+        assert loaded(HARD, bills(24)[-1].images).answer == "24.57"
+
+    assert report.best.origin == optimizer
+    assert report.before["objective"].value < report.after["objective"].value == 1
+    assert report.change["objective"].low > 0
+    assert loaded.fingerprint() == report.best.fingerprint != start.fingerprint()
+    assert start.fingerprint() == report.candidates[0].fingerprint
+    assert "answer" not in report.not_tuned
+    assert "reached it" in report.not_tuned["decide"]
+    saved = (tmp_path / "program.json").read_text()
+    assert "secret" not in saved + report.model_dump_json()
+    assert len(saved) < 80_000
+    assert not any(BASE64.search(request.text) for request in server.requests)
+    assert not BASE64.search(report.model_dump_json())
+    assert capsys.readouterr() == ("", "")
+
+
+def test_the_report_shows_the_diff_and_states_the_budget_first():
+    said = []
+    with bill_server() as server:
+
+        def listen(line):
+            said.append((line, len(server.requests)))
+
+        report = compile_program(bill_program(served(server)), bills(), max_calls=90, progress=listen).report
+    assert "at most 90 model calls" in said[0][0]
+    assert said[0][1] == 0
+    assert f"-Give a very brief answer.\n+Be brief. {ADVICE}" in report.diffs["answer"]
+
+
+def test_demos_are_right_and_small():
+    program = compile_program(bill_program(), bills(), optimizer="bootstrap").program
+    assert {demo.question for demo in program.answer.demos} == {"What does the tea cost?"}
+    assert all(max(demo.images[0].to_pil().size) <= 768 for demo in program.answer.demos)
+
+
+def test_a_small_model_is_tuned_by_rules():
+    def wordy(prompt):
+        return reply("24.57" if asked(prompt) == HARD and "single word" in prompt else "4.50")
+
+    with bill_server(wordy) as server:
+        report = compile_program(bill_program(served(server, small=True)), bills()).report
+    assert (report.proposer, report.after["accuracy"].value) == ("rules", 1)
+    assert report.before["accuracy"].value < 1
+    assert not reflections(server)
+
+
+def test_a_named_reflection_model_gets_feedback_and_no_image():
+    with bill_server() as teacher:
+        report = compile_program(bill_program(), bills(), reflection_model=served(teacher)).report
+    [request] = teacher.requests
+    assert report.improved
+    assert "the right answer is “24.57”" in request.text
+    assert not request.images
+
+
+def test_an_instruction_with_a_training_answer_is_refused():
+    with bill_server(instruction=f"{ADVICE} It is usually 24,57.") as server:
+        report = compile_program(bill_program(served(server)), bills(10)).report
+    assert reflections(server)
+    assert not any("usually" in candidate.instructions["answer"] for candidate in report.candidates)
+    assert any("holding a training answer" in note for note in report.notes)
+
+
+def test_the_starting_program_is_kept_if_nothing_beats_it():
+    with bill_server(instruction="Be kind.") as server:
+        start = bill_program(served(server))
+        start.calibration = Calibration(min_confidence=0.99, max_error=0.1, model="m", program="p")
+        compiled = compile_program(start, bills())
+    assert not compiled.report.improved
+    assert compiled.report.before["answered"].value == 1  # The cut-off plays no part in the comparison.
+    assert compiled.report.not_tuned["answer"] == "nothing tried for it was better"
+    assert compiled.program.dump_state() == start.dump_state()
+
+
+def test_a_stage_that_one_question_reaches_gets_feedback():
+    examples = bills(10)
+    rare = next(e for e in examples if e.id == "bill-0")
+    rare.question, rare.answer = "What is the soup?", "6.20"
+
+    def answer(prompt):
+        if asked(prompt) != rare.question:
+            return careless(prompt)
+        return {"answer": "", "presence": "unreadable"}
+
+    reasons = set()
+    for seed in range(4):
+        with bill_server(instruction="Be kind.") as teacher:
+            lm = bill_lm(answer, visual_fallback=reply("Cake 13.87"))
+            report = compile_program(
+                bill_program(lm), examples, reflection_model=served(teacher), seed=seed
+            ).report
+        reason = report.not_tuned["visual_fallback"]
+        assert any("visual_fallback:" in r.text for r in teacher.requests) == ("nothing tried" in reason)
+        reasons.add(reason)
+    assert {"nothing tried for it was better", "no training question that was run reached it"} <= reasons
+
+
+def test_settings_alone_are_tuned_from_cached_replies():
+    def needs_text(prompt):
+        return reply("TOTAL 24.57" if asked(prompt) == HARD and "Cake 13.87" in prompt else "Tea 4.50")
+
+    with bill_server(needs_text) as server:
+        compiled = compile_program(bill_program(served(server)), bills(), optimizer="none")
+    report = compiled.report
+    assert compiled.program.settings.first_view == "text" or compiled.program.settings.second_view
+    assert (report.after["accuracy"].value, report.diffs, report.proposer) == (1, {}, None)
+    assert len(report.candidates) > 4
+    assert report.calls <= 2 * (report.sizes["validation"] + report.sizes["test"])
+
+
+@pytest.mark.parametrize(
+    ("optimizer", "max_calls"), [("gepa", 18), ("gepa", 34), ("mipro", 40), ("bootstrap", 27)]
+)
+def test_the_budget_is_hard_and_leaves_enough_for_the_test_part(optimizer, max_calls):
+    with bill_server() as server:
+        program = bill_program(served(server))
+        report = compile_program(program, bills(), optimizer=optimizer, max_calls=max_calls).report
+    assert len(server.requests) <= max_calls
+    assert report.after["objective"].n == report.sizes["test"]
+
+
+@pytest.mark.parametrize("optimizer", OPTIMIZERS)
+def test_a_model_that_goes_down_is_an_error_and_the_compile_resumes(optimizer):
+    with bill_server() as server:
+        working, program = server.script, bill_program(served(server))
+        server.script = lambda request: working(request) if request.number < 23 else SERVER_ERROR
+        with pytest.raises(ModelError, match="keeps failing"):
+            compile_program(program, bills(), optimizer=optimizer, workers=1)
+        paid = {json.dumps(request.body) for request in server.requests[:23]}
+        server.script, server.requests = working, []
+        assert compile_program(program, bills(), optimizer=optimizer).report.improved
+    assert paid.isdisjoint(json.dumps(request.body) for request in server.requests)
+
+
+@pytest.mark.parametrize("optimizer", ["gepa", "mipro"])
+def test_a_reflection_model_that_is_down_is_an_error(optimizer):
+    with ChatServer(SERVER_ERROR) as teacher, pytest.raises(ModelError, match="keeps failing"):
+        compile_program(bill_program(), bills(), optimizer=optimizer, reflection_model=served(teacher))
+
+
+def test_a_model_that_starts_to_talk_nonsense_is_an_error():
+    with bill_server() as server:
+        working = server.script
+        server.script = lambda request: working(request) if request.number < 22 else "<html>"
+        with pytest.raises(ModelError, match="no usable reply"):
+            compile_program(bill_program(served(server)), bills(), workers=1)
+
+
+def test_a_prompt_that_breaks_the_model_only_loses():
+    with bill_server(
+        lambda prompt: "Verse!" if "rhyme" in prompt else careless(prompt), "Answer in rhyme."
+    ) as server:
+        report = compile_program(bill_program(served(server)), bills(10), optimizer="mipro").report
+    assert any(candidate.validation["failed"].value == 1 for candidate in report.candidates)
+    assert "rhyme" not in report.best.instructions["answer"]
+    assert any("no usable reply" in note for note in report.notes)
+
+
+def test_no_picture_is_kept_while_gepa_runs():
+    def pictures():
+        return sum(type(thing) is dspy.Image for thing in gc.get_objects())
+
+    def count(line):
+        if line.startswith("Best on validation"):
+            gc.collect()
+            alive.append(pictures())
+
+    gc.collect()
+    before, alive = pictures(), []
+    with bill_server() as teacher:
+        compile_program(bill_program(), bills(), reflection_model=served(teacher), progress=count)
+    assert alive == [before] * 2
+
+
+def test_the_result_is_saved_whole_inside_a_users_module(tmp_path):
+    class Parent(dspy.Module):
+        def __init__(self, reader):
+            self.reader = reader
+
+    compiled = compile_program(bill_program(zoom=3), bills(), optimizer="bootstrap").program
+    compiled.calibration = Calibration(min_confidence=0.5, max_error=0.1, model="m", program="p")
+    Parent(compiled).save(tmp_path / "parent.json")
+    parent = Parent(LedgerMind())
+    parent.load(tmp_path / "parent.json")
+    assert parent.reader.fingerprint() == compiled.fingerprint()
+    assert (parent.reader.settings.zoom, parent.reader.calibration) == (3, compiled.calibration)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        (lambda: bills(9), {}, "too few"),
+        (lambda: [e.without("answer") for e in bills()], {}, "no gold answer for 20 of 20"),
+        (lambda: [bills(1)[0]] * 12, {}, "1 separate images"),
+        (bills, {"optimizer": "simba"}, "Use one of"),
+        (bills, {"max_calls": 5}, "at least 18"),
+        (bills, {"shares": (0.5, 0.5, 0)}, "three shares"),
+        (bills, {"workers": 0}, "1 or more"),
+    ],
+)
+def test_bad_input_is_refused_before_any_call(data, options, message):
+    lm = bill_lm()
+    with pytest.raises(InputError, match=message):
+        compile_program(bill_program(lm), data(), **options)
+    assert lm.engine.stages == []
