@@ -1,13 +1,13 @@
-"""Concluding each field, and deciding whether a person must look at it."""
+"""What each field comes to, and whether a person must look at it."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ledgermind.program.extraction.asking import about, page_of
+from ledgermind.program.extraction.asking import page_of
 from ledgermind.program.extraction.results import FieldResult
-from ledgermind.program.extraction.rules import Rule
+from ledgermind.program.extraction.rules import Rule, Trial
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.tables import PlacedTable
 from ledgermind.program.extraction.values import WrongTypeError, typed_value
@@ -15,7 +15,8 @@ from ledgermind.program.grounding.evidence import needle_of
 from ledgermind.program.grounding.questions import find_label
 from ledgermind.program.grounding.values import AmbiguousValueError
 from ledgermind.program.ledger.claims import RANK, Outcome, Question
-from ledgermind.program.lifecycle import finish
+from ledgermind.program.ledger.conclusion import conclude
+from ledgermind.program.ledger.outputs import Calculation
 from ledgermind.program.run import Run
 
 
@@ -28,7 +29,8 @@ class Acceptance:
 
     def of_field(self, field: Field, question: Question | None = None) -> FieldResult:
         question = question or field.question
-        outcome = finish(about(self.run, question))
+        run = self.run
+        outcome = conclude(run.state, question, abstain=run.abstain, min_confidence=run.min_confidence)
         result = FieldResult(
             name=question.field or field.name,
             question=question.text,
@@ -53,8 +55,13 @@ class Acceptance:
 
     def of_table(self, table: Field, placed: PlacedTable | None) -> FieldResult:
         """The table as a whole, whatever the state of its cells."""
+        # A calibration is made on single questions, and says nothing about cells that no column is tied to.
+        strict = replace(self, calibrated=False)
         rows = tuple(
-            {column.name: self.of_field(column, table.cell_question(row, column)) for column in table.columns}
+            {
+                column.name: strict.of_field(column, table.cell_question(row, column))
+                for column in table.columns
+            }
             for row in range(len(placed.items) if placed else 0)
         )
         cells = [cell for row in rows for cell in row.values() if cell.status != "absent"]
@@ -126,11 +133,12 @@ class Acceptance:
         return None
 
 
-def apply_rules(rules: Sequence[Rule], results: Mapping[str, FieldResult]) -> list[FieldResult]:
+def apply_rules(run: Run, rules: Sequence[Rule], results: Mapping[str, FieldResult]) -> list[FieldResult]:
     """Send the fields of each broken rule to review, and a table along with any of its cells."""
     broken: dict[str, str] = {}
     for rule in rules:
         for trial in rule.trials(results):
+            _record(run, trial)
             if not trial.holds:
                 values = ", ".join(f"{part.name} is {part.text or 'absent'}" for part in trial.operands)
                 verdict = "cannot be computed" if trial.holds is None else "is broken"
@@ -148,3 +156,17 @@ def _judged(result: FieldResult, broken: Mapping[str, str]) -> FieldResult:
     if doubtful and result.accepted:
         return result.doubted("table", f"{len(doubtful)} of its cells need review, {doubtful[0]} first.")
     return result
+
+
+def _record(run: Run, trial: Trial) -> None:
+    if trial.holds is not None:
+        entries = {
+            cited.id: run.state.entries[cited.id] for part in trial.operands for cited in part.evidence
+        }
+        calculation = Calculation(
+            expression=trial.expression,
+            value=str(trial.holds).lower(),
+            operands=tuple(entries),
+            confidence=min((entry.confidence for entry in entries.values()), default=1.0),
+        )
+        run.ledger.record("calculator", calculation)

@@ -11,6 +11,7 @@ import dspy
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.tables import Item, PlacedTable, place_table
 from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.records import Placement
 from ledgermind.program.ledger.case import evidence_of
 from ledgermind.program.ledger.claims import Claim, Question
 from ledgermind.program.ledger.conclusion import standing_decision
@@ -39,11 +40,13 @@ def page_of(run: Run) -> Evidence:
 
 def ask_one_by_one(run: Run, fields: Sequence[Field], direct_path: Callable[[Run], None]) -> None:
     for field in fields:
-        if not field.columns:
-            own = about(run, field.question)
-            with supervised(own):
-                direct_path(own)
-                check_and_act(own)
+        own = about(run, field.question)
+        if field.columns:
+            _submit_no_rows(own)
+            continue
+        with supervised(own):
+            direct_path(own)
+            check_and_act(own)
 
 
 def ask_together(run: Run, fields: Sequence[Field]) -> dict[str, PlacedTable]:
@@ -143,6 +146,8 @@ def _submit_table(run: Run, table: Field, replies: Sequence[_Reply]) -> PlacedTa
     """Only the better listing is recorded: the rows of two listings need not correspond."""
     listings = [place_table(table, reply.items(table), page_of(run)) for reply in replies]
     placed = max(listings, key=lambda listing: (listing.tied, -len(listing.problems)))
+    if not placed.items:
+        _submit_no_rows(about(run, table.question))
     for row, (item, placements) in enumerate(zip(placed.items, placed.placements, strict=True)):
         for column in table.columns:
             text = item[column.name]
@@ -155,3 +160,8 @@ def _submit_table(run: Run, table: Field, replies: Sequence[_Reply]) -> PlacedTa
             )
             make_claim(about(run, table.cell_question(row, column)), draft)
     return placed
+
+
+def _submit_no_rows(run: Run) -> None:
+    nowhere = Placement(standing="not_found")
+    make_claim(run, Claim(role="decision", text="", stage=STAGE, presence="unreadable", placement=nowhere))

@@ -14,7 +14,7 @@ from pydantic import BaseModel, PydanticUserError, TypeAdapter
 from ledgermind.program.errors import InputError
 from ledgermind.program.extraction.schema import Field, FieldType
 
-Fields = type[BaseModel] | Mapping[str, Any] | Sequence[str | Field] | str | os.PathLike[str]
+Fields = type[BaseModel] | Mapping[str, Any] | Sequence[str | Path | Field] | str | os.PathLike[str]
 
 TYPES: tuple[FieldType, ...] = tuple(name for part in get_args(FieldType) for name in get_args(part))
 _SYNONYMS = {

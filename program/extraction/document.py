@@ -10,14 +10,14 @@ from ledgermind.program.dispatch import Route
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.errors import InputError
 from ledgermind.program.extraction.accepting import Acceptance, apply_rules
-from ledgermind.program.extraction.asking import ask_one_by_one, ask_together
+from ledgermind.program.extraction.asking import about, ask_one_by_one, ask_together
 from ledgermind.program.extraction.declarations import Fields, read_fields
 from ledgermind.program.extraction.results import Extraction
 from ledgermind.program.extraction.rules import read_rules
 from ledgermind.program.ledger.claims import Question
 from ledgermind.program.ledger.events import Routed
 from ledgermind.program.ledger.trace import Trace
-from ledgermind.program.lifecycle import start, supervised
+from ledgermind.program.lifecycle import finish, start, supervised
 from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.run import Run
 from ledgermind.program.steps import looking
@@ -56,7 +56,14 @@ def extract_document(
         else acceptance.of_field(field)
         for field in fields
     }
-    return Extraction(apply_rules(rules, results), Trace(run.ledger.events))
+    judged = apply_rules(run, rules, results)
+    for field in fields:
+        rows = range(len(results[field.name].rows))
+        cells = [field.cell_question(row, column) for row in rows for column in field.columns]
+        # A table with no rows is concluded too, so that no field is missing from the trace.
+        for question in cells or [field.question]:
+            finish(about(run, question))
+    return Extraction(judged, Trace(run.ledger.events))
 
 
 def _on_the_page(run: Run) -> Run:

@@ -73,13 +73,19 @@ class Extraction(Mapping[str, FieldResult]):
         return len(self._fields)
 
     def __repr__(self) -> str:
-        doubtful = [name for name, field in self.items() if not field.accepted]
-        return f"Extraction({ {name: field.value for name, field in self.items()} }, review={doubtful})"
+        values = {name: field.value for name, field in self.items()}
+        return f"Extraction({values}, review={list(self.review)})"
 
     @property
     def accepted(self) -> bool:
         """Whether every field is."""
         return all(field.accepted for field in self.values())
+
+    @property
+    def review(self) -> dict[str, str]:
+        """The reason for each field, table and cell that is not accepted."""
+        parts = (part for field in self.values() for part in (field, *field.cells))
+        return {part.name: part.reason for part in parts if not part.accepted}
 
     @property
     def usage(self) -> Usage:

@@ -23,6 +23,7 @@ _COMPUTABLE = ("number", "money", "date")
 class Trial:
     """A rule with one set of values filled in."""
 
+    expression: str
     operands: tuple[FieldResult, ...]
     holds: bool | None
     """None if it cannot be computed, as when it divides by zero."""
@@ -43,7 +44,8 @@ class Rule:
             }
             operands = tuple(cell for group in cells.values() for cell in group)
             if all(map(_is_known, operands)):
-                yield Trial(operands, _verdict(_filled(self.text, cells)))
+                expression = _filled(self.text, cells)
+                yield Trial(expression, operands, _verdict(expression))
 
     def _operands(
         self, match: re.Match[str], results: Mapping[str, FieldResult], row: int

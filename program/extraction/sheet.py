@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from ledgermind.program.extraction.schema import Field
-from ledgermind.program.grounding.evidence import Evidence, Stretch, needle_of
+from ledgermind.program.grounding.evidence import Evidence, needle_of
 from ledgermind.program.grounding.layout import Mention
 from ledgermind.program.grounding.questions import read_question
 from ledgermind.program.grounding.records import Match
-from ledgermind.program.grounding.rows import Row
+from ledgermind.program.grounding.rows import Row, Stretch
 
 Place = list[Stretch]
 

@@ -11,7 +11,8 @@ from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.layout import Mention
 from ledgermind.program.grounding.questions import read_question
 from ledgermind.program.grounding.records import Failure, Match, Placement, Standing
-from ledgermind.program.grounding.values import KINDS_OF_TYPE, same_value
+from ledgermind.program.grounding.tokens import KINDS_OF_TYPE
+from ledgermind.program.grounding.values import same_value
 
 Item = Mapping[str, str]
 """A row as the model gave it: the text of each column."""

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from ledgermind import InputError, LedgerMind, ModelError
 from ledgermind.program.configuration import Calibration
 from ledgermind.program.ledger.events import Concluded, Repaired, ToolCalled
+from ledgermind.program.ledger.verification import verify
 from ledgermind.program.models.json_adapter import SchemaAdapter
 from ledgermind.program.models.model import Model
 from support.extracting import extract, fields_reply
@@ -169,13 +170,15 @@ def test_a_yes_or_no_is_the_model_s_word():
     assert (field.value, field.support, field.accepted) == (False, "observed", False)
 
 
-def test_a_broken_rule_sends_its_fields_to_review():
+def test_a_broken_rule_sends_its_fields_to_review(tmp_path):
     lines = ["Date: 25/03/2025", "Subtotal 10.00", "Tax 2.00", "Total 13.00"]
     lm = saying(fields_reply(date="25/03/2025", subtotal="10.00", tax="2.00", total="13.00"))
     fields = extract(lm, lines, {"date": date, **SUMS}, ["subtotal + tax = total"])
     assert [field.accepted for field in fields.values()] == [True, False, False, False]
     assert (fields["tax"].reason_code, fields["tax"].value) == ("broken_rule", Decimal("2.00"))
     assert "total is 13.00" in fields["tax"].reason
+    assert list(fields.trace.state.entries.values())[-1].text == "10.00 + 2.00 = 13.00 = false"
+    assert verify(fields.trace.save(tmp_path / "trace.json")).problems == ()
 
 
 def test_rules_count_the_absent_as_zero_and_compare_dates():
