@@ -17,7 +17,7 @@ from ledgermind.program.grounding.questions import Query, read_question
 from ledgermind.program.grounding.records import Check, Failure, Match, Placement, Standing, ValueType
 from ledgermind.program.grounding.rows import Stretch
 from ledgermind.program.grounding.text import squash
-from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Token
+from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Kind, Token
 from ledgermind.program.grounding.totals import amounts_of
 from ledgermind.program.grounding.values import (
     bare,
@@ -38,7 +38,9 @@ _TYPE_NAMES: dict[ValueType, str] = {
     "phone": "a telephone number",
     "identifier": "a number or a code",
 }
-_TYPE_OF_KIND: dict[str, ValueType] = {kinds[0]: kind for kind, kinds in reversed(KINDS_OF_TYPE.items())}
+_TYPE_OF_KIND: dict[Kind, ValueType] = {
+    kinds[0]: kind for kind, kinds in KINDS_OF_TYPE.items() if kind != "money"
+}
 _CONFUSABLE = str.maketrans("oilsbz", "011582")
 
 
@@ -46,6 +48,8 @@ def place_answer(question: str, answer: str, evidence: Evidence, expected: Value
     query = read_question(question)
     if expected is not None and not (expected == "text" and query.type):
         query = replace(query, type=expected, is_yes_no=False)
+    if query.field is None:
+        query = replace(query, terms=query.terms | (query.frame & evidence.mentions_by_term.keys()))
     if query.is_yes_no:  # a "No" on the page is no answer to it
         return Placement(standing="not_found")
     return _Hearing(query, bare(answer), evidence, is_typed=expected is not None).placement()
@@ -80,11 +84,17 @@ class _Hearing:
 
     @cached_property
     def token(self) -> Token | None:
-        """The value that the answer gives, even in a sentence."""
-        kinds = KINDS_OF_TYPE.get(self.query.type or "text")
-        if (token := sole_value(self.answer)) or not kinds or self.query.type in ("phone", "identifier"):
+        """The value that the answer gives: alone, before its unit or noun, or in a sentence."""
+        if (token := sole_value(self.answer)) or self.is_code:
             return token
-        values = [value.token for value in read_line(self.answer).values if value.token.kind in kinds]
+        line, kinds = read_line(self.answer), KINDS_OF_TYPE.get(self.query.type or "text")
+        if kinds is None:
+            first, *rest = line.scan.tokens or [None]
+            is_measure = (
+                len(line.values) == 1 and len(rest) <= 2 and all(word.text[0].islower() for word in rest)
+            )
+            return first if is_measure and first and first.amount and not first.start else None
+        values = [value.token for value in line.values if value.token.kind in kinds]
         return values[0] if len(values) == 1 else None
 
     @cached_property
@@ -123,19 +133,14 @@ class _Hearing:
 
     @cached_property
     def shortlist(self) -> Shortlist:
-        query, evidence = self.query, self.evidence
-        if query.asks_seller:
-            return shortlist_sellers(evidence)
-        kind = query.type or (
-            _TYPE_OF_KIND[self.token.kind] if self.token else "text" if self.answer else "number"
-        )
-        if kind == "money" and query.type is None:
-            kind = "number"
-        values = shortlist_values(query, kind, evidence)
+        if self.query.asks_seller:
+            return shortlist_sellers(self.evidence)
+        kind = self.query.type or (_TYPE_OF_KIND[self.token.kind] if self.token else None)
+        values = shortlist_values(self.query, kind or ("text" if self.answer else "number"), self.evidence)
         return (
             values
-            if values.best or (kind in ("number", "money") and query.type)
-            else shortlist_texts(query, evidence)
+            if values.best or kind in ("number", "money")
+            else shortlist_texts(self.query, self.evidence)
         )
 
     def agrees_with(self, candidate: Candidate) -> bool:

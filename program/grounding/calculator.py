@@ -26,6 +26,7 @@ _SYMBOLS = str.maketrans(
 _REST = r"\d+(?:\.\d+)?|\.\d+|[^\W\d]\w*|\*\*|[<>=!]=|\S"
 _PIECES = re.compile(_REST)
 _GROUPED_PIECES = re.compile(rf"[1-9]\d{{0,2}}(?:,\d{{3}})+(?!\d)(?:\.\d+)?|{_REST}")
+_DECIMAL_COMMA = re.compile(r"(?<![\d.,])(\d+(?:\.\d{3})*),(\d\d?)(?![\d.,])")
 _CALL = re.compile(r"\w\(")
 
 _COMPARISONS: dict[str, Callable[[Decimal, Decimal], bool]] = {
@@ -117,6 +118,8 @@ class _Parser:
         text = plain(expression).translate(_SYMBOLS)
         # In max(12,300) the comma parts two arguments; in max(1,200, 950) the first one groups digits.
         commas_group = ", " in text or not _CALL.search(text)
+        if not _CALL.search(text):
+            text = _DECIMAL_COMMA.sub(lambda match: f"{match[1].replace('.', '')}.{match[2]}", text)
         self.pieces: list[str] = (_GROUPED_PIECES if commas_group else _PIECES).findall(text)[::-1]
         self.variables = variables
         self.working = Working()

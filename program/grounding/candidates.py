@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -60,57 +61,46 @@ def shortlist_values(query: Query, kind: ValueType, evidence: Evidence) -> Short
     fits = {
         m: fit for m in evidence.mentions if _has_type(m, kind, query) and (fit := _fit(m, query)).matched
     }
+    fits = {mention: fit for mention, fit in fits.items() if not _is_in_sentence(mention)} or fits
     if not fits:
         return Shortlist()
-    fits = {mention: fit for mention, fit in fits.items() if not _is_in_sentence(mention)} or fits
     top = max(fits.values())
-    best = _narrowed([mention for mention, fit in fits.items() if fit == top], query)
-    is_doubtful = False
-    if query.field is not None and query.field.term == "@total" and query.terms == {"@total"}:
-        best, is_doubtful = settle_total(best, evidence, wants_due=query.field.means is not None)
-    else:
-        best = [mention for mention in best if mention.label <= query.terms and mention.label] or best
+    best, is_doubtful = _narrowed([mention for mention, fit in fits.items() if fit == top], query, evidence)
     candidates = [_candidate(mention, kind) for mention in best]
     others = [_candidate(m, kind) for m in sorted(fits, key=fits.__getitem__, reverse=True) if m not in best]
     is_one = len({_identity(candidate, evidence) for candidate in candidates}) == 1
     is_settled = is_one and not is_doubtful and any(_explains(mention, query, evidence) for mention in best)
-    is_beside = any(
-        mention.label & mention.value.label & query.terms and not _is_in_sentence(mention) for mention in best
-    )
-    is_firm = (
-        is_settled
-        and is_beside
-        and all(map(evidence.rows_by_word.__contains__, query.terms - _terms(best[0])))
-    )
+    is_firm = is_settled and any(_leaves_no_doubt(mention, query, evidence) for mention in best)
     return Shortlist(candidates, others, is_settled, is_firm, is_labelled=top.printed > 0)
 
 
+def _leaves_no_doubt(mention: Mention, query: Query, evidence: Evidence) -> bool:
+    """Every term of the question is printed, and the tie to the value is closer than a chart's axis."""
+    if _is_in_sentence(mention) or not query.terms - _terms(mention) <= {"@price", *evidence.rows_by_word}:
+        return False
+    if query.field is not None and query.field.type != "money":
+        return query.field.term in mention.terms
+    return bool(mention.label & query.terms and (query.field or mention.value.label))
+
+
 def _has_type(mention: Mention, kind: ValueType, query: Query) -> bool:
-    token = mention.token
+    token, amount = mention.token, mention.token.amount
     if mention.is_tick or token.kind not in KINDS_OF_TYPE.get(kind, ()):
         return False
-    if kind == "phone":
-        return (
-            mention.value.rank == 0 and looks_like_phone(_candidate(mention, kind).stretch.match().words)
-        ) or token.kind == "phone"
+    if kind == "phone" and token.kind != "phone":
+        return mention.value.rank == 0 and looks_like_phone(_candidate(mention, kind).stretch.match().words)
     if kind == "identifier":
-        return mention.value.rank == 0 and (
-            token.amount is None or token.amount.digits.replace(" ", "").isdecimal()
-        )
-    if token.amount is None:
+        return mention.value.rank == 0 and (amount is None or amount.digits.replace(" ", "").isdecimal())
+    if amount is None:
         return True
     if (
-        (token.amount.spelled and token.text.isascii())
-        or token.key in query.terms | query.figures
+        token.key in query.terms | query.figures
+        or token.text.isalpha()
+        and token.text.isascii()
         or _is_bound(mention)
     ):
         return False
-    is_money = kind == "money" and query.field is not None and query.field.term != "@total"
-    return (
-        token.amount.percent
-        if query.asks_rate
-        else not (token.amount.percent and (is_money or kind == "money"))
-    )
+    return amount.percent if query.asks_rate else not (amount.percent and kind == "money")
 
 
 def _is_in_sentence(mention: Mention) -> bool:
@@ -128,7 +118,7 @@ def _is_bound(mention: Mention) -> bool:
         gap = scan.gap_before(second) + ("-" if right.amount and right.amount.sign == "dash" else "")
         return left.kind == right.kind == "number" and gap.strip(" ") in ("-", "–", "~")
 
-    return is_joined(index) or is_joined(index + 1)
+    return is_joined(index) or is_joined(index + 1) or scan.gap_before(index).rstrip().endswith(tuple("<>≤≥"))
 
 
 def _terms(mention: Mention) -> frozenset[str]:
@@ -139,25 +129,23 @@ def _terms(mention: Mention) -> frozenset[str]:
 
 def _fit(mention: Mention, query: Query) -> _Fit:
     terms = _terms(mention) - (mention.value.trailing if mention.label and query.field else frozenset())
-    if query.field is not None and mention.fields - query.terms:
-        terms -= mention.heading - mention.label  # cash in a column headed "Total" is still cash
     return _Fit(
         len(terms & query.terms), len(terms & mention.terms & query.terms), len(mention.label & query.terms)
     )
 
 
-def _narrowed(mentions: list[Mention], query: Query) -> list[Mention]:
-    """Of values that fit alike, those that look more like what is asked for."""
-    amounts = {mention: mention.token.amount for mention in mentions}
-    if mentions[0].token.kind == "number":
-        mentions = [
-            m for m in mentions if not is_label_like(m.token) or query.type != "money" or m.value.rank == 0
-        ] or mentions
-    if query.type == "money":
-        mentions = [m for m in mentions if (amount := amounts[m]) and not amount.is_bare_integer] or mentions
-    if query.field is not None and query.field.type == "date":
-        mentions = [m for m in mentions if m.value.definite] or mentions
-    return mentions
+def _narrowed(mentions: list[Mention], query: Query, evidence: Evidence) -> tuple[list[Mention], bool]:
+    """Of values that fit alike, those that are more like what is asked for, and whether they are in doubt."""
+
+    def prefer(test: Callable[[Mention], object]) -> list[Mention]:
+        return list(filter(test, mentions)) or mentions
+
+    if query.type == "money":  # in "Total 3 18.37" the 3 counts the items
+        mentions = prefer(lambda mention: mention.token.amount and not mention.token.amount.is_bare_integer)
+    if query.terms == {"@total"}:
+        return settle_total(mentions, evidence, wants_due=query.field is not None and bool(query.field.means))
+    mentions = prefer(lambda mention: mention.value.definite and mention.token.kind == "date")
+    return prefer(lambda mention: mention.label and mention.label <= query.terms), False
 
 
 def _candidate(mention: Mention, kind: ValueType) -> Candidate:

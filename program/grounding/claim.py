@@ -8,16 +8,21 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.lines import Line, read_line
+from ledgermind.program.grounding.lines import Line, Value, read_line
 from ledgermind.program.grounding.records import Check, Failure, Match
 from ledgermind.program.grounding.rows import Row
+from ledgermind.program.grounding.terms import fields_in, frame_terms
 from ledgermind.program.grounding.tokens import Token
+from ledgermind.program.grounding.vocabulary import FRAME_WORDS
 
 # Entry ids and option labels point at things; they assert nothing.
 _POINTERS = re.compile(
     r"[\[(][EeCc]\d{1,5}(?: ?[,;-] ?[EeCc]\d{1,5}){0,50}[\])]|\b[ec]\d{1,5}\b|^[EIJ]\d?:"
     r"|\b(?i:option|choice|step)s? \(?(?:[A-Z]|\d\d?)\b(?![.,]\d)\)?|\([A-Z]\)"
 )
+
+
+_FRAME_REACH = 5
 
 
 def without_pointers(text: str) -> str:
@@ -60,6 +65,14 @@ class Claim:
     @cached_property
     def words(self) -> frozenset[str]:
         return frozenset(token.key for token in self.line.scan.tokens)
+
+    def wanted(self, value: Value) -> frozenset[str]:
+        """The terms that the claim gives one of its values."""
+        terms = value.label | value.trailing
+        if fields_in(terms) or FRAME_WORDS.isdisjoint(self.words):
+            return terms
+        frame = frame_terms(self.line.scan, range(max(value.index - _FRAME_REACH, 0), value.index))
+        return terms | (frame & self.evidence.mentions_by_term.keys())
 
     def cites(self, row: Row) -> bool:
         return self.cited is None or row.passage.id in self.cited

@@ -69,7 +69,9 @@ def _without_stated_result(claim: Claim, expression: str) -> str:
 
 def _sources(claim: Claim, size: Decimal) -> list[Mention]:
     figures = claim.evidence.figures_by_size.get(size, ())
-    found = [figure.mention for figure in figures if claim.cites(figure.mention.row)]
+    found = [
+        figure.mention for figure in figures if claim.cites(figure.mention.row) and not figure.mention.is_tick
+    ]
     hundredths = claim.evidence.figures_by_size.get(size * 100, ())
     return found or [f.mention for f in hundredths if f.amount.percent and claim.cites(f.mention.row)]
 

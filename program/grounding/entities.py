@@ -131,7 +131,16 @@ def _is_word_known(claim: Claim, index: int) -> bool:
     ]
     if any(claim.rows_with(term) or term in claim.premise_words or term in claim.headings for term in terms):
         return True
-    return token.key in DESCRIPTORS or len(token.key) == 1
+    return token.key in DESCRIPTORS or (len(token.key) == 1 and _initial_fits(claim, index))
+
+
+def _initial_fits(claim: Claim, index: int) -> bool:
+    """An initial is wrong only if the evidence has a first name, and it begins otherwise."""
+    initial, *rest = claim.line.scan.tokens[index : index + 2]
+    surname = word_term(rest[0].key) if rest else ""
+    firsts = [word for name in claim.evidence.sure_names if surname in name for word in name - {surname}]
+    is_middle = index > 0 and claim.line.scan.tokens[index - 1].text[0].isupper()
+    return is_middle or not firsts or any(word.startswith(initial.key) for word in firsts)
 
 
 def _without_other_names(claim: Claim, tokens: range, missing: list[int]) -> list[int]:

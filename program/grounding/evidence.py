@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -14,7 +15,7 @@ from ledgermind.program.grounding.conventions import Conventions, conventions_of
 from ledgermind.program.grounding.dates import month_name, weekday_name
 from ledgermind.program.grounding.layout import Mention, mentions_of
 from ledgermind.program.grounding.names import find_names
-from ledgermind.program.grounding.numbers import Amount
+from ledgermind.program.grounding.numbers import Amount, read_digits
 from ledgermind.program.grounding.records import Passage
 from ledgermind.program.grounding.rows import Row, Stretch, rows_of
 from ledgermind.program.grounding.terms import word_term
@@ -110,9 +111,8 @@ class Evidence:
             yield Figure(mention, part, part.sizes()[0], (1,), is_part=True)
 
     def _parts(self, token: Token) -> Iterator[Amount]:
-        if token.amount is not None and " " in token.amount.digits:
-            groups = [scan(group).tokens[0].amount for group in token.amount.digits.split()]
-            yield from filter(None, groups)
+        if token.amount is not None and len(groups := re.split("[ /]", token.amount.digits)) > 1:
+            yield from filter(None, map(read_digits, groups))
         elif token.days:
             days = self.conventions.days(token)
             figures = {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import pairwise
 
 from ledgermind.program.grounding.claim import Claim
 from ledgermind.program.grounding.conventions import Conventions
@@ -21,8 +22,10 @@ from ledgermind.program.grounding.matching import (
     same_mentions,
 )
 from ledgermind.program.grounding.rivals import best_placed, is_labelled_otherwise, rival_of
+from ledgermind.program.grounding.terms import is_label_like
 from ledgermind.program.grounding.tokens import Token
 from ledgermind.program.grounding.units import SCALE_WORDS
+from ledgermind.program.grounding.values import signed_value
 from ledgermind.program.grounding.vocabulary import (
     APPROXIMATELY,
     AT_LEAST,
@@ -67,9 +70,30 @@ def _hedge(claim: Claim, value: Value) -> Hedge | None:
 
 
 def check_values(claim: Claim, counts: Sequence[int], tolerance: float | None) -> None:
-    for value in claim.line.values:
-        if value.index not in claim.shown:
+    # Years and codes come last: they may be headings of the others, in rows that are not cited.
+    for value in sorted(claim.line.values, key=lambda value: is_label_like(value.token)):
+        if is_label_like(value.token) and value.token.key in claim.headings:
+            claim.confirm(value.tokens)
+        elif value.index not in claim.shown:
             _check_value(claim, value, counts, tolerance)
+    for one, other in pairwise(claim.line.values):
+        _check_order(claim, one, other)
+
+
+def _check_order(claim: Claim, one: Value, other: Value) -> None:
+    """Of "12 is larger than 30"."""
+    between = [token.key for token in claim.line.scan.tokens[one.index + 1 : other.index]]
+    if (
+        one.token.amount is None
+        or other.token.amount is None
+        or len(between) != 3
+        or one.label
+        or between[2] not in THAN
+    ):
+        return
+    difference = signed_value(one.token.amount) - signed_value(other.token.amount)
+    if between[0] in ("is", "ist", "est", "es") and between[1] in (GREATER if difference < 0 else SMALLER):
+        claim.fail("number", range(one.index, other.index + 1), "does not hold")
 
 
 def _check_value(claim: Claim, value: Value, counts: Sequence[int], tolerance: float | None) -> None:
@@ -122,39 +146,30 @@ def _dates_without_year(token: Token, evidence: Evidence) -> Iterator[Mention]:
 
 
 def _check_label(claim: Claim, value: Value, found: list[Mention]) -> None:
-    tokens = value.tokens
     best = best_placed(claim, value, found)
-    is_threshold = (
-        value.index > 0
-        and claim.line.scan.tokens[value.index - 1].key in THAN | AT_LEAST | AT_MOST - {"de", "di"}
-        and _is_premise(claim, value.token)
-    )
-    if not (is_threshold or _is_figure_of_speech(claim, value)) and (rival := rival_of(claim, value, found)):
-        row = rival.row
-        problem = (
-            f'is in {best.row.passage.id}, but not with this label; {row.passage.id} has "{_excerpt(rival)}"'
-        )
-        claim.fail("label", tokens, problem, rival.match())
-        return
-    if all(is_labelled_otherwise(claim, value, mention) for mention in found):
-        problem = f'is labelled as something else: {best.row.passage.id} has "{_excerpt(best)}"'
-        claim.fail("label", tokens, problem, best.match())
-        return
-    claim.confirm(tokens, [best.match()])
     claim.rows.append(best.row)
     claim.headings |= best.terms
-    if note := _ambiguity(best.token, claim.evidence.conventions):
-        claim.notes.append(note)
+    is_threshold = _hedge(claim, value) in ("over", "under") and _is_premise(claim, value.token)
+    has_label = not (is_threshold or _is_figure_of_speech(claim, value))
+    if has_label and (rival := rival_of(claim, value, found)):
+        claim.headings |= rival.terms
+        problem = f"is in {best.row.passage.id}, but not with this label; {_excerpt(rival)}"
+        claim.fail("label", value.tokens, problem, rival.match())
+    elif has_label and all(is_labelled_otherwise(claim, value, mention) for mention in found):
+        claim.fail("label", value.tokens, f"is labelled as something else; {_excerpt(best)}", best.match())
+    else:
+        claim.confirm(value.tokens, [best.match()])
+        claim.notes += _ambiguity(best.token, claim.evidence.conventions)
 
 
 def _excerpt(mention: Mention) -> str:
     """A value with the few words around it."""
     line, index = mention.row.line, mention.value.index
     start, end = line.printed(range(max(index - 4, 0), min(index + 2, len(line.scan.tokens))))
-    return mention.row.text[start:end]
+    return f'{mention.row.passage.id} has "{mention.row.text[start:end]}"'
 
 
-def _ambiguity(token: Token, conventions: Conventions) -> str | None:
+def _ambiguity(token: Token, conventions: Conventions) -> list[str]:
     readings: Sequence[object] = ()
     if token.amount is not None and token.amount.scale == 1:
         readings = conventions.sizes(token.amount)
@@ -228,7 +243,7 @@ def _found_in_pieces(claim: Claim, value: Value) -> bool:
 def _nearest(claim: Claim, value: Value) -> Mention | None:
     """What the evidence has in its place: the value with its label, or else the one printed most like it."""
     alike = [m for m in claim.evidence.mentions if m.token.kind == value.token.kind]
-    wanted = value.label | value.trailing
+    wanted = claim.wanted(value)
     most = max((len(mention.terms & wanted) for mention in alike), default=0)
     labelled = [mention for mention in alike if len(mention.terms & wanted) == most]
     return nearest_mention(value.token, labelled) or (labelled[0] if most else None)

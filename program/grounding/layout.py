@@ -160,6 +160,8 @@ def _label_from_above(
                 mention.heading |= mentions[row][0].label - fields_in(mentions[row][0].label)
             if not mention.label and (neighbour := _neighbour(previous, place)):
                 mention.label = neighbour.terms
+            if mention.fields - {"@price"}:  # cash in a column headed "Total" is still cash
+                mention.heading -= {"@total", "@price"}
         headings = _headings(row)
         if len(headings) > 1 or (headings and not row.word_boxes and headings[0].place.x0 > 0):
             columns = [*(columns if previous else []), headings][-_HEADING_ROWS:]

@@ -108,6 +108,13 @@ def read_line(text: str) -> Line:
     return Line(scanned, terms, tuple(_Labeller(scanned, terms).run()))
 
 
+def _is_mark(token: Token) -> bool:
+    is_short = len(token.key) < 3 and token.text.isascii() and token.text[0].islower()
+    return token.kind == "word" and (
+        is_short or token.key == "x" or (token.key in unit_names() and not token.text.istitle())
+    )
+
+
 class _Labeller:
     """Walks a line and shares out the terms between two values.
 
@@ -121,6 +128,8 @@ class _Labeller:
         self.values: list[Value] = []
         self.pending: list[Term] = []
         self.last: Value | None = None
+        self.text_field: int | None = None
+        """How many of the pending terms are a label whose value is text."""
         self.is_open = False
         """Whether terms can still trail the last value."""
 
@@ -131,12 +140,21 @@ class _Labeller:
             gap = self.scan.gap_before(index)
             if token.key in CLAUSE_BREAKS or (gap != " " and _PAUSE.search(gap)) or self.ends_noun(index):
                 self.pause(index, gap)
+            if self.text_field is not None and (":" in gap or ("\t" in gap and token.kind == "word")):
+                self.leave_text_field(is_new_cell=":" not in gap)
             if token.kind != "word":
                 self.add(index, token, gap)
             elif term := self.term_at.get(index):
+                if ":" in gap and self.pending:
+                    self.text_field = len(self.pending)
                 self.pending.append(term)
         self.pause(len(self.scan.tokens), "")
         return self.values
+
+    def leave_text_field(self, *, is_new_cell: bool) -> None:
+        """In "Name: Ana   Age: 31", neither Name nor Ana labels the age."""
+        self.pending = [] if is_new_cell else self.pending[self.text_field :]
+        self.text_field = None
 
     def ends_noun(self, index: int) -> bool:
         """As "in" does in "8 points in 20 minutes"."""
@@ -167,30 +185,17 @@ class _Labeller:
         if last is not None and self.is_open and not last.label:  # "2 Tea 4.50"
             last.trailing = value.label
         if last is not None and self.names_nothing():
-            value.label, value.rank, value.definite = value.label | last.label, last.rank + 1, last.definite
+            value.label, value.rank, value.definite = last.label, last.rank + 1, last.definite
         else:
             value.definite = any(term.field is not None and term.field.means for term in self.pending)
         if self.is_part_of_label(token, gap):
             self.pending.append(self.term_at[index])
         else:
-            self.pending, self.last, self.is_open = [], value, True
+            self.pending, self.text_field, self.last, self.is_open = [], None, value, True
 
     def names_nothing(self) -> bool:
         """Whether the pending terms are at most units and marks: "2 x 4.50", "13.5 g/dL 12.0"."""
-        words = [self.scan.tokens[term.first] for term in self.pending]
-        if any(term.field for term in self.pending):
-            return False
-        return all(
-            word.key in unit_names()
-            or (
-                len(word.key) < 3
-                and word.text.isascii()
-                and not word.text.istitle()
-                and not word.text.isupper()
-            )
-            or word.key == "x"
-            for word in words
-        )
+        return all(term.field is None and _is_mark(self.scan.tokens[term.first]) for term in self.pending)
 
     def is_part_of_label(self, token: Token, gap: str) -> bool:
         if not is_label_like(token) or ":" in gap or ("\t" in gap and self.pending):

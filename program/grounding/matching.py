@@ -46,18 +46,17 @@ class Stated(NamedTuple):
 
     def approximates(self, exact: Decimal) -> bool:
         """Whether a size is correctly rounded to this, or lies where the hedge says."""
-        for size in self.amount.sizes():
-            shown = size * self.amount.scale
-            if rounds_to(
-                exact, shown, last_place(size.normalize() if self.hedge else size) * self.amount.scale
-            ):
-                is_close = abs(exact - shown) <= exact * _ABOUT_REACH
-                if self.hedge is None or is_close or rounds_to(exact, shown, last_place(size)):
-                    return True
+        return any(self._is_near(exact, size) for size in self.amount.sizes())
+
+    def _is_near(self, exact: Decimal, size: Decimal) -> bool:
+        scale = self.amount.scale
+        shown = size * scale
+        if self.hedge in ("over", "under"):
             beyond = exact - shown if self.hedge == "over" else shown - exact
-            if self.hedge in ("over", "under") and 0 <= beyond <= shown * _BOUND_REACH:
-                return True
-        return False
+            return 0 <= beyond <= shown * _BOUND_REACH
+        # After "about", trailing zeros are not digits shown.
+        is_round = self.hedge == "about" and abs(exact - shown) <= exact * _ABOUT_REACH
+        return rounds_to(exact, shown, last_place(size.normalize() if is_round else size) * scale)
 
 
 def exact_figures(stated: Stated, evidence: Evidence) -> Iterator[Figure]:
@@ -72,10 +71,12 @@ def exact_figures(stated: Stated, evidence: Evidence) -> Iterator[Figure]:
 def _is_exactly(stated: Stated, size: Decimal, figure: Figure, evidence: Evidence) -> bool:
     mine, theirs = stated.amount, figure.amount
     if mine.scale == theirs.scale:
-        # Of 60.000, only the reading "sixty thousand" can be written with other digits.
         return size == figure.size and (
             mine.digits == theirs.digits
-            or (_may_respell(mine, size, Conventions()) and _may_respell(theirs, size, evidence.conventions))
+            or (
+                mine.may_be_respelled(size)
+                and theirs.may_be_respelled(size, evidence.conventions.decimal_mark)
+            )
         )
     if size * mine.scale == figure.size * theirs.scale:
         return True
@@ -84,11 +85,6 @@ def _is_exactly(stated: Stated, size: Decimal, figure: Figure, evidence: Evidenc
     if mine.scale == 1:
         return stated.may_drop_scale
     return theirs.scale == 1 and _states_scale(evidence, mine.scale)
-
-
-def _may_respell(amount: Amount, size: Decimal, conventions: Conventions) -> bool:
-    sizes = conventions.sizes(amount)
-    return len(sizes) == 1 or size == max(sizes) or (size != size.to_integral_value() and size == sizes[0])
 
 
 def _states_scale(evidence: Evidence, scale: Decimal) -> bool:

@@ -48,6 +48,13 @@ class Amount(NamedTuple):
             return (max(point, comma),)
         return (point, comma)
 
+    def may_be_respelled(self, size: Decimal, mark: DecimalMark | None = None) -> bool:
+        """Whether a reading may be written with other digits. 60.000 may be 60000, but is never 60."""
+        sizes = self.sizes(mark)
+        return (
+            len(sizes) == 1 or size == max(sizes) or (size == sizes[0] and size != size.to_integral_value())
+        )
+
     @property
     def proven_mark(self) -> DecimalMark | None:
         """The decimal mark that this number alone shows."""
@@ -89,6 +96,7 @@ NUMBER = (
 _WITH_POINT = re.compile(r"(?:[1-9]\d{0,2}(?:(?:,\d\d)*(?:,\d{3})+|(?:[ ']\d{3})+)|\d*)(?:\.\d+)?")
 _WITH_COMMA = re.compile(r"(?:[1-9]\d{0,2}(?:[. ']\d{3})+|\d+)(?:,\d+)?")
 _GROUPING = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_FRACTION = re.compile(r"(?:([1-9]\d?) )?([1-9]\d?)/([2-68]|1[06]|32)(?![\w/]|[.,-]\d)")
 MAX_DIGITS = 40
 
 
@@ -120,6 +128,15 @@ def read_amount(match: re.Match[str]) -> Amount | None:
         percent=bool(match["percent"]),
         ordinal=bool(match["ordinal"]),
     )
+
+
+def match_fraction(text: str, start: int) -> tuple[int, Amount] | None:
+    """Where a proper fraction such as 3/4 or 1 1/2 ends, and its amount."""
+    match = _FRACTION.match(text, start)
+    if match is None or int(match[2]) >= int(match[3]) or text[start - 1 : start] == "/":
+        return None
+    size = int(match[1] or 0) + Decimal(match[2]) / Decimal(match[3])
+    return match.end(), Amount(match[0], size, size)
 
 
 def vulgar_fraction(character: str) -> Decimal:

@@ -13,7 +13,7 @@ from ledgermind.program.grounding.numbers import Amount
 
 _JOINERS = frozenset({"and", "point", "et", "virgule", "y", "coma", "komma", "e"})
 _COLLECTIVES = {"dozen": 12, "pair": 2, "twice": 2, "duo": 2, "trio": 3}
-_LONGEST = 12
+_DENOMINATORS = {"half": 2, "third": 3, "quarter": 4, "fifth": 5, "tenth": 10}
 _CONVERTED = re.compile(r"(\d+(?:[.,]\d+)?)(?: (10{3,}))?(st|nd|rd|th|\.|[ºª]|er|ère|ème|e)?")
 
 _HAN_DIGITS = {
@@ -66,11 +66,20 @@ def read_spelled(phrase: str, language: str) -> Amount | None:
 def leading_number(words: Sequence[str], language: str) -> tuple[int, Amount] | None:
     """How many of these adjacent lower-case words spell one number, and that number."""
     length = 0
-    for word in words[:_LONGEST]:
+    for word in words:
         if word not in _JOINERS and read_spelled(word, language) is None:
             break
         length += 1
     for count in range(length, 0, -1):
         if amount := read_spelled(" ".join(words[:count]), language):
-            return count, amount
+            return _with_what_follows(count, amount, words[count:])
     return None
+
+
+def _with_what_follows(count: int, amount: Amount, rest: Sequence[str]) -> tuple[int, Amount]:
+    if "".join(rest[:2]).startswith("percent"):
+        return count + (2 if rest[0] == "per" else 1), amount._replace(percent=True)
+    denominator = _DENOMINATORS.get(rest[0].removesuffix("s"), 0) if rest else 0
+    if amount.sizes()[0] < denominator and rest[0].endswith("s") == (amount.sizes()[0] > 1):
+        return count + 1, Amount.exact(amount.sizes()[0] / denominator, spelled=True)
+    return count, amount

@@ -6,19 +6,20 @@ import re
 import unicodedata
 
 from rapidfuzz import fuzz
+from rapidfuzz.distance import OSA
 
 from ledgermind.program.grounding.evidence import Evidence, needle_of
-from ledgermind.program.grounding.records import Match, Testimony, Verdict
+from ledgermind.program.grounding.lines import read_line
+from ledgermind.program.grounding.records import Failure, Match, Testimony, Verdict
 from ledgermind.program.grounding.rows import Stretch
 from ledgermind.program.grounding.text import content_words
 from ledgermind.program.grounding.tokens import scan
-from ledgermind.program.grounding.values import is_near_miss
 
 _READABLE_SCRIPTS = ("LATIN", "CJK", "HIRAGANA", "KATAKANA", "FULLWIDTH", "MICRO", "MASCULINE", "FEMININE")
 _NEAR_SIMILARITY = 75
 _MIN_COVERAGE = 0.6
 _SHORTEST_FUZZY = 4
-_QUOTED = re.compile(r"""["“]([^"“”]{2,200})["”]""")
+_LONGEST_FUZZY = 400
 
 
 def weigh_observation(text: str, verdict: Verdict, evidence: Evidence) -> Testimony:
@@ -62,29 +63,34 @@ def _words_agree(text: str, verdict: Verdict) -> bool:
 
 def _instead(text: str, verdict: Verdict, evidence: Evidence) -> tuple[Match, ...]:
     """What is printed in the place of the words that failed, or else of the whole text."""
-    failures = [failure for failure in verdict.failures if failure.check != "coverage"]
-    nearest = tuple(
-        failure.nearest
-        for failure in failures
-        if failure.nearest
-        and (
-            failure.check == "label"
-            or is_near_miss(failure.words, failure.nearest.words)
-            or _has_label(text, failure.nearest, evidence)
-        )
-    )
-    if nearest:
+    if nearest := tuple(
+        failure.nearest for failure in verdict.failures if failure.nearest and _is_near(failure)
+    ):
         return nearest
-    needle = needle_of(text)
-    if len(needle) < _SHORTEST_FUZZY or len(evidence.stream.text) * 2 < len(needle):
-        return ()
-    found = fuzz.partial_ratio_alignment(needle[:400], evidence.stream.text, score_cutoff=_NEAR_SIMILARITY)
-    if found is None:
-        return ()
-    return tuple(stretch.match() for stretch in evidence.stream.stretches(found.dest_start, found.dest_end))
+    needle, stream = needle_of(text)[:_LONGEST_FUZZY], evidence.stream
+    if len(needle) >= _SHORTEST_FUZZY and len(stream.text) * 2 >= len(needle):
+        found = fuzz.partial_ratio_alignment(needle, stream.text, score_cutoff=_NEAR_SIMILARITY)
+        if found and not _has_other_value(verdict):
+            return tuple(stretch.match() for stretch in stream.stretches(found.dest_start, found.dest_end))
+    return _label_without_value(text, evidence)
 
 
-def _has_label(text: str, match: Match, evidence: Evidence) -> bool:
-    words = set(content_words(text))
-    rows = (row for row in evidence.rows if row.passage.id == match.entry)
-    return any(not words.isdisjoint(content_words(row.text)) for row in rows)
+def _is_near(failure: Failure) -> bool:
+    """Both may have misread a character."""
+    assert failure.nearest is not None
+    own, printed = needle_of(failure.words), needle_of(failure.nearest.words)
+    allowed = 2 if len(own) > _SHORTEST_FUZZY else 1
+    return failure.check == "label" or OSA.distance(own, printed) <= allowed
+
+
+def _has_other_value(verdict: Verdict) -> bool:
+    return any(failure.check == "number" and failure.nearest for failure in verdict.failures)
+
+
+def _label_without_value(text: str, evidence: Evidence) -> tuple[Match, ...]:
+    """OCR may have read the label and missed what stands with it."""
+    for label in (value.label for value in read_line(text).values if value.label):
+        rows = [row for row in evidence.rows_by_word.get(min(label), ()) if row.line.term_set == label]
+        if rows and not any(mention.label == label for mention in evidence.mentions):
+            return (rows[0].match(0, len(rows[0].text)),)
+    return ()

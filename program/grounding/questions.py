@@ -11,7 +11,7 @@ from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.fields import BY_NAME, Field, prevailing
 from ledgermind.program.grounding.lines import Line, read_line
 from ledgermind.program.grounding.records import Match, ValueType
-from ledgermind.program.grounding.terms import Term, label_of, word_term
+from ledgermind.program.grounding.terms import Term, frame_terms, label_of, word_term
 from ledgermind.program.grounding.text import is_function_word, is_unspaced
 from ledgermind.program.grounding.vocabulary import INDIRECT, SELLERS, YES_NO_OPENERS
 
@@ -24,7 +24,7 @@ _STATISTIC = re.compile(r"^what (s |is |was )?(the )?(percent|percentage|share|r
 _WHO = re.compile(r"^(who|whom|wer|qui|quien|chi|quem)\b|谁")
 _WHEN = re.compile(r"^(when|wann|quand|cuando|quando|wanneer)\b|什 么 时 候|哪 天")
 _OPEN = re.compile(
-    r"\b(which|whose|where|welche[mnrs]?|wo|donde)\b|哪|^what (kind|type|sort|year|month|day|does|do|did)\b"
+    r"\b(which|whose|where|welche[mnrs]?|wo|donde)\b|哪|^what (kind|type|sort|year|month|day|does|do|did)\b(?!.* cost$)"
     r"|^how (?!much)| (about|for|of|say|says)$"
 )
 _NUMBERED = re.compile(r"\w (number|no|id|code)\b(?! of)|\wnummer\b|\bnumero d|编 号")
@@ -38,6 +38,7 @@ def _terms(words: str) -> frozenset[str]:
 
 
 _NAMING = _terms("name called heisst nom nombre nome naam 名 称 叫 字")
+_PAYING = _terms("pay spend spent owe customer purchase transaction order") | {"@payment"}
 _FILLERS = _terms("id code rate satz taux tasa 钱")
 
 
@@ -57,6 +58,8 @@ class Query:
     """It asks for the something number, ID or code."""
     asks_seller: bool = False
     asks_rate: bool = False
+    frame: frozenset[str] = frozenset()
+    """Words such as "amount", which count only if the page uses them as a label."""
     figures: frozenset[str] = frozenset()
     """The keys of the numbers that it gives."""
 
@@ -80,6 +83,7 @@ def read_question(question: str) -> Query:
     query = Query(
         label_of(terms) - _FILLERS or label_of(terms),
         cues=_cues(line),
+        frame=frozenset(frame_terms(line.scan, range(len(line.scan.tokens)))),
         is_open=any(cue.search(words) for cue in (_OPEN, _COUNTING, _WHEN)),
         figures=frozenset(value.token.key for value in line.values) - line.term_set,
     )
@@ -135,7 +139,7 @@ def _asked_terms(line: Line) -> list[Term]:
         around = range(max(term.first - reach, 0), min(term.last + reach + 1, len(line.scan.tokens)))
         return term.field is None and _names_seller(line, around)
 
-    return [term for term in line.terms if not is_seller(term) and not (is_total and term.text == "@payment")]
+    return [term for term in line.terms if not is_seller(term) and not (is_total and term.text in _PAYING)]
 
 
 def _cues(line: Line) -> frozenset[str]:
@@ -150,9 +154,10 @@ def _head_field(line: Line, terms: list[Term]) -> Field | None:
     tokens = line.scan.tokens
     if is_unspaced(line.scan.text):  # the head of a phrase comes last
         return next((term.field for term in reversed(terms) if term.field), None)
-    if not terms or any(
-        token.key in _PLACES for token in tokens[max(terms[0].first - 2, 0) : terms[0].first]
-    ):
+    before = (
+        {token.key for token in tokens[max(terms[0].first - 2, 0) : terms[0].first]} if terms else _PLACES
+    )
+    if not _PLACES.isdisjoint(before) and not (terms and terms[0].text == "@total"):  # "in total"
         return None
     phrase = terms[:1]
     for term in terms[1:]:

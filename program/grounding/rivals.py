@@ -11,12 +11,14 @@ from ledgermind.program.grounding.terms import fields_for
 from ledgermind.program.grounding.tokens import Token
 from ledgermind.program.grounding.vocabulary import INDIRECT
 
+_MAX_PLACES = 20
+
 
 def best_placed(claim: Claim, value: Value, found: list[Mention]) -> Mention:
     """Of the places that show a value, the one that the claim most likely means."""
     if len(found) == 1:
         return found[0]
-    wanted, context = value.label | value.trailing, claim.line.term_set
+    wanted, context = claim.wanted(value), claim.line.term_set
     return max(
         found,
         key=lambda m: (len(m.terms & wanted), len(m.row.line.term_set & context), -len(m.label - wanted)),
@@ -27,22 +29,40 @@ def rival_of(claim: Claim, value: Value, found: list[Mention]) -> Mention | None
     """A different value that has the claim's label, when no place that shows the stated one has."""
     if any(mention.row.line.is_prose for mention in found):
         return _rival_in_prose(claim, value, found)
-    wanted = value.label | value.trailing
-    fits = {mention.terms & wanted for mention in found}
-    if wanted in fits:
+    wanted = claim.wanted(value)
+    if any(wanted <= mention.terms and mention.label <= wanted for mention in found):
         return None
     index = claim.evidence.mentions_by_term
     others = {other: None for term in sorted(wanted) for other in index.get(term, ())}
-    rivals = [
-        other
-        for other in others
-        if not (other.is_tick or other.row.line.is_prose)
-        and other not in found
-        and is_comparable(value.token, other.token)
-    ]
-    rivals.sort(key=lambda rival: -len(rival.terms & wanted))
-    winners = [next((rival for rival in rivals if own < rival.terms & wanted), None) for own in fits]
-    return winners[0] if all(winners) else None
+    winners = []
+    for mention in found[:_MAX_PLACES]:
+        rivals = [
+            other
+            for other in others
+            if _outranks(other, mention, wanted) and _can_compete(other, value, found)
+        ]
+        if not rivals:
+            return None
+        winners += rivals
+    return max(
+        winners,
+        key=lambda rival: (len(rival.terms & wanted), len(rival.label & wanted), rival.label <= wanted),
+    )
+
+
+def _outranks(rival: Mention, mention: Mention, wanted: frozenset[str]) -> bool:
+    """It has more of the claim's terms, or the same ones with no others: Tea, as against Tea cake."""
+    own, theirs = mention.terms & wanted, rival.terms & wanted
+    if own != theirs:
+        return own < theirs
+    is_exact = bool(rival.label) and rival.label <= wanted
+    return is_exact and not mention.label <= wanted and mention.fields.isdisjoint(wanted)
+
+
+def _can_compete(rival: Mention, value: Value, found: list[Mention]) -> bool:
+    return not (rival.is_tick or rival.row.line.is_prose or rival in found) and is_comparable(
+        value.token, rival.token
+    )
 
 
 def _rival_in_prose(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
@@ -63,7 +83,7 @@ def _rival_in_prose(claim: Claim, value: Value, found: list[Mention]) -> Mention
 
 def is_labelled_otherwise(claim: Claim, value: Value, mention: Mention) -> bool:
     """With no rival in sight: the claim calls it a fax and the page a phone, or a pizza and the page tea."""
-    wanted = value.label | value.trailing
+    wanted = claim.wanted(value)
     if (
         not wanted.isdisjoint(mention.terms)
         or mention.row.line.is_prose

@@ -17,6 +17,7 @@ _PHRASES = BY_SPELLING.keys() | FRAME_PHRASES
 _PREFIXES = {phrase[:end] for phrase in _PHRASES for end in range(1, len(phrase) + 1)}
 _PIECES = {piece for piece in _PHRASES | FRAME_WORDS if len(piece) > 2} | CURRENCY_WORDS.keys() | {"no", "nr"}
 _KINDS_OF_FIELD = {field.term: KINDS_OF_TYPE.get(field.type or "text", ()) for field in FIELDS}
+_PLACES = frozenset({"on", "in", "this"})
 _LONGEST_COMPOUND = 40
 _VERBS = ("is", "was", "has", "had", "and", "costs")
 
@@ -116,6 +117,24 @@ def _compound(word: str) -> tuple[str, ...]:
     return ()
 
 
+def _is_whole_cell(scan: Scan, index: int) -> bool:
+    """A row can be called "Costs", and a column "Amount"."""
+    before, after = scan.gap_before(index), scan.gap_before(index + 1)
+    if "\t" not in before + after or scan.tokens[index].key in ("no", "nr") and "." in after:
+        return False
+    return (index == 0 or "\t" in before) and (index + 1 == len(scan.tokens) or "\t" in after)
+
+
+def frame_terms(scan: Scan, tokens: range) -> set[str]:
+    """The words about the medium that could also be a label: "the amount", but not "on this receipt"."""
+    keys = [token.key for token in scan.tokens]
+    return {
+        word_term(keys[index])
+        for index in tokens
+        if keys[index] in FRAME_WORDS and _PLACES.isdisjoint(keys[max(index - 2, 0) : index])
+    }
+
+
 def _is_distinctive(scan: Scan, index: int) -> bool:
     token = scan.tokens[index]
     if len(token.key) == 1 and token.text.isupper():  # "Plan A", but not "A plan"
@@ -127,7 +146,7 @@ def _is_distinctive(scan: Scan, index: int) -> bool:
         )
         return not (token.text in "AI" and opens_phrase and next_word.isalpha() and next_word not in _VERBS)
     if token.key in FRAME_WORDS or token.key in CURRENCY_WORDS:
-        return False
+        return token.key not in CURRENCY_WORDS and _is_whole_cell(scan, index)
     return (
         not is_function_word(token.key, scan.language)
         or token.key in RESPONSES

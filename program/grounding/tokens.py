@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from datetime import time
-from decimal import Decimal
 from functools import lru_cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from ledgermind.program.grounding.dates import Day, match_date, match_time, month_names
 from ledgermind.program.grounding.fields import BY_SPELLING
-from ledgermind.program.grounding.numbers import NUMBER, Amount, read_amount, vulgar_fraction
+from ledgermind.program.grounding.numbers import NUMBER, Amount, match_fraction, read_amount, vulgar_fraction
 from ledgermind.program.grounding.numerals import HAN_NUMERAL, leading_number, read_han, read_spelled
 from ledgermind.program.grounding.records import ValueType
 from ledgermind.program.grounding.text import WORD, fold, language_of, plain, squash
@@ -60,6 +60,7 @@ _PHONE = (
     r"|0\d{1,4}(?: ?[/-] ?| )\d{2,8}(?:[ -]\d{2,5}){0,3}|0\d(?:\.\d\d){4}"
     r"|(?:1-)?\d{3}[.-]\d{3}[.-]\d{4}|\d{2,4}-(?:\d{6,8}|\d{4}[ -]\d{4}))(?![.,]?\d|-?[A-Za-z]\b)"
 )
+_LONGEST_NUMERAL = 12
 _PHONE_DIGITS = range(7, 16)
 _NUMBER = re.compile(NUMBER)
 _TOKEN = re.compile(
@@ -69,10 +70,10 @@ _TOKEN = re.compile(
     rf"|(?:[A-Za-z0-9-]{{2,63}}\.){{1,4}}(?:{_DOMAINS}|COM|ORG|NET)(?:\.[A-Za-z]{{2}})?(?![A-Za-z0-9]))"
     r"(?:/[!#-'*-;=?-~]*)?(?<![.,;:!?']))"
     rf"|(?P<phone>{_PHONE})|(?P<number>{NUMBER})|(?P<han>{HAN_NUMERAL})|(?P<fraction>[¼-¾⅐-⅞])"
-    rf"|(?P<dotted>[A-Z](?:\.[A-Z]){{1,5}}(?![A-Za-z]))|(?P<word>{WORD})"
+    rf"|(?P<graded>[A-Z]{{1,2}}[+-](?![^\s.,;]))|(?P<dotted>[A-Z](?:\.[A-Z]){{1,5}}(?![A-Za-z]))|(?P<word>{WORD})"
 )
 _CODE = re.compile(r"[A-Za-z0-9]{1,40}(?:[-/_][A-Za-z0-9]{1,40}){0,8}(?![A-Za-z0-9]|[.,]\d)")
-_LETTERS_THEN_FIGURE = re.compile(r"[A-Za-z]+\d|[A-Z]+(?:[-/_][A-Z]+)*[-/_][A-Z]*\d")
+_LETTERS_THEN_FIGURE = re.compile(r"[A-Za-z]+\d|[A-Z]+(?:[-/_][A-Z]+)*[-/_][A-Z]*\d|[A-Za-z]+-(?:0|\d+-\d)")
 _FIGURES_AS_CODE = re.compile(
     r"\d+[A-Za-z]+\d|\d{4,}-?[A-Z]$|\d+[-/][A-Z]+[-/]?\d|0\d\d|\d{16}|\d+(?:[-/]\d+){2}(?<=\d{3})"
 )
@@ -106,6 +107,8 @@ def _token(text: str, match: re.Match[str]) -> Token:
             return Token("url", start, end, printed, re.sub(r"^(https?://)?(www\.)?|/$", "", printed.lower()))
         case "han":
             return _number(text, start, end, read_han(printed))
+        case "graded":  # a blood group, a mark
+            return Token("word", start, end, printed, printed.lower())
         case "dotted":
             return Token("word", start, end, printed, squash(printed))
         case "fraction":
@@ -160,6 +163,8 @@ def _from_figure(text: str, match: re.Match[str]) -> Token:
         code = None if match["exponent"] else _CODE.match(text, start)
         if code and _FIGURES_AS_CODE.match(code[0]) and not _TIMES.fullmatch(code[0]):
             return _identifier(text, start, code.end())
+        if fraction := match_fraction(text, start):
+            return _number(text, start, *fraction)
     if amount := read_amount(match):
         return _number(text, match.start(), match.end(), amount)
     return _identifier(text, start, match.end("digits"))
@@ -169,24 +174,18 @@ def _with_number_words(text: str, tokens: list[Token], language: str) -> Iterato
     index = 0
     while index < len(tokens):
         token, length = tokens[index], 1
-        if token.kind == "word" and read_spelled(token.text.lower(), language):
-            words = _adjacent_words(text, tokens[index : index + 12])
-            length, amount = leading_number(words, language) or (1, Amount.exact(Decimal(0)))
-            end = tokens[index + length - 1].end
-            amount = amount._replace(
-                percent=words[length : length + 1] == ["percent"]
-                or words[length : length + 2] == ["per", "cent"]
-            )
-            token = Token(
-                "number", token.start, end, text[token.start : end], squash(text[token.start : end]), amount
-            )
+        opens_number = token.kind == "word" and read_spelled(token.text.lower(), language)
+        if opens_number and (found := leading_number(_adjacent_words(text, tokens, index), language)):
+            length, amount = found
+            printed = text[token.start : tokens[index + length - 1].end]
+            token = Token("number", token.start, token.start + len(printed), printed, squash(printed), amount)
         yield token
         index += length
 
 
-def _adjacent_words(text: str, tokens: list[Token]) -> list[str]:
-    words = [tokens[0].text.lower()]
-    for previous, token in zip(tokens, tokens[1:], strict=False):
+def _adjacent_words(text: str, tokens: list[Token], first: int) -> list[str]:
+    words = [tokens[first].text.lower()]
+    for previous, token in pairwise(tokens[first : first + _LONGEST_NUMERAL]):
         if token.kind != "word" or text[previous.end : token.start] not in (" ", "-"):
             break
         words.append(token.text.lower())

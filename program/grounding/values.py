@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from datetime import date, time
 from decimal import Decimal
 
@@ -19,6 +20,8 @@ from ledgermind.program.grounding.units import unit_names
 from ledgermind.program.grounding.vocabulary import FUNCTION_WORDS
 
 _NO_CONVENTIONS = Conventions()
+_LIMITS = re.compile("[<>≤≥]")
+_PHONE_DIGITS = range(5, 21)
 _LONG_TEXT = 12
 
 
@@ -35,7 +38,7 @@ def sole_value(text: str) -> Token | None:
     """The value that a text consists of, give or take a unit."""
     text = bare(text)
     tokens = scan(text).tokens
-    if tokens and tokens[0].kind != "word":
+    if tokens and tokens[0].kind != "word" and not _LIMITS.search(text):
         rest = text[tokens[0].end :].strip(" °").lower()
         return tokens[0] if not squash(rest) or rest in unit_names() or f"°{rest}" in unit_names() else None
     for language in FUNCTION_WORDS:
@@ -73,10 +76,9 @@ def same_value(a: str, b: str) -> bool:
 
 
 def _spelling(text: str) -> str:
-    signs = "-" * sum(
-        token.amount is not None and token.amount.sign == "minus" for token in scan(text).tokens
-    )
-    return signs + needle_of(text) or text.strip()
+    """Letters and digits, and the symbols that change what they say."""
+    minuses = sum(token.amount is not None and token.amount.sign == "minus" for token in scan(text).tokens)
+    return "-" * minuses + "".join(_LIMITS.findall(text)) + needle_of(text) or text.strip()
 
 
 def _unit(text: str) -> str | None:
@@ -88,17 +90,14 @@ def _same_amount(one: Amount, other: Amount) -> bool:
         return False
     if one.digits == other.digits and one.scale == other.scale:
         return (one.sign == "none") == (other.sign == "none")
-    # 60.000 is sixty thousand or sixty to three places, and neither is printed as 60.
-    is_ambiguous = any(len(amount.sizes()) > 1 and amount.scale == 1 for amount in (one, other))
-    if is_ambiguous and one.scale == other.scale:
-        return (
-            any(
-                squash(one.digits) == squash(other.digits) and first.sizes() == (max(second.sizes()),)
-                for first, second in ((one, other), (other, one))
-            )
-            and (one.sign == "none") == (other.sign == "none")
-        ) or (signed_value(one) == signed_value(other) and abs(signed_value(one)) >= 1000)
-    return signed_value(one) == signed_value(other)
+    return not _respellings(one).isdisjoint(_respellings(other)) and (
+        len(one.sizes()) == 1 or len(other.sizes()) == 1 or one.scale != other.scale
+    )
+
+
+def _respellings(amount: Amount) -> set[Decimal]:
+    sign = 1 if amount.sign == "none" else -1
+    return {sign * size * amount.scale for size in amount.sizes() if amount.may_be_respelled(size)}
 
 
 def is_near_miss(a: str, b: str) -> bool:
@@ -135,16 +134,14 @@ def parse_value(
 
 
 def looks_like_phone(text: str) -> bool:
-    tokens = scan(text).tokens
     digits = sum(character.isdecimal() for character in text)
-    return (
-        5 <= digits <= 20
-        and not any(token.kind in ("date", "email", "url") and digits < 9 for token in tokens)
-        and not any(
-            token.amount is not None and (token.amount.currency or "," in token.amount.digits)
-            for token in tokens
-        )
-    )
+    return digits in _PHONE_DIGITS and not any(map(_is_no_phone, scan(text).tokens))
+
+
+def _is_no_phone(token: Token) -> bool:
+    if token.amount is not None:
+        return bool(token.amount.currency) or "," in token.amount.digits or token.amount.digits[-3:-2] == "."
+    return token.kind in ("email", "url", "time") or (token.kind == "date" and "/" in token.text)
 
 
 def _settled_number(token: Token, amount: Amount, conventions: Conventions, *, is_money: bool) -> Decimal:
