@@ -17,6 +17,7 @@ from ledgermind.signatures.judging import AtomicClaim, Label, LabelClaims, Split
 
 MAX_CLAIMS = 10
 MAX_CHARACTERS = 20_000
+"""Of longer reasoning the end is kept, where it concludes."""
 
 _IDS = r"[ecd]\d+(?:\s*[,;]\s*[ecd]\d+)*"
 _CITATION = re.compile(rf"\s*(?:\[{_IDS}\]|\({_IDS}\))", re.IGNORECASE)
@@ -69,11 +70,11 @@ class Auditor:
         self._label = dspy.Predict(LabelClaims)
 
     def __call__(self, question: str, pages: Sequence[Page], reasoning: str, answer: str | None) -> Judged:
-        # Citations would give LedgerMind away. Of a long text the end is kept, where it concludes.
-        text = _CITATION.sub("", reasoning).strip()[-MAX_CHARACTERS:]
+        # Citations would give LedgerMind away.
+        text = _CITATION.sub("", reasoning).strip()
         if answer is not None:
             text = f"{text}\nAnswer: {answer}".strip()
-        claims = self._claims(question, text) if text else []
+        claims = self._claims(question, text[-MAX_CHARACTERS:]) if text else []
         if not claims:
             return Judged(claims=())
         images = [self._model.picture(page.preview(self._model.image_side())) for page in pages]
@@ -95,7 +96,7 @@ class Auditor:
         """All in one call. If the judge miscounts, no label can be placed, so each half is asked again."""
         numbered = "\n".join(f"{number}. {' '.join(claim.split())}" for number, claim in enumerate(claims, 1))
         inputs = {"images": images, "question": question, "claims": numbered}
-        labels: list[Label] = self._model.predict(self._label, inputs, meter=Meter()).labels
+        labels: list[Label] = self._model.predict(self._label, inputs, meter=Meter()).verdicts
         if len(labels) == len(claims) or (len(claims) == 1 and len(set(labels)) == 1):
             return labels[: len(claims)]
         if len(claims) == 1:

@@ -15,17 +15,19 @@ from ledgermind.metrics.statistics import Estimate, mean, share
 from ledgermind.optimize.batch import Progress, run_batch
 from ledgermind.optimize.compare import Standing
 from ledgermind.optimize.journal import Journal
-from ledgermind.optimize.pairing import difference, run_names, shared_rows
+from ledgermind.optimize.pairing import difference, has_its_images, run_names, shared_rows
 from ledgermind.optimize.plots import plot_radar
 from ledgermind.optimize.runs import INFO, Row, RunFolder
 from ledgermind.optimize.workers import Done, Threads
 from ledgermind.program.documents.loading import load_pages
+from ledgermind.program.documents.page import Page
+from ledgermind.program.documents.selection import shortlist
 from ledgermind.program.errors import InputError, require
 from ledgermind.program.ledger.claims import Question
-from ledgermind.program.ledger.events import PageOpened
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.record import Record
+from ledgermind.program.settings import Settings
 from ledgermind.program.storage import write_atomically
 
 if TYPE_CHECKING:
@@ -96,22 +98,23 @@ def audit(
 def _audit_question(
     auditor: Auditor, folders: Sequence[RunFolder], stamp: dict[str, str], rows: Sequence[Row]
 ) -> Done:
+    if not has_its_images(rows[0]):
+        raise InputError("Its images have changed or gone since the run, or were never files. Put them back.")
     traces = [folder.trace(row) for folder, row in zip(folders, rows, strict=True)]
-    pages = load_pages([Path(image) for image in rows[0].images])
-    opened = {(page.digest, page.file_page) for trace in traces if trace for page in trace.of(PageOpened)}
-    if not opened <= {(page.digest, page.file_page) for page in pages}:
-        raise InputError(
-            "Its images have changed since the run, or were never files. Run it again from files."
-        )
-    # Of a long document, the pages that either run was shown.
-    pages = [page for page in pages if not all(traces) or (page.digest, page.file_page) in opened]
     options = Question(text="", options=rows[0].options).lettered
     question = "\n".join([rows[0].question, *(f"{letter}. {text}" for letter, text in options.items())])
+    pages = _pages(rows[0], question)
     judged = [
         auditor(question, pages, reasoning_in(trace) if trace else _baseline_reasoning(row), row.answer)
         for row, trace in zip(rows, traces, strict=True)
     ]
     return Done({"id": rows[0].id, **stamp, "runs": [side.model_dump(mode="json") for side in judged]})
+
+
+def _pages(row: Row, question: str) -> list[Page]:
+    """The same for both runs. Of a long document, those that best fit the question."""
+    files = (load_pages(Path(image)) for image in row.images)
+    return [page for pages in files for page in shortlist(pages, question, Settings().max_pages_shown, None)]
 
 
 def _baseline_reasoning(row: Row) -> str:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import os
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ledgermind.data.hard_set import HardQuestion, RunOutcomes, mine_hard_set
-from ledgermind.optimize.pairing import QuestionKey, question_key
+from ledgermind.optimize.pairing import QuestionKey, has_its_images, question_key
 from ledgermind.optimize.runs import RESULTS, Row, RunFolder
 from ledgermind.program.errors import InputError
 from ledgermind.program.storage import write_atomically
@@ -50,23 +51,32 @@ def mine(
     folders = [run if isinstance(run, RunFolder) else RunFolder.open(run) for run in run_dirs]
     _refuse_unknown("model", vendors, {folder.info.model for folder in folders})
     questions, outcomes = _read(folders, vendors or {})
-    _refuse_unknown("source", quotas, {str(question["source"]) for question in questions.values()})
-    chosen = mine_hard_set(outcomes, size, questions=questions.values(), quotas=quotas, caps=caps, seed=seed)
+    _refuse_unknown("source", quotas, {str(row.columns["source"]) for row in questions.values()})
+    labels = ({**row.columns, "id": name} for name, row in questions.items())
+    chosen = mine_hard_set(outcomes, size, questions=labels, quotas=quotas, caps=caps, seed=seed)
     if not chosen:
         raise InputError(
             "No question qualifies: it needs a gold answer, a result from every vendor, and a run that got "
             "it wrong. Give runs on the same labelled data."
         )
-    lines = (json.dumps(questions[hard.id] | hard._asdict(), ensure_ascii=False) + "\n" for hard in chosen)
+    if lost := [hard.id for hard in chosen if not has_its_images(questions[hard.id])]:
+        warnings.warn(
+            f"The images of {len(lost)} questions, such as {lost[0][:60]!r}, have changed or gone since the "
+            f"run, or were never files. Correct their paths in {out}.",
+            stacklevel=2,
+        )
+    lines = (
+        json.dumps(_fields(questions[hard.id]) | hard._asdict(), ensure_ascii=False) + "\n" for hard in chosen
+    )
     write_atomically(out, "".join(lines).encode(errors="backslashreplace"))
     return chosen
 
 
 def _read(
     folders: Sequence[RunFolder], vendors: Mapping[str, str]
-) -> tuple[dict[str, dict[str, Any]], list[RunOutcomes]]:
+) -> tuple[dict[str, Row], list[RunOutcomes]]:
     ids: dict[QuestionKey, str] = {}
-    questions: dict[str, dict[str, Any]] = {}
+    questions: dict[str, Row] = {}
     outcomes = []
     for folder in folders:
         correct = {}
@@ -75,17 +85,17 @@ def _read(
                 name = row.id
                 while name in questions:  # Another data set's question has this id.
                     name += "+"
-                ids[key], questions[name] = name, _data_row(row, name, folder.info.data)
+                columns = row.columns | {"source": row.columns.get("source") or folder.info.data}
+                ids[key], questions[name] = name, row.model_copy(update={"columns": columns, "evidence": ()})
             correct[ids[key]] = row.correct
         model = folder.info.model
         outcomes.append(RunOutcomes(vendors.get(model) or vendor_of(model), correct))
     return questions, outcomes
 
 
-def _data_row(row: Row, name: str, source: str) -> dict[str, Any]:
-    asked = {"id": name, "question": row.question, "images": row.images, "options": row.options or None}
-    fields = asked | dict(row.example()) | asked
-    return fields | {"source": fields.get("source") or source}
+def _fields(row: Row) -> dict[str, Any]:
+    """As a line of a data file, with the question first for those who read it."""
+    return {"id": row.id, "question": row.question, **row.example().toDict()}
 
 
 def _refuse_unknown(kind: str, given: Mapping[str, object] | None, known: set[str]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import warnings
 from collections import Counter
 from collections.abc import Sequence
@@ -27,6 +28,13 @@ def run_names(folders: Sequence[RunFolder]) -> list[str]:
 def question_key(row: Row) -> QuestionKey:
     """An id alone is not enough: every file without ids has a `row-1`."""
     return row.id, row.question, row.digest
+
+
+def has_its_images(row: Row) -> bool:
+    """Whether the row's paths still give the images that were asked about. One given in memory has none."""
+    from ledgermind.optimize.grading import described  # It loads DSPy, which `compare` does without.
+
+    return all(map(os.path.isfile, row.images)) and bool(described(row.example())["digest"] == row.digest)
 
 
 def shared_rows(folders: Sequence[RunFolder]) -> list[list[Row]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import tempfile
 from collections.abc import Iterable
@@ -11,7 +12,7 @@ from pathlib import Path
 
 from ledgermind.optimize.plots import error_curve, plot_error_curves, plot_precision
 from ledgermind.optimize.runs import INFO, Row, RunFolder, Summary
-from ledgermind.optimize.tracking_store import Store, flat_metrics, logged
+from ledgermind.optimize.tracking_store import Store, flat_metrics, key_for, logged
 from ledgermind.optimize.tracking_traces import log_traces
 from ledgermind.program.ledger.claims import RANK
 
@@ -56,14 +57,13 @@ def _log(folder: RunFolder, store: Store) -> str:
     )
     # A resumed run may have more questions than before, and MLflow lets only tags change.
     tags = {"data": info.data, "data_fingerprint": params.pop("data_fingerprint"), "judge": info.judge}
+    tags["folder"] = str(folder.path.resolve())
     identity = f"{info.created.isoformat()} {json.dumps(params, sort_keys=True)}"
     with store.run(folder.path.resolve().name, identity) as run_id:
-        store.log(
-            run_id,
-            params=params,
-            metrics=_metrics(summary),
-            tags=tags | {"folder": str(folder.path.resolve())},
-        )
+        metrics = {name: value for name, value in _metrics(summary).items() if value is not None}
+        # MLflow cannot delete a metric, so one that scoring again left with no value is overwritten.
+        earlier = dict.fromkeys(store.client.get_run(run_id).data.metrics, math.nan)
+        store.log(run_id, params=params, metrics=earlier | metrics, tags=tags)
         _log_artifacts(store, run_id, folder, summary)
         log_traces(store, run_id, folder)
     return run_id
@@ -77,7 +77,7 @@ def _metrics(summary: Summary) -> dict[str, float | None]:
     for column, groups in summary.by.items():
         for value, figures in groups.items() if len(groups) <= _MAX_GROUPS else ():
             for name in figures.metrics.keys() & {"accuracy", "answered", "precision"}:
-                metrics[f"by/{column}/{value}/{name}"] = figures.metrics[name].value
+                metrics[key_for(f"by/{column}/{value}/{name}")] = figures.metrics[name].value
     return metrics
 
 
@@ -88,7 +88,7 @@ def _log_artifacts(store: Store, run_id: str, folder: RunFolder, summary: Summar
         _write_table(folder.rows(), files / _TABLE)
         if curve := error_curve(folder.rows()):
             plot_error_curves({folder.path.resolve().name: curve}, files / "error.png")
-        levels = {level: summary.metrics.get(f"precision_{level}") for level in reversed(RANK)}
+        levels = {str(level): summary.metrics.get(f"precision_{level}") for level in reversed(RANK)}
         if precision := {level: figure for level, figure in levels.items() if figure and figure.n}:
             plot_precision(precision, files / "precision.png")
         store.client.log_artifacts(run_id, name)

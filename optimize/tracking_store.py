@@ -33,6 +33,7 @@ _FIRST_CONTACT = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_T
 _WHILE_LOGGING = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2", "MLFLOW_HTTP_REQUEST_TIMEOUT": "60"}
 _DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
 _URL_SECRETS = re.compile(r"(?<=://)[^/\s]*@|\?[^\s'\"]+")
+_MAX_KEY = 250
 _MAX_PARAM = 6000
 _one_at_a_time = threading.Lock()
 
@@ -113,9 +114,13 @@ def flat_metrics(estimates: Mapping[str, Estimate], prefix: str = "") -> dict[st
 
 def key_for(name: str) -> str:
     """`name` in the characters that MLflow allows. Names that differ stay different."""
-    parts = (re.sub(r"[^\w.\- ]|^\.+$|^$", "_", part) for part in name.split("/"))
-    key = "/".join(parts)[:200]
-    return key if key == name else f"{key}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+    parts = (re.sub(r"[^\w.\- ]|^\.+|^$", "_", part) for part in name.split("/"))
+    key = "/".join(parts)
+    return (
+        key
+        if key == name and len(key) <= _MAX_KEY
+        else f"{key[: _MAX_KEY - 7]}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+    )
 
 
 def _open(name: str | None) -> Store:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ledgermind.cli.contrast import contrast
+from ledgermind.cli.progress import ProgressDisplay
 from ledgermind.cli.terminal import note, show, show_json
 
 
@@ -33,19 +34,21 @@ def run(
         json: Print the figures as JSON.
     """
     from ledgermind.optimize.audit import CLAIMS, RADAR, audit
-    from ledgermind.optimize.batch import Progress
     from ledgermind.optimize.runs import RunFolder
     from ledgermind.program.models.resolve import resolve_model
 
-    def tell(progress: Progress) -> None:
-        if progress.finished % max(1, progress.total // 10) == 0:
-            note(f"  {progress.finished} of {progress.total} audited")
-
     folders = RunFolder.open(first), RunFolder.open(second)
     judge = resolve_model(model, api_base=api_base).lm
-    report = audit(
-        *folders, out=out, judge=judge, limit=limit, workers=workers, max_calls=max_calls, progress=tell
-    )
+    with ProgressDisplay() as display:
+        report = audit(
+            *folders,
+            out=out,
+            judge=judge,
+            limit=limit,
+            workers=workers,
+            max_calls=max_calls,
+            progress=display,
+        )
     if json:
         show_json(report.model_dump(mode="json"))
     else:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _DECIMALS = {
     "rc": 2,
     "rd": 2,
+    "se": 2,
     "model_calls": 1,
     "tokens": 0,
     "cost": 4,

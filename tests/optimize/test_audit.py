@@ -23,7 +23,7 @@ def judge(request):
         lines = re.findall(r"(?:I see|Answer:|TOTAL) [^\n\"]*", asked)
         return {"claims": [{"text": line, "decisive": line in lines[-2:]} for line in lines]}
     claims = re.findall(r"\d+\. (?:I see|Answer:|TOTAL) [^\n\"]*", asked)
-    return {"labels": ["supported" if "18.37" in claim else "contradicted" for claim in claims]}
+    return {"verdicts": ["supported" if "18.37" in claim else "contradicted" for claim in claims]}
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def runs(tmp_path):
     lm = scripted_lm(
         observe={"observations": [seen("TOTAL 18.37")]},
         reason={"steps": [step("J", "I see TOTAL 18.37 [e1, e3]", "e3")]},
-        **dict.fromkeys(("decide", "re_answer", "verify_hypothesis"), {"answer": "B", "cites": ["c1"]}),
+        decide={"answer": "B", "cites": ["c1"]},
     )
     program = LedgerMind(lm, ocr=ScriptedOcr(RECEIPT), settings={"repairs_per_trigger": 0})
     result = program(question="What is the total?", images=[image], options=["4.50", "18.37"])
@@ -96,7 +96,7 @@ def test_a_dead_judge_or_a_changed_image_is_an_error_and_not_a_score(runs, tmp_p
 def test_ten_claims_are_kept_with_the_conclusion_and_a_miscount_places_no_label():
     def miscounting(request):
         reply = judge(request)
-        return {"labels": reply["labels"][:3]} if "labels" in reply else reply
+        return {"verdicts": reply["verdicts"][:3]} if "verdicts" in reply else reply
 
     reasoning = "\n".join(f"I see item {number}" for number in range(14))
     with ChatServer(miscounting) as server:

@@ -50,6 +50,12 @@ def test_data_sets_that_share_ids_stay_apart_under_quotas(runs, tmp_path):
     }
 
 
+def test_images_that_have_gone_are_named(runs, tmp_path):
+    (tmp_path / "receipt.png").unlink()
+    with pytest.warns(UserWarning, match="images of 3 questions, such as 'q2'"):
+        mine(*runs, out=tmp_path / "hard.jsonl")
+
+
 def test_a_vendor_is_the_models_family_whoever_serves_it():
     assert vendor_of("openrouter/anthropic/claude-opus-4") == vendor_of("anthropic/claude-haiku") == "claude"
 

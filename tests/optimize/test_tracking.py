@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import socket
 import subprocess
@@ -131,6 +132,9 @@ def test_a_resumed_folder_continues_its_run_and_a_new_one_does_not(mlflow_client
     assert [trace.info.tags["outcome"] for trace in traces] == ["right", "wrong", "abstained"]
     assert traces[0].info == kept
     assert len(mlflow_client.load_table(run.info.experiment_id, "questions.json")) == 3
+
+    replace_rows(folder, rows_ending("aaa"))
+    assert math.isnan(mlflow_client.get_run(log_run(folder)).data.metrics["precision"])
     assert log_run(write_run(tmp_path, rows_ending("r"))) != run_id
 
 

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 
 from ledgermind.metrics.faithfulness import faithfulness
+from ledgermind.optimize.grading import described
 from ledgermind.optimize.journal import Journal
 from ledgermind.optimize.runs import RESULTS, TRACES, Row, RunFolder, RunInfo
 
@@ -15,7 +16,8 @@ def row(name, ending, **fields):
         "abstained": {"correct": False},
         "failed": {"error": "The model is down."},
     }
-    return Row(**{"id": name, "question": f"Question {name}?", "gold": ["4"]} | endings[ending] | fields)
+    made = Row(**{"id": name, "question": f"Question {name}?", "gold": ["4"]} | endings[ending] | fields)
+    return made.model_copy(update={"digest": made.digest or described(made.example())["digest"]})
 
 
 def rows_ending(endings, **fields):
@@ -33,9 +35,9 @@ def traced_row(path, name, result, correct=True, **fields):
 
 def write_run(path, rows, **info):
     folder = RunFolder(path)
-    described = {"model": "scripted/model", "variant": "ledgermind", "questions": len(rows)}
+    usual = {"model": "scripted/model", "variant": "ledgermind", "questions": len(rows)}
     fingerprints = {"program_fingerprint": "program", "data_fingerprint": "data"}
-    folder.save_info(RunInfo(created=datetime.now(UTC), **described | fingerprints | info))
+    folder.save_info(RunInfo(created=datetime.now(UTC), **usual | fingerprints | info))
     replace_rows(folder, rows)
     return folder
 
