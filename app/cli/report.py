@@ -15,7 +15,7 @@ def run(source: Path, /, *files: Path, out: Annotated[Path, Parameter(name=["--o
 
     Args:
         source: A file saved by ask --trace, or a folder written by eval.
-        files: A trace's images or PDFs. By default they are looked for beside it and in the working directory.
+        files: A trace's images or PDFs. By default, looked for beside it and in the working directory.
         out: Where to save the page.
     """
     if out.is_dir() or any(out.resolve() == given.resolve() for given in (source, *files)):
@@ -55,7 +55,7 @@ def _of_trace(path: Path, files: Sequence[Path], out: Path) -> Path:
     found = {page.digest for page in pages}
     if missing := {opened.name for opened in trace.state.pages.values() if opened.digest not in found}:
         complain(
-            f"warning: {', '.join(sorted(missing))} was not found unchanged, so only its text is drawn. "
+            f"warning: found no unchanged copy of {', '.join(sorted(missing))}, so only text is drawn. "
             "Name the file after the trace to add the picture."
         )
     return write_report(trace, pages, out, altered=altered)

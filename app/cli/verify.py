@@ -16,6 +16,7 @@ _HEADLINES = {
     "other_files": "Not verified: the trace is intact, but it is about other files.",
     "checker_disagrees": "Not verified: the trace is intact, but this version of the checker disagrees.",
 }
+_RESEALED = "The seals match: they were recomputed after an edit, or a modified LedgerMind wrote the trace."
 _MOST_SHOWN = 20
 
 
@@ -44,6 +45,8 @@ def describe(found: Verification) -> str:
     ]
     if (more := len(found.problems) - _MOST_SHOWN) > 0:
         rows.append(("", f"and {more} more, which --json lists"))
+    if found.status == "altered" and all(problem.cause != "seal" for problem in found.problems):
+        rows.append(("note", _RESEALED))
     if not found.replayed:
         rows.append(("note", "The damage kept the remaining checks from being repeated."))
     if found.checker and found.checker != found.recorded_checker:

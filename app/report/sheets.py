@@ -16,7 +16,7 @@ _MAX_SIDE = 8000
 _JPEG_QUALITY = 72
 _MOSTLY_MARGIN = 0.5
 _CLOSE_UP_ASPECT = 2.6
-_STRIP_ASPECT = 14
+_CLOSE_UP_LINES = 11
 
 
 @dataclass(frozen=True)
@@ -33,15 +33,10 @@ class Sheet:
     def around(self, box: Box, line: int) -> Box:
         """A wide window on `box` and its neighbours. `line` is the height of its print."""
         padded = box.padded(line, line // 2)
-        width = max(padded.width, padded.height * _CLOSE_UP_ASPECT)
+        width = max(padded.width, padded.height * _CLOSE_UP_ASPECT, line * _CLOSE_UP_LINES)
         height = max(padded.height, width / _CLOSE_UP_ASPECT)
         window = padded.padded(round(width - padded.width) // 2, round(height - padded.height) // 2)
         return window.intersection(self.view)
-
-    def along(self, row: Box, box: Box) -> Box:
-        """A window one line high on `box`, with as much of the row before it as stays legible."""
-        left = max(row.x0, min(box.x0, box.x1 - _STRIP_ASPECT * box.height))
-        return box._replace(x0=left).padded(box.height // 2, box.height // 4).intersection(self.view)
 
 
 def sheets_of(state: State, pages: Sequence[Page]) -> dict[int, Sheet]:

@@ -1,7 +1,7 @@
 """The log, retold as the steps that a reader cares about."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ledgermind.program.ledger import events, outputs
 from ledgermind.program.ledger.claims import Audit
@@ -12,7 +12,7 @@ from ledgermind.report.wording import Tone, counted
 
 _WITNESS: dict[str, tuple[str, Tone]] = {
     "confirmed": ("The page confirms what the model saw", "good"),
-    "near_miss": ("The page reads slightly differently from what the model saw", "caution"),
+    "near_miss": ("The page differs slightly from what the model saw", "caution"),
     "contradicted": ("The page contradicts what the model saw", "bad"),
 }
 
@@ -33,6 +33,7 @@ class Step:
 def timeline(trace: Trace) -> Iterator[tuple[float, Step]]:
     """Each step, with the seconds from the start to its end."""
     audits: dict[str, Audit] = {}
+    told: set[str] = set()
     for event in trace.events:
         if isinstance(event, events.Audited):
             step = _audit(event, audits.get(event.claim), trace.state)
@@ -40,20 +41,25 @@ def timeline(trace: Trace) -> Iterator[tuple[float, Step]]:
         else:
             step = _step(event, trace.state)
         if step:
-            yield (event.at - trace.started.at).total_seconds(), step
+            # A failure that comes back unchanged is explained once. A repair always says why it was made.
+            repeated = step.detail in told and not step.repair
+            told.add(step.detail)
+            yield (
+                event.at.timestamp() - trace.started.at.timestamp(),
+                replace(step, detail="") if repeated else step,
+            )
 
 
 def _step(event: events.Event, state: State) -> Step | None:
     match event:
         case events.Routed(path="full"):
-            why = ", ".join(event.reasons).replace("direct_failed", "the quick answer failed")
-            return Step("Chose to work step by step", why and f"Because of: {why}.")
+            return Step("Went on step by step")
         case events.ModelCalled():
             cost = f"{counted(event.calls, 'call')}, {counted(event.tokens, 'token')}"
             return Step(f"Asked the model: {wording.stage(event.stage)}", aside=cost)
         case events.ToolCalled():
             return _tool(event)
-        case events.Witnessed() if event.outcome in _WITNESS:
+        case events.Witnessed() if event.outcome in _WITNESS and event.entry in state.entries:
             title, tone = _WITNESS[event.outcome]
             return Step(
                 title, quote=state.entries[event.entry].text, tone=tone, about=(event.entry, *event.by)
@@ -61,17 +67,17 @@ def _step(event: events.Event, state: State) -> Step | None:
         case events.StatusChanged():
             return _status(event, state)
         case events.Repaired():
-            result = "It helped" if event.grounded else "It did not settle it"
+            result = "Held" if event.grounded else "Still open"
             cost = "" if event.operator == "abstain" else f"{result} · {counted(event.cost, 'call')}"
             return Step(
                 f"Repair: {wording.repair(event.action)}", f"Why: {event.cause}", aside=cost, repair=True
             )
-        case events.Concluded():
-            rating = wording.rating_of(event.outcome)
-            subject = (event.question and event.question.field) or "Result"
-            about = tuple(cited.id for cited in event.outcome.evidence)
-            title = f"{subject}: {rating.title.lower()}"
-            return Step(title, quote=event.outcome.answer or "", tone=rating.tone, about=about)
+        case events.Concluded(question=None):
+            rating, about = (
+                wording.rating_of(event.outcome),
+                tuple(cited.id for cited in event.outcome.evidence),
+            )
+            return Step("Finished", "", event.outcome.answer or "", rating.tone, about, rating.title)
         case events.Failed():
             return Step("Stopped by an error", event.error, tone="bad")
     return None
@@ -100,7 +106,7 @@ def _tool(call: events.ToolCalled) -> Step:
 
 
 def _status(change: events.StatusChanged, state: State) -> Step:
-    verb = {"active": "Kept", "stale": "Expired:", "conflicted": "Disputed:", "dropped": "Dropped"}
+    verb = {"active": "Kept", "stale": "Retired", "conflicted": "Disputed", "dropped": "Dropped"}
     successor = change.superseded_by
     title = (
         f"Replaced {change.entry} by {successor}" if successor else f"{verb[change.status]} {change.entry}"
@@ -112,7 +118,7 @@ def _audit(event: events.Audited, before: Audit | None, state: State) -> Step | 
     claim, audit = state.claims.get(event.claim), event.audit
     if claim is None or (before and before.support == audit.support):
         return None
-    rating = wording.SUPPORT[audit.support]
+    rating = wording.rating_of_claim(claim, audit)
     subject = "answer" if claim.role == "decision" else "step"
     title = f"{'Rechecked' if before else 'Checked'} {subject} {claim.id}"
     return Step(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ledgermind.program.documents.page import Page
 from ledgermind.program.geometry import Box
-from ledgermind.program.ledger.claims import Audit, Claim
+from ledgermind.program.ledger.claims import Audit, Claim, Question
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.events import Failed
 from ledgermind.program.ledger.state import State
@@ -23,7 +23,7 @@ class Statement:
 
     claim: Claim
     audit: Audit
-    field: str | None
+    question: Question
     pieces: Pieces
     links: tuple[str, ...]
     """What it rests on, and what the evidence has in place of its failed words."""
@@ -80,12 +80,13 @@ class TraceView:
         return sheet, sheet.around(rows, line=min(mark.row.height for mark in finding.marks))
 
     def strip(self, finding: Finding) -> tuple[Sheet, Box] | None:
-        """A window one line high on the finding's first mark."""
+        """A window on the value alone, which may run over several lines."""
         if not finding.marks:
             return None
-        mark = finding.marks[0]
-        sheet = self.sheets[mark.page]
-        return sheet, sheet.along(mark.row, mark.box)
+        first = finding.marks[0]
+        box = Box.around(mark.box for mark in finding.marks if mark.page == first.page)
+        sheet = self.sheets[first.page]
+        return sheet, box.padded(first.box.height // 3, first.box.height // 10).intersection(sheet.view)
 
 
 def _statement(claim: Claim, state: State) -> Statement:
@@ -98,4 +99,4 @@ def _statement(claim: Claim, state: State) -> Statement:
         *(failure.nearest.entry for failure in audit.failures if failure.nearest),
     )
     pieces = mark_failures(claim.text, audit.failures)
-    return Statement(claim, audit, state.question_of(claim).field, pieces, tuple(dict.fromkeys(links)))
+    return Statement(claim, audit, state.question_of(claim), pieces, tuple(dict.fromkeys(links)))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ledgermind.program.ledger.claims import Outcome, ReasonCode, Support
+from ledgermind.program.ledger.claims import Audit, Claim, Outcome, ReasonCode, Support
 from ledgermind.program.ledger.entries import Entry
 
 Tone = Literal["good", "caution", "bad", "neutral"]
@@ -60,6 +60,7 @@ _STAGES = {
     "re_answer": "answer from the evidence alone",
     "visual_fallback": "second look at the image",
     "reflect": "second thoughts",
+    "extract_fields": "all fields at once",
     "take_computed": "the calculator's value",
     "snap": "taken from the page",
     "snap_to_nearest": "the nearest number seen",
@@ -100,6 +101,11 @@ def rating_of(outcome: Outcome) -> Rating:
     return rating_for(outcome.support, outcome.reason_code)
 
 
+def rating_of_claim(claim: Claim, audit: Audit) -> Rating:
+    """To say rightly that something is not there is no failure."""
+    return ABSENT if audit.code == "absent" and not claim.text else SUPPORT[audit.support]
+
+
 def rating_for(support: Support | Literal["unchecked"], code: ReasonCode | None) -> Rating:
     if support == "unchecked":
         return UNCHECKED
@@ -125,10 +131,8 @@ def repair(action: str) -> str:
     return _REPAIRS.get(action, action.replace("_", " "))
 
 
-def source(entry: Entry) -> str:
-    return (
-        f"Found by {entry.source}" if entry.kind == "retrieval" else _SOURCES.get(entry.source, entry.source)
-    )
+def source(tool: str) -> str:
+    return _SOURCES.get(tool, f"Found by {tool}")
 
 
 def status(entry: Entry) -> str:

@@ -11,7 +11,8 @@
     for (const element of document.querySelectorAll("[data-id]")) {
       if (ids.has(element.dataset.id)) element.classList.add("lit");
     }
-    if (!source.closest(".pane")) reveal(document.querySelector(".region.lit"), "smooth");
+    if (source.closest(".pane")) return;
+    reveal(document.querySelector(".pane .mark.lit") ?? document.querySelector(".region.lit"), "smooth");
   }
 
   // Scrolls the pane of pages alone: moving the whole window would take away what is being pointed at.
@@ -20,9 +21,14 @@
     const pane = box.closest(".pane");
     const inner = box.getBoundingClientRect();
     const outer = pane.getBoundingClientRect();
-    if (inner.top >= outer.top && inner.bottom <= outer.bottom) return;
+    const offset = (from, to) =>
+      inner[from] >= outer[from] && inner[to] <= outer[to] ? 0 : (inner[from] + inner[to] - outer[from] - outer[to]) / 2;
     const still = matchMedia("(prefers-reduced-motion)").matches;
-    pane.scrollBy({ top: inner.top - outer.top - outer.height / 3, behavior: still ? "instant" : behavior });
+    pane.scrollBy({
+      top: offset("top", "bottom"),
+      left: offset("left", "right"),
+      behavior: still ? "instant" : behavior,
+    });
   }
 
   const keep = (source) => light((kept = source));
@@ -33,5 +39,6 @@
   document.addEventListener("click", (event) => keep(sourceOf(event)));
   document.addEventListener("keydown", (event) => event.key === "Escape" && keep(null));
   document.addEventListener("audit-opened", showAnswer);
+  document.addEventListener("change", showAnswer); // The pages were enlarged, or put back.
   showAnswer();
 })();

@@ -1,0 +1,164 @@
+"""What the report says, read from its HTML."""
+
+import base64
+import html
+import io
+import re
+
+import pytest
+from PIL import Image
+
+from ledgermind import LedgerMind, Trace
+from ledgermind.program.documents import fetching
+from ledgermind.program.documents.loading import load_pages
+from ledgermind.program.grounding.records import Failure
+from ledgermind.program.ledger.events import PageOpened
+from ledgermind.report.findings import mark_failures
+from ledgermind.report.notebook import notebook_view
+from ledgermind.report.page import write_report
+from support.pages import encoded
+from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, stubborn_lm
+from support.traces import KINDS, RECEIPT_PNG, ask, extraction, says, searched
+
+
+@pytest.fixture
+def report(tmp_path):
+    def write(trace, pages=(), **options):
+        return write_report(trace, pages, tmp_path / "report.html", **options).read_text(encoding="utf-8")
+
+    return write
+
+
+def verdict(page):
+    return re.search(r'class="banner">.*?<strong>(.*?)</strong>', page)[1]
+
+
+def pictures(page):
+    found = re.findall(r'data:image/jpeg;base64,([^"&]+)', page)
+    return [Image.open(io.BytesIO(base64.b64decode(data))) for data in found]
+
+
+@pytest.mark.parametrize(
+    ("kind", "title"),
+    [
+        ("direct", "Confirmed"),
+        ("computed", "Confirmed"),
+        ("paper", "Not confirmed"),
+        ("phantom", "Held back"),
+        ("failed", "Did not finish"),
+    ],
+)
+def test_the_verdict_is_in_plain_words(report, kind, title):
+    assert verdict(report(KINDS[kind]())) == title
+
+
+def test_what_is_absent_is_told_apart_from_what_failed(report):
+    assert verdict(report(ask(stubborn_lm(says("9.99")), "What is the fax number?").trace)) == "Not found"
+    unsupported = ask(stubborn_lm(says("9.99")), "What is the fax number?", abstain=False)
+    assert verdict(report(unsupported.trace)) == "Failed its checks"
+
+
+def test_a_question_without_an_image_has_no_pages(report):
+    result = LedgerMind(scripted_lm(answer={"answer": "391", "expression": "17*23"}))("What is 17 times 23?")
+    page = report(result.trace)
+    assert verdict(page) == "Only reasoned" and 'class="pages"' not in page
+
+
+def test_failed_words_are_marked(report):
+    assert set(re.findall(r"<mark[^>]*>(.*?)</mark>", report(KINDS["phantom"]()))) == {"31.87", "Atlantis"}
+
+
+@pytest.mark.parametrize(
+    ("span", "pieces"),
+    [((6, 7), [("4 and ", False), ("4", True)]), ((90, 91), [("4", True), (" and 4", False)])],
+)
+def test_a_span_counts_only_if_it_holds_the_words(span, pieces):
+    assert mark_failures("4 and 4", [Failure(check="number", message="", words="4", span=span)]) == pieces
+
+
+def test_the_timeline_has_repairs_calls_and_what_became_of_entries(report):
+    reread, escalated = (
+        report(KINDS[kind]()).partition('class="timeline"')[2] for kind in ("reread", "escalated")
+    )
+    assert "Replaced e3 by" in reread and "Repair: read a disputed place again" in reread
+    assert "Dropped e4" in escalated and escalated.count("Asked the model") == 5
+
+
+@pytest.mark.parametrize(
+    ("origin", "links"),
+    [
+        ("https://shop.example/a?b=1", 2),
+        ("javascript:alert(1)", 0),
+        ("file:///prices.md", 0),
+        ("prices.md", 0),
+    ],
+)
+def test_only_web_addresses_are_links(report, origin, links):
+    page = report(searched(origin=origin))
+    assert origin in page and page.count("<a ") == links
+
+
+class TestPictures:
+    def test_a_page_is_stored_once(self, report):
+        [picture] = pictures(report(KINDS["direct"](), load_pages(RECEIPT_PNG)))
+        assert picture.width > picture.height
+
+    def test_another_picture_is_never_taken_for_it(self, report):
+        page = report(KINDS["direct"](), load_pages(encoded(page_with(["TOTAL 99.00"]))))
+        assert not pictures(page) and "To add the picture" in page
+        assert re.search(r"<text [^>]*>[^<]*18\.37</text>", page)
+
+    @pytest.mark.parametrize("given_turn", [0, 90, 180])
+    def test_it_is_turned_as_the_trace_says(self, report, given_turn):
+        sideways = Image.new("RGB", (200, 400), "black")
+        sideways.paste("white", (0, 0, 200, 200))
+        [page] = load_pages(sideways)
+        started, *_ = KINDS["direct"]().events
+        where = {"number": 1, "name": "scan", "digest": page.digest, "file_page": 1}
+        trace = Trace([started, PageOpened(at=started.at, size=(400, 200), turn=90, **where)])
+        shown = report(trace, [page.turned(given_turn)])
+        assert 'viewBox="0 0 400 200"' in shown
+        [picture] = pictures(shown)
+        assert picture.getpixel((100, 100))[0] > 200 > picture.getpixel((300, 100))[0]
+
+    def test_a_large_scan_makes_a_small_file(self, report):
+        large = page_with(RECEIPT).resize((6400, 2600))
+        trace = ask(stubborn_lm(says("18.37")), images=[large], settings={"preset": "paper"}).trace
+        page = report(trace, load_pages(large))
+        assert pictures(page) and len(page) < 150_000
+
+
+class TestFields:
+    def test_a_table_of_all_fields_leads(self, report):
+        page = report(extraction().trace)
+        assert verdict(page) == "All fields confirmed"
+        assert re.findall(r'class="meta name">(\w+)<', page) == ["subtotal", "tax", "total"]
+        assert page.index('<table class="fields"') < page.index('class="pages"')
+
+    def test_a_broken_rule_is_read_from_the_trace(self, report):
+        page = report(extraction(tax="2.00").trace)
+        assert verdict(page) == "Check 3 fields" and "17.37 + 2.00 = 18.37 is false" in page
+
+    def test_the_reasons_for_review_are_shown(self, report):
+        page = report(extraction().trace, review={"tax": "It may be 100.", "items": "A row is missing."})
+        assert verdict(page) == "Check 2 fields" and "It may be 100." in page and "A row is missing." in page
+
+
+class TestNotebook:
+    def test_a_result_shows_itself_in_a_frame_that_cannot_reach_the_notebook(self):
+        shown = ask(scripted_lm(answer=says("18.37")))._repr_html_()
+        assert shown.startswith("<iframe") and shown.count("<") == 2 and "allow-same-origin" not in shown
+        assert verdict(html.unescape(shown)) == "Confirmed" and pictures(html.unescape(shown))
+
+    def test_it_outlives_its_file(self, tmp_path):
+        (file := tmp_path / "receipt.png").write_bytes(RECEIPT_PNG)
+        result = LedgerMind(scripted_lm(answer=says("18.37")), ocr=ScriptedOcr(RECEIPT))(
+            "The total?", str(file)
+        )
+        assert pictures(result._repr_html_())
+        file.unlink()
+        assert "To add the picture" in result._repr_html_()
+
+    def test_it_downloads_nothing(self, monkeypatch):
+        monkeypatch.setattr(fetching, "download", lambda *_: pytest.fail("Showing a result downloaded."))
+        assert "To add the picture" in notebook_view(KINDS["direct"](), ["https://shop.example/receipt.png"])
