@@ -170,16 +170,12 @@ def _excerpt(mention: Mention) -> str:
 
 
 def _ambiguity(token: Token, conventions: Conventions) -> list[str]:
-    readings: Sequence[object] = ()
+    readings: Sequence[object] = [day.as_date() for day in conventions.days(token)] if token.days else ()
     if token.amount is not None and token.amount.scale == 1:
         readings = conventions.sizes(token.amount)
-    elif token.days:
-        readings = [day.as_date() for day in conventions.days(token)]
     if len(readings) < 2:
-        return None
-    return (
-        f"{token.text} is ambiguous: the evidence does not show whether it is {readings[0]} or {readings[1]}."
-    )
+        return []
+    return [f"{token.text} is ambiguous: the evidence leaves open whether it is {readings[0]} or {readings[1]}."]
 
 
 def _is_premise(claim: Claim, token: Token) -> bool:

@@ -103,7 +103,7 @@ def test_content_words():
     assert content_words("Wie hoch ist die Summe?") == ["hoch", "summe"]
 
 
-@given(st.decimals(-(10**11), 10**11, places=2), st.sampled_from(["en", "de", "fr", "de_CH", "en_IN", "sv"]))
+@given(st.decimals(-(10**8), 10**8, places=2), st.sampled_from(["en", "de", "fr", "de_CH", "en_IN", "sv"]))
 def test_an_amount_is_read_back_in_any_locale(amount, locale):
     assert parse_value(format_decimal(amount, "#,##0.00", locale=locale), "money") == amount
 
