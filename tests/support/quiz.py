@@ -5,6 +5,7 @@ Each question has its own gold answer, so a result that lands in the wrong row i
 
 import json
 import re
+import sys
 from pathlib import Path
 
 from support.scripted import page_with
@@ -54,3 +55,10 @@ def knows_all(request):
 
 def lines_of(folder):
     return [json.loads(line) for line in (Path(folder) / "results.jsonl").read_text().splitlines()]
+
+
+def eval_command(quiz, out, server, workers):
+    """The real command, for a process of its own."""
+    model = ["--model", server.model, "--api-base", server.url]
+    options = ["--out", str(out), "--workers", str(workers), "--no-track"]
+    return [sys.executable, "-m", "ledgermind", "eval", str(quiz), *options, *model]
