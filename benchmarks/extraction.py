@@ -1,6 +1,6 @@
 """How many extracted fields are accepted, and how many of those are right, on real receipts.
 
-    python benchmarks/extraction.py FOLDER [--limit N] [--labelled-only] [--part tune] [--show]
+    python benchmarks/extraction.py FOLDER [--limit N] [--labelled-only] [--day-first] [--part tune] [--show]
 
 FOLDER holds questions.jsonl, in which the rows with the template sroie_key_company, _date or _total label
 one field of a receipt. Seconds count only if LEDGERMIND_CACHE_DIR is a new folder, since OCR and replies are
@@ -69,16 +69,16 @@ def main() -> int:
     parser.add_argument("--limit", type=int, help="only the first so many receipts")
     parser.add_argument("--part", choices=("tune", "check"))
     parser.add_argument("--labelled-only", action="store_true", help="extract only the fields with a label")
+    parser.add_argument("--day-first", action="store_true", help="declare the date as date-dmy")
     parser.add_argument("--show", action="store_true", help="print each labelled field")
     arguments = parser.parse_args()
 
     program = LedgerMind(arguments.model)
+    kinds = FIELDS | ({"date": "date-dmy"} if arguments.day_first else {})
     scored, seconds, asked = [], [], 0
     receipts = labelled_receipts(arguments.folder, arguments.part)
     for image, labels in list(receipts.items())[: arguments.limit]:
-        wanted = {
-            name: kind for name, kind in FIELDS.items() if name in labels or not arguments.labelled_only
-        }
+        wanted = {name: kind for name, kind in kinds.items() if name in labels or not arguments.labelled_only}
         fields = program.extract(image, wanted)
         seconds.append(fields.usage.seconds)
         asked += len(wanted)

@@ -85,7 +85,8 @@ class Acceptance:
         try:
             value = typed_value(field, text, page)
         except AmbiguousValueError as error:
-            return result.doubted("ambiguous", str(error))
+            advice = " Or declare it as date-dmy or date-mdy." if field.type == "date" else ""
+            return result.doubted("ambiguous", f"{error}{advice}")
         except WrongTypeError as error:
             return result.doubted("wrong_type", str(error))
         result = replace(result, value=value)

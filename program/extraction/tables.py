@@ -11,7 +11,7 @@ from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.layout import Mention
 from ledgermind.program.grounding.questions import read_question
 from ledgermind.program.grounding.records import Failure, Match, Placement, Standing
-from ledgermind.program.grounding.tokens import KINDS_OF_TYPE
+from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Scan
 from ledgermind.program.grounding.values import same_value
 
 Item = Mapping[str, str]
@@ -176,12 +176,22 @@ def _suits(column: Field, value: Mention) -> bool:
 
 
 def _is_whole_cell(place: Place) -> bool:
-    """Not so for "Tea" in "Green Tea". The sign in "2 x Tea" is no part of the cell."""
+    """Not so for "Tea" in "Green Tea" or in "Tea 500 ml"."""
     for row, tokens in place:
-        scan = row.line.scan
-        for outside, gap in ((tokens.start - 1, tokens.start), (tokens.stop, tokens.stop)):
-            if 0 <= outside < len(scan.tokens) and "\t" not in scan.gap_before(gap):
-                neighbour = scan.tokens[outside]
-                if neighbour.kind == "word" and neighbour.key != "x":
-                    return False
+        scan, after = row.line.scan, tokens.stop
+        if _is_joined(scan, after) and (amount := scan.tokens[after].amount) and amount.is_bare_integer:
+            after += 1
+        for gap, neighbour in ((tokens.start, tokens.start - 1), (after, after)):
+            # The sign in "2 x Tea" is no part of the cell.
+            if (
+                _is_joined(scan, gap)
+                and scan.tokens[neighbour].kind == "word"
+                and scan.tokens[neighbour].key != "x"
+            ):
+                return False
     return True
+
+
+def _is_joined(scan: Scan, index: int) -> bool:
+    """Whether a token is in the same cell as the one before it."""
+    return 0 < index < len(scan.tokens) and "\t" not in scan.gap_before(index)

@@ -8,10 +8,9 @@ from ledgermind.program.extraction.schema import Field
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.tokens import scan
 from ledgermind.program.grounding.values import AmbiguousValueError, parse_value, same_value
+from ledgermind.program.ledger.support import truth_of
 
 Value = Decimal | date | time | str | int | float | bool
-
-_TRUTH = {"yes": True, "true": True, "no": False, "false": False}
 
 
 class WrongTypeError(InputError):
@@ -35,7 +34,7 @@ def _parsed(field: Field, text: str, page: Evidence) -> Value | None:
     if field.type == "text":
         return text
     if field.type == "boolean":
-        return _TRUTH.get(text.casefold().partition(",")[0].strip(" ."))
+        return truth_of(text)
     try:
         value = parse_value(text, field.value_type, page)
     except AmbiguousValueError:
