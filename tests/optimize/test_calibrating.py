@@ -115,8 +115,9 @@ def test_the_program_is_rebuilt_from_the_run_and_warns_when_changed(tmp_path, sm
 
         loaded = bill_program(program.lm).load(tmp_path / "out.json")
         assert loaded.fingerprint() == program.fingerprint()
-        assert loaded("What does the tea cost?", bills(1)[0].images).answer == "4.50"
-        assert loaded(HARD, bills(1)[0].images).reason_code == "low_confidence"
+        result = loaded("What does the tea cost?", bills(1)[0].images)
+        assert result.answer == "4.50"
+        assert result.trace.started.min_confidence == result.confidence
         assert not [warning for warning in recwarn if "calibration" in str(warning.message)]
         loaded.settings = loaded.settings.changed(zoom=2)
         with pytest.warns(UserWarning, match="other prompts or settings"):

@@ -6,10 +6,12 @@ import dspy
 import pytest
 
 from ledgermind import LedgerMind
+from ledgermind.data import split_by_image
 from ledgermind.optimize.compiling import compile_program
 from ledgermind.program.configuration import Calibration
 from ledgermind.program.errors import InputError, ModelError
 from ledgermind.program.models.resolve import make_lm
+from support.scripted import id_of, step
 from support.server import SERVER_ERROR, ChatServer
 from support.tuning import ADVICE, HARD, asked, bill_lm, bill_program, bill_server, bills, careless, reply
 
@@ -38,7 +40,7 @@ def test_each_optimizer_improves_a_model_that_heeds_its_prompt(optimizer, tmp_pa
 
     assert report.best.origin == optimizer
     assert report.before["objective"].value < report.after["objective"].value == 1
-    assert report.change["objective"].low > 0
+    assert report.change["accuracy"].value == 0.5
     assert loaded.fingerprint() == report.best.fingerprint != start.fingerprint()
     assert start.fingerprint() == report.candidates[0].fingerprint
     assert "answer" not in report.not_tuned
@@ -68,6 +70,22 @@ def test_demos_are_right_and_small():
     program = compile_program(bill_program(), bills(), optimizer="bootstrap").program
     assert {demo.question for demo in program.answer.demos} == {"What does the tea cost?"}
     assert all(max(demo.images[0].to_pil().size) <= 768 for demo in program.answer.demos)
+
+
+def test_a_looser_check_is_not_chosen_for_making_the_same_answers_look_grounded():
+    def reason(prompt):
+        row = id_of(prompt, "TOTAL")
+        aside = step("I", "The total is lovely.", row)
+        return {"steps": [aside, step("J", "The total is 24.57.", row)]}
+
+    examples = [example.copy(question="What is the total?", answer="24.57") for example in bills(10)]
+    program = bill_program(
+        bill_lm(reply("TOTAL 24.57"), reason=reason), without=("dispatcher",), claim_coverage=0.7
+    )
+    report = compile_program(program, examples, optimizer="none", max_calls=200).report
+    start, *others = (candidate.validation["objective"].value for candidate in report.candidates)
+    assert max(others) > start
+    assert not report.improved
 
 
 def test_a_small_model_is_tuned_by_rules():
@@ -109,27 +127,27 @@ def test_the_starting_program_is_kept_if_nothing_beats_it():
     assert compiled.program.dump_state() == start.dump_state()
 
 
-def test_a_stage_that_one_question_reaches_gets_feedback():
+@pytest.mark.parametrize("part", [0, 2], ids=["in training", "in the test part"])
+def test_a_stage_that_one_question_reaches_gets_feedback_or_is_reported(part):
     examples = bills(10)
-    rare = next(e for e in examples if e.id == "bill-0")
+    rare = split_by_image(examples, (0.4, 0.3, 0.3))[part][0]
     rare.question, rare.answer = "What is the soup?", "6.20"
 
     def answer(prompt):
-        if asked(prompt) != rare.question:
-            return careless(prompt)
-        return {"answer": "", "presence": "unreadable"}
+        return (
+            {"answer": "", "presence": "unreadable"} if asked(prompt) == rare.question else careless(prompt)
+        )
 
-    reasons = set()
-    for seed in range(4):
-        with bill_server(instruction="Be kind.") as teacher:
-            lm = bill_lm(answer, visual_fallback=reply("Cake 13.87"))
-            report = compile_program(
-                bill_program(lm), examples, reflection_model=served(teacher), seed=seed
-            ).report
-        reason = report.not_tuned["visual_fallback"]
-        assert any("visual_fallback:" in r.text for r in teacher.requests) == ("nothing tried" in reason)
-        reasons.add(reason)
-    assert {"nothing tried for it was better", "no training question that was run reached it"} <= reasons
+    with bill_server(instruction="Be kind.") as teacher:
+        lm = bill_lm(answer, visual_fallback=reply("Cake 13.87"))
+        report = compile_program(bill_program(lm), examples, reflection_model=served(teacher)).report
+    feedback = [request.text for request in teacher.requests if "visual_fallback: images" in request.text]
+    if part == 0:
+        assert "The answer “13.87” is wrong" in feedback[0]
+        assert report.not_tuned["visual_fallback"] == "nothing tried for it was better"
+    else:
+        assert not feedback
+        assert "reached it" in report.not_tuned["visual_fallback"]
 
 
 def test_settings_alone_are_tuned_from_cached_replies():

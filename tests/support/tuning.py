@@ -32,11 +32,12 @@ class BillOcr:
 
 
 def bills(count=20):
-    """Half ask for the tea. Half ask for the total in words that no label settles: `HARD`."""
+    """Two questions on each bill, so that any split is even: the tea, and the total as `HARD` asks it."""
     examples = []
     for number in range(count):
-        image = page_with(bill(number))
-        image.paste((190, 190, 190), (44 + 3 * number, 82, 50 + 3 * number, 90))  # No two are the same.
+        image = page_with(bill(number // 2))
+        left = 44 + 6 * (number // 2)
+        image.paste((190, 190, 190), (left, 82, left + 6, 90))  # No two bills are the same.
         file = io.BytesIO()
         image.save(file, "PNG")
         question, answer = (HARD, "24.57") if number % 2 else ("What does the tea cost?", "4.50")
