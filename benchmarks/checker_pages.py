@@ -27,14 +27,15 @@ from ledgermind.program.grounding.text import squash
 from ledgermind.program.grounding.values import same_value
 from ledgermind.program.tools.reading import read_page
 
+# In lower case, or the literal method would fail them all on a name called "The".
 STATEMENTS = {
-    "total": "The total is {}.",
-    "date": "The date is {}.",
-    "company": "The receipt was issued by {}.",
-    "fax": "The fax number is {}.",
-    "email": "The email address is {}.",
-    "website": "The website is {}.",
-    "table": "The table number is {}.",
+    "total": "the total is {}.",
+    "date": "the date is {}.",
+    "company": "the receipt was issued by {}.",
+    "fax": "the fax number is {}.",
+    "email": "the email address is {}.",
+    "website": "the website is {}.",
+    "table": "the table number is {}.",
 }
 DRAWS = 3
 CORROBORATED = ("labelled", "sole")

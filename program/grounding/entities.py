@@ -10,7 +10,7 @@ from rapidfuzz.distance import OSA
 from ledgermind.program.grounding.claim import Claim
 from ledgermind.program.grounding.countries import country_aliases
 from ledgermind.program.grounding.evidence import needle_of
-from ledgermind.program.grounding.names import Name, find_names, reads_as_name
+from ledgermind.program.grounding.names import Name, find_names, is_initial, reads_as_name
 from ledgermind.program.grounding.placing import is_pieced_together, name_in_its_place
 from ledgermind.program.grounding.records import Match
 from ledgermind.program.grounding.rows import Stretch
@@ -103,7 +103,9 @@ def _check_name(claim: Claim, name: Name, known: set[int]) -> None:
         tokens = tokens[1:]
     if missing:
         claim.fail_as_missing("entity", tokens, _nearest(claim, tokens))
-    elif is_pieced_together(claim, tokens):
+    elif is_pieced_together(claim, tokens) or (
+        _has_lone_letter(claim, tokens) and _is_misspelled(claim, tokens)
+    ):
         claim.fail_as_missing("entity", tokens, _nearest(claim, tokens))
     elif tokens and not name.doubtful:
         claim.confirm(
@@ -131,7 +133,9 @@ def _is_word_known(claim: Claim, index: int) -> bool:
     ]
     if any(claim.rows_with(term) or term in claim.premise_words or term in claim.headings for term in terms):
         return True
-    return token.key in DESCRIPTORS or (len(token.key) == 1 and _initial_fits(claim, index))
+    return token.key in DESCRIPTORS or (
+        len(token.key) == 1 and is_initial(claim.line.scan, index) and _initial_fits(claim, index)
+    )
 
 
 def _initial_fits(claim: Claim, index: int) -> bool:
@@ -186,13 +190,18 @@ def _by_word_form(claim: Claim, word: Token) -> list[Match]:
     return next(filter(None, (_locate(claim, form) for form in forms)), [])
 
 
+def _has_lone_letter(claim: Claim, tokens: range) -> bool:
+    """Such a letter is somewhere on most pages, so finding it proves little."""
+    return any(len(claim.line.scan.tokens[index].key) == 1 for index in tokens)
+
+
 def _is_misspelled(claim: Claim, tokens: range) -> bool:
     """A word that opens a sentence is taken for a name if the evidence has one that is all but the same."""
     nearest = _nearest(claim, tokens)
     if nearest is None or nearest.words.islower():
         return False
     needle = _needle(claim, tokens)
-    return len(needle) > 2 and OSA.distance(needle, needle_of(nearest.words)) == 1
+    return len(needle) > 1 and OSA.distance(needle, needle_of(nearest.words)) == 1
 
 
 def _nearest(claim: Claim, tokens: range) -> Match | None:

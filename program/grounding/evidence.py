@@ -20,7 +20,7 @@ from ledgermind.program.grounding.records import Passage
 from ledgermind.program.grounding.rows import Row, Stretch, rows_of
 from ledgermind.program.grounding.terms import word_term
 from ledgermind.program.grounding.text import is_function_word, words_in
-from ledgermind.program.grounding.tokens import Token, scan
+from ledgermind.program.grounding.tokens import Kind, Token, scan
 
 _LONGEST_ACRONYM = 7
 
@@ -35,6 +35,10 @@ class Figure(NamedTuple):
     signs: tuple[int, ...]
     is_part: bool = False
     """It is only part of what is printed: the year of a date, or one group of "120 130"."""
+
+    @property
+    def worth(self) -> Decimal:
+        return self.size * self.amount.scale
 
 
 class Evidence:
@@ -77,8 +81,24 @@ class Evidence:
         """With and without the scale."""
         index = defaultdict(list)
         for figure in self.figures:
-            for size in {figure.size, figure.size * figure.amount.scale}:
+            for size in {figure.size, figure.worth}:
                 index[size].append(figure)
+        return dict(index)
+
+    @cached_property
+    def _figures_in_order(self) -> tuple[list[Decimal], list[Figure]]:
+        figures = sorted(self.figures, key=lambda figure: figure.worth)
+        return [figure.worth for figure in figures], figures
+
+    def figures_between(self, low: Decimal, high: Decimal) -> list[Figure]:
+        worths, figures = self._figures_in_order
+        return figures[bisect_left(worths, low) : bisect_right(worths, high)]
+
+    @cached_property
+    def mentions_by_kind(self) -> dict[Kind, list[Mention]]:
+        index = defaultdict(list)
+        for mention in self.mentions:
+            index[mention.token.kind].append(mention)
         return dict(index)
 
     @cached_property

@@ -74,7 +74,7 @@ FIELDS = (
     Field(
         "tax",
         "money",
-        ", ".join(_TAXES) + ", hst, steuer, mehrwertsteuer, umsatzsteuer, taxe, impuesto, impuestos, imposto, "
+        ", ".join(_TAXES) + ", included in total, hst, steuer, mehrwertsteuer, umsatzsteuer, taxe, impuesto, impuestos, imposto, "
         "税额, 税金, 增值税, 消費税",
     ),
     Field(

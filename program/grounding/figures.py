@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
@@ -21,7 +22,7 @@ from ledgermind.program.grounding.matching import (
     rounded_figures,
     same_mentions,
 )
-from ledgermind.program.grounding.rivals import best_placed, is_labelled_otherwise, rival_of
+from ledgermind.program.grounding.rivals import best_placed, is_comparable, is_labelled_otherwise, rival_of
 from ledgermind.program.grounding.terms import is_label_like
 from ledgermind.program.grounding.tokens import Token
 from ledgermind.program.grounding.units import SCALE_WORDS
@@ -175,7 +176,9 @@ def _ambiguity(token: Token, conventions: Conventions) -> list[str]:
         readings = conventions.sizes(token.amount)
     if len(readings) < 2:
         return []
-    return [f"{token.text} is ambiguous: the evidence leaves open whether it is {readings[0]} or {readings[1]}."]
+    return [
+        f"{token.text} is ambiguous: the evidence leaves open whether it is {readings[0]} or {readings[1]}."
+    ]
 
 
 def _is_premise(claim: Claim, token: Token) -> bool:
@@ -238,8 +241,13 @@ def _found_in_pieces(claim: Claim, value: Value) -> bool:
 
 def _nearest(claim: Claim, value: Value) -> Mention | None:
     """What the evidence has in its place: the value with its label, or else the one printed most like it."""
-    alike = [m for m in claim.evidence.mentions if m.token.kind == value.token.kind]
-    wanted = claim.wanted(value)
-    most = max((len(mention.terms & wanted) for mention in alike), default=0)
-    labelled = [mention for mention in alike if len(mention.terms & wanted) == most]
-    return nearest_mention(value.token, labelled) or (labelled[0] if most else None)
+    token, index = value.token, claim.evidence.mentions_by_term
+    shared = Counter(
+        m for term in sorted(claim.wanted(value)) for m in index.get(term, ()) if m.token.kind == token.kind
+    )
+    if not shared:
+        return nearest_mention(token, claim.evidence.mentions_by_kind.get(token.kind, []))
+    most = max(shared.values())
+    labelled = [mention for mention, count in shared.items() if count == most]
+    comparable = [mention for mention in labelled if is_comparable(token, mention.token)]
+    return nearest_mention(token, labelled) or (comparable or labelled)[0]

@@ -128,7 +128,7 @@ def _is_upended(row: Row, tokens: range) -> bool:
 
 
 def _own_label(row: Row, value: Value) -> frozenset[str]:
-    if row.word_boxes and value.label:
+    if value.label and any(box.height > box.width and end - start > 3 for start, end, box in row.word_boxes):
         words = [cell for cell in row.line.cells if cell.start < value.index and row.line.terms_in(cell)]
         if words and _is_upended(row, words[-1]):
             return frozenset()
@@ -155,7 +155,8 @@ def _label_from_above(
         for mention in mentions[row]:
             place = places[mention]
             found = [heading.terms for level in columns if (heading := _in_column(level, place))]
-            mention.heading = mention.heading.union(*found if _fills_cell(mention) else ())
+            if found and _fills_cell(mention):
+                mention.heading = mention.heading.union(*found)
             if found and mention.value.rank == 0:  # a later cell of a table row
                 mention.heading |= mentions[row][0].label - fields_in(mentions[row][0].label)
             if not mention.label and (neighbour := _neighbour(previous, place)):

@@ -99,29 +99,27 @@ def rounded_figures(stated: Stated, evidence: Evidence) -> Iterator[Figure]:
     """A claim may round if it says so, or if it shows at least two digits but fewer than are printed."""
     amount = stated.amount
     size = amount.sizes()[0]
-    if (
-        amount.is_year
-        or amount.ordinal
-        or not (stated.hedge or amount.scale > 1 or len(size.as_tuple().digits) > 1)
-    ):
+    is_precise = amount.scale > 1 or len(size.as_tuple().digits) > 1
+    if amount.is_year or amount.ordinal or not (stated.hedge or is_precise):
         return
     shown = size * amount.scale
-    low, high = shown / 2, shown * 2
-    for figure in evidence.figures:
-        exact = figure.size * figure.amount.scale
-        if not low <= exact <= high or figure.is_part or figure.amount.is_year or exact == shown:
-            continue
-        if figure.amount.percent == amount.percent and stated.approximates(exact) and stated.admits(figure):
-            if len(evidence.conventions.sizes(figure.amount)) == 1 or figure.size == figure.amount.sizes()[0]:
-                yield figure
+    reach = shown / 2 if stated.hedge else last_place(size) * amount.scale
+    for figure in evidence.figures_between(shown - reach, shown + reach):
+        is_measure = not (figure.is_part or figure.amount.is_year) and figure.amount.percent == amount.percent
+        if (
+            is_measure
+            and figure.worth != shown
+            and stated.approximates(figure.worth)
+            and stated.admits(figure)
+        ):
+            yield figure
 
 
 def figures_within(stated: Stated, tolerance: float, evidence: Evidence) -> Iterator[Figure]:
     """For a continuous reading."""
     shown = stated.amount.sizes()[0] * stated.amount.scale
     for figure in evidence.figures:
-        exact = figure.size * figure.amount.scale
-        if abs(exact - shown) <= exact * Decimal(str(tolerance)) and stated.admits(figure):
+        if abs(figure.worth - shown) <= figure.worth * Decimal(str(tolerance)) and stated.admits(figure):
             yield figure
 
 

@@ -15,7 +15,7 @@ from ledgermind.program.grounding.vocabulary import FRAME_WORDS, INDIRECT, NAME_
 _SENTENCE_START = re.compile(r"""[.!?:]["')]* +["'(]*$|["•*\n] *$""")
 _ORDINARY_ENDINGS = ("s", "ing", "ed", "ly", "er", "al", "ion", "ive", "ent", "ist", "ic", "ous", "ful", "ce")
 _VERBS = ("is", "was", "has", "had", "will", "said", "s", "and", "cost", "kostet", "coute", "cuesta")
-_WITHIN_NAME = (" ", "-", "'", " & ", "&", "")
+_WITHIN_NAME = (" ", "-", "'", " & ", "&", "/", "")
 
 
 class Name(NamedTuple):
@@ -40,7 +40,7 @@ def find_names(line: Line) -> Iterator[Name]:
     for index in range(len(scan.tokens) + 1):
         is_part = index < len(scan.tokens) and _is_name_word(scan, index)
         if start is not None and not (is_part and _continues(scan, index)):
-            if any(len(token.key) > 1 for token in scan.tokens[start:index]):
+            if index - start > 1 or len(scan.tokens[start].key) > 1:
                 yield Name(range(start, index), _is_doubtful(scan, start))
             start = None
         if is_part and start is None:
@@ -75,8 +75,23 @@ def _is_name_word(scan: Scan, index: int) -> bool:
     if index and scan.tokens[index - 1].kind == "number" and token.key in unit_names():
         return False
     if len(token.key) == 1:
-        return scan.gap_before(index + 1)[:1] in (".", "'")  # an initial
+        return is_initial(scan, index) or _is_letter_of_name(scan, index)
     return not is_function_word(token.key, scan.language) or token.text == "US"
+
+
+def is_initial(scan: Scan, index: int) -> bool:
+    follows = scan.tokens[index + 1 : index + 2]
+    return scan.gap_before(index + 1) in (".", ". ", "'") and any(
+        token.text[0].isupper() for token in follows
+    )
+
+
+def _is_letter_of_name(scan: Scan, index: int) -> bool:
+    """As in "Block C" and "A/S". A capital on its own is more likely an option, a variable or a word."""
+    if "/" in (scan.gap_before(index), scan.gap_before(index + 1)):
+        return index == 0 or scan.tokens[index - 1].kind == "word" or scan.gap_before(index) == " "
+    after_name = index > 1 and scan.gap_before(index) == " " and len(scan.tokens[index - 1].key) > 1
+    return after_name and scan.tokens[index].text not in "AI" and _is_name_word(scan, index - 1)
 
 
 def _continues(scan: Scan, index: int) -> bool:

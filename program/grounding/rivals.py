@@ -9,6 +9,7 @@ from ledgermind.program.grounding.prose import FOR_VALUES, usurper
 from ledgermind.program.grounding.rows import Row, Stretch
 from ledgermind.program.grounding.terms import fields_for
 from ledgermind.program.grounding.tokens import Token
+from ledgermind.program.grounding.totals import amounts_of, proven_totals
 from ledgermind.program.grounding.vocabulary import INDIRECT
 
 _MAX_PLACES = 20
@@ -30,6 +31,8 @@ def rival_of(claim: Claim, value: Value, found: list[Mention]) -> Mention | None
     if any(mention.row.line.is_prose for mention in found):
         return _rival_in_prose(claim, value, found)
     wanted = claim.wanted(value)
+    if wanted == {"@total"} and (proven := proven_totals(claim.evidence)):
+        return proven[0] if set(proven).isdisjoint(found) else None
     if any(wanted <= mention.terms and mention.label <= wanted for mention in found):
         return None
     index = claim.evidence.mentions_by_term
@@ -92,7 +95,7 @@ def is_labelled_otherwise(claim: Claim, value: Value, mention: Mention) -> bool:
         return False
     stated, printed = fields_for(value.token.kind, value.label) - {"@price"}, mention.fields - {"@price"}
     if stated == {"@total"} and printed == {"@payment"}:
-        return "@change" in claim.evidence.mentions_by_term
+        return bool(amounts_of("@change", claim.evidence))
     if printed:
         return bool(stated) and mention.value.rank == 0 and stated != {"@payment"}
     names_one_thing = 0 < len(value.label - {"@price"}) <= 2 and not value.trailing and not value.rank

@@ -28,14 +28,17 @@ class Row:
 
     def box(self, start: int, end: int) -> Box | None:
         """Around some characters. Those within a word are taken to be equally wide."""
-        parts = [
-            box._replace(
-                x0=box.x0 + box.width * max(start - first, 0) // (last - first),
-                x1=box.x1 - box.width * max(last - end, 0) // (last - first),
-            )
-            for first, last, box in self.word_boxes
-            if first < end and start < last
-        ]
+        parts = []
+        for first, last, box in self.word_boxes:
+            if start <= first and last <= end:
+                parts.append(box)
+            elif first < end and start < last:
+                left, right = (
+                    box.width * max(cut, 0) // (last - first) for cut in (start - first, last - end)
+                )
+                parts.append(box._replace(x0=box.x0 + left, x1=box.x1 - right))
+        if len(parts) == 1:
+            return parts[0]
         return Box.around(parts) if parts else self.passage.box
 
     def match(self, start: int, end: int) -> Match:

@@ -65,6 +65,7 @@ _PHONE_DIGITS = range(7, 16)
 _NUMBER = re.compile(NUMBER)
 _TOKEN = re.compile(
     r"(?P<simple>[A-Za-z]{4,}(?=[ ,;\t]|$)|[a-z]+(?=[ ,;\t][A-Za-z ]|$))"
+    r"|(?P<glued>[A-Za-z]{1,20}?(?=www\.|https?://))"
     r"|(?P<email>[A-Za-z0-9][A-Za-z0-9._+-]{0,63}@[A-Za-z0-9-]{1,63}(?:\.[A-Za-z0-9-]{1,63}){1,5})"
     r"|(?P<url>(?:(?i:https?://|www\.)[A-Za-z0-9][\w.:-]*"
     rf"|(?:[A-Za-z0-9-]{{2,63}}\.){{1,4}}(?:{_DOMAINS}|COM|ORG|NET)(?:\.[A-Za-z]{{2}})?(?![A-Za-z0-9]))"
@@ -99,7 +100,7 @@ def _tokens(text: str) -> Iterator[Token]:
 def _token(text: str, match: re.Match[str]) -> Token:
     start, end, printed = match.start(), match.end(), match[0]
     match match.lastgroup:
-        case "simple" | "word":
+        case "simple" | "glued" | "word":
             return _from_word(text, start, end)
         case "email":
             return Token("email", start, end, printed, printed.lower())

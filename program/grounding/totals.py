@@ -8,38 +8,48 @@ from decimal import Decimal
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.layout import Mention
 
+_TOTAL = frozenset({"@total"})
+_ADDITIONS = ("@tax", "@rounding", "@tip", "@shipping")
 _MAX_PAYMENTS = 10
 _ROUNDING_REACH = Decimal("0.98")
 
 
 def settle_total(totals: list[Mention], evidence: Evidence, *, wants_due: bool) -> tuple[list[Mention], bool]:
-    """The likeliest, and whether the rest of the bill casts doubt on them."""
-
-    def size(mention: Mention) -> Decimal:
-        return _size(mention, evidence)
-
+    """The likeliest of some totals, and whether the rest of the bill casts doubt on them."""
     if wants_due and (due := [mention for mention in totals if mention.value.definite]):
         return due, False
-    totals = [mention for mention in totals if size(mention)] or totals
-    per_row = Counter(mention.row for mention in totals)
-    totals = [mention for mention in totals if per_row[mention.row] == 1] or totals  # not the foot of a table
+    totals = [mention for mention in totals if _size(mention, evidence)] or totals
+    totals = _alone_in_row(totals) or totals
     implied = _paid_less_change(evidence)
-    if confirmed := [mention for mention in totals if size(mention) in implied]:
+    if confirmed := [mention for mention in totals if _size(mention, evidence) in implied]:
         return confirmed, False
-    # A bill builds up to its total: the last is the largest, give or take rounding.
+    totals = _final(totals, evidence)
     last = totals[-1]
-    is_last_of_bill = per_row[last.row] == 1 and size(last) >= max(map(size, totals)) * _ROUNDING_REACH
-    is_plain = last.value.definite or last.label == {"@total"}
-    if is_last_of_bill and (last.value.definite or (is_plain and _is_adjusted(totals[0], last, evidence))):
-        totals = [mention for mention in totals if size(mention) == size(last)]
-    elif not any(mention.value.definite for mention in totals):
-        plain = [mention for mention in totals if mention.label == {"@total"}]
-        totals = plain if plain and size(plain[-1]) == max(map(size, totals)) else totals
     is_contradicted = "@change" in evidence.mentions_by_term and not implied.isdisjoint(
         evidence.figures_by_size
     )
-    is_other_total = not size(last) and last.label != {"@total"}
-    return totals, is_contradicted or is_other_total or _is_adjusted_later(totals[-1], evidence)
+    is_other_total = not _size(last, evidence) and last.label != _TOTAL
+    return totals, is_contradicted or is_other_total or _is_rounded_later(last, evidence)
+
+
+def proven_totals(evidence: Evidence) -> list[Mention]:
+    """The amounts that the payment and the change prove to be the total, whatever OCR made of their label."""
+    if "@change" not in evidence.mentions_by_term and "@rounding" not in evidence.mentions_by_term:
+        return []
+    sizes = sorted(_paid_less_change(evidence))
+    proven = [figure.mention for size in sizes for figure in evidence.figures_by_size.get(size, ())]
+    if labelled := [mention for mention in proven if "@total" in mention.label]:
+        return labelled + proven
+    # If a plain total is something else, the bill was paid only in part.
+    totals = _alone_in_row(list(amounts_of("@total", evidence)))
+    return [] if any(mention.label == _TOTAL for mention in totals) else proven
+
+
+def amounts_of(term: str, evidence: Evidence) -> dict[Mention, Decimal]:
+    """The amounts, other than nought, that have a field as their own label."""
+    labelled = (mention for mention in evidence.mentions_by_term.get(term, ()) if term in mention.label)
+    sizes = {m: _size(m, evidence) for m in labelled if m.token.amount and not m.token.amount.percent}
+    return {mention: size for mention, size in sizes.items() if size}
 
 
 def _size(mention: Mention, evidence: Evidence) -> Decimal:
@@ -47,33 +57,40 @@ def _size(mention: Mention, evidence: Evidence) -> Decimal:
     return evidence.conventions.sizes(amount)[0] * amount.scale if amount else Decimal(0)
 
 
-def amounts_of(term: str, evidence: Evidence) -> dict[Mention, Decimal]:
-    """The amounts, other than nought, that have a field as their own label."""
-    labelled = (m for m in evidence.mentions_by_term.get(term, ()) if term in m.label)
-    sizes = {m: _size(m, evidence) for m in labelled if m.token.amount and not m.token.amount.percent}
-    return {mention: size for mention, size in sizes.items() if size}
+def _alone_in_row(totals: list[Mention]) -> list[Mention]:
+    """Several in a row are the foot of a table."""
+    per_row = Counter(mention.row for mention in totals)
+    return [mention for mention in totals if per_row[mention.row] == 1]
+
+
+def _final(totals: list[Mention], evidence: Evidence) -> list[Mention]:
+    """A bill builds up to its total: that comes last and is the largest, give or take rounding."""
+    sizes = {mention: _size(mention, evidence) for mention in totals}
+    first, last, largest = totals[0], totals[-1], max(sizes.values())
+    between = range(evidence.row_numbers[first.row], evidence.row_numbers[last.row] + 1)
+    is_built_up = last.label == _TOTAL and any(row in between for row in _rows_with(_ADDITIONS, evidence))
+    is_one_bill = first.row is not last.row and first.row.passage.page == last.row.passage.page
+    if (last.value.definite or (is_built_up and is_one_bill)) and sizes[last] >= largest * _ROUNDING_REACH:
+        return [mention for mention in totals if sizes[mention] == sizes[last]]
+    plain = [mention for mention in totals if mention.label == _TOTAL]
+    return plain if plain and sizes[plain[-1]] == largest else totals
 
 
 def _paid_less_change(evidence: Evidence) -> set[Decimal]:
     payments = list(amounts_of("@payment", evidence).values())[:_MAX_PAYMENTS]
     changes = amounts_of("@change", evidence)
-    if len(changes) > len({mention.row for mention in changes}):  # "13 15": the point was not read
+    if len(_alone_in_row(list(changes))) < len(changes):  # "13 15": the point was not read
         return set()
-    sizes = list(changes.values())[:_MAX_PAYMENTS] or [Decimal(0)]
-    return {paid - change for paid in payments for change in sizes if paid > change}
+    paid = {*payments, sum(set(payments), Decimal(0))}
+    returned = list(changes.values())[:_MAX_PAYMENTS] or [Decimal(0)]
+    return {amount - change for amount in paid for change in returned if amount > change}
 
 
-def _adjustments(evidence: Evidence, *terms: str) -> list[int]:
+def _rows_with(terms: tuple[str, ...], evidence: Evidence) -> list[int]:
     return [evidence.row_numbers[mention.row] for term in terms for mention in amounts_of(term, evidence)]
 
 
-def _is_adjusted(first: Mention, last: Mention, evidence: Evidence) -> bool:
-    between = range(evidence.row_numbers[first.row], evidence.row_numbers[last.row] + 1)
-    return any(row in between for row in _adjustments(evidence, "@tax", "@rounding", "@tip", "@shipping"))
-
-
-def _is_adjusted_later(total: Mention, evidence: Evidence) -> bool:
+def _is_rounded_later(total: Mention, evidence: Evidence) -> bool:
     """Rounding just after the last total means that the real one was not read."""
-    return not total.value.definite and evidence.row_numbers[total.row] + 1 in _adjustments(
-        evidence, "@rounding"
-    )
+    next_row = evidence.row_numbers[total.row] + 1
+    return not total.value.definite and next_row in _rows_with(("@rounding",), evidence)
