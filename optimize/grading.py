@@ -78,7 +78,8 @@ def answered(variant: Variant, example: dspy.Example) -> Done:
         }
     if trace:
         said["searches"] = _searches(trace)
-    return _done(scored(Row(**described(example), **said), example, trace), trace)
+    row = Row(**described(example), **said, digest=digest_of(example))
+    return _done(scored(row, example, trace), trace)
 
 
 def failed(example: dspy.Example, error: LedgerMindError) -> Done:
@@ -96,10 +97,13 @@ def described(example: dspy.Example) -> dict[str, Any]:
         "gold": tuple(accepted_answers(example)),
         "answerable": not is_unanswerable(example),
         "columns": json.loads(json.dumps(columns_of(example), default=str), parse_constant=lambda _: None),
-        "digest": fingerprint(
-            [dspy.Example(question=example.question, options=example.get("options"), images=example.images)]
-        ),
     }
+
+
+def digest_of(example: dspy.Example) -> str:
+    """Of what the program sees, wherever the images are kept."""
+    seen = dspy.Example(question=example.question, options=example.get("options"), images=example.images)
+    return fingerprint([seen])
 
 
 def image_paths(example: dspy.Example) -> tuple[str, ...]:

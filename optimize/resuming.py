@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ledgermind.optimize.grading import described
+from ledgermind.optimize.grading import described, digest_of
 from ledgermind.optimize.runs import INFO, RESULTS, Row, RunFolder, RunInfo
 from ledgermind.program.errors import InputError
 
@@ -54,7 +54,7 @@ def paired(folder: RunFolder, questions: Sequence[dspy.Example]) -> Iterator[tup
     for row in folder.rows():
         if row.id in positions:
             example = questions[positions[row.id]]
-            if not row.error and row.digest != described(example)["digest"]:
+            if not row.error and row.digest != digest_of(example):
                 raise InputError(
                     f"{folder.path} was made with other data: the question or images of {row.id[:60]!r} "
                     f"differ. {_NEXT_STEP}"

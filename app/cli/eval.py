@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -122,7 +124,8 @@ def run(
     if rescore:
         return _report(evaluation.rescore(out, questions, **options), json)
     options |= {"variant": variant, "engine": engine, "data_name": data}
-    with ProgressDisplay() as display:
+    # Ray and the user's tools may print, and standard output is for the figures.
+    with ProgressDisplay() as display, redirect_stdout(sys.stderr):
         try:
             result = evaluation.evaluate(shared.build(), questions, out, progress=display, **options)
         except (KeyboardInterrupt, UnusableError):

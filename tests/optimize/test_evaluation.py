@@ -288,3 +288,29 @@ def test_bad_arguments_are_refused_before_any_call(server, quiz, out, options, w
         evaluate(program(server), quiz, out, **options)
     assert not server.requests
     assert not out.exists()
+
+
+def test_a_file_that_is_cut_off_or_vanishes_fails_its_question_only(server, tmp_path):
+    quiz = write_quiz(tmp_path, 4, q1={"image": "cut.png"}, q2={"image": "gone.png"})
+    whole = (tmp_path / "menu.png").read_bytes()
+    (tmp_path / "cut.png").write_bytes(whole[: len(whole) // 2])
+    (tmp_path / "gone.png").write_bytes(whole)
+    server.script = lambda request: (tmp_path / "gone.png").unlink(missing_ok=True) or knows_all(request)
+    rows = evaluate(program(server), quiz, workers=1).rows
+    assert [row.outcome for row in rows] == ["right", "failed", "failed", "right"]
+
+
+@pytest.mark.parametrize("variant", ["ledgermind", "bare"])
+def test_text_that_is_not_unicode_is_run_and_resumed(server, tmp_path, out, variant):
+    odd = "\ud83d \u2028 \x00"
+    changes = {
+        "id": odd,
+        "question": f"Order 0: what is the price of the Tea? {odd}",
+        "kind": odd,
+        odd: [odd],
+    }
+    quiz = write_quiz(tmp_path, 1, q0=changes | {"answers": ["4.50", odd], "size": float("nan")})
+    for _ in range(2):
+        assert evaluate(program(server), quiz, out, variant=variant, by="kind").accuracy == 1
+    assert len(server.requests) == 1
+    assert "NaN" not in (out / "results.jsonl").read_text()

@@ -1,0 +1,185 @@
+"""Answers a run's questions on a Ray cluster. Results, retries and resuming stay with the caller's batch."""
+
+from __future__ import annotations
+
+import os
+import queue
+import tempfile
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, Self
+
+import dspy
+
+from ledgermind.optimize import grading
+from ledgermind.optimize.cluster_start import connected
+from ledgermind.optimize.variants import Variant
+from ledgermind.optimize.workers import Done, Threads
+from ledgermind.program.errors import InputError, LedgerMindError, UnusableError, require
+from ledgermind.program.models.allowance import Allowance, Bill, spending
+
+_DEATHS_PER_QUESTION = 3
+
+
+class Cluster:
+    """`count` Ray actors, each with its own model and OCR engine. One that dies is replaced."""
+
+    def __init__(self, variant: Variant, count: int, allowance: Allowance, calls_per_minute: float | None):
+        self.count = count
+        self._variant, self._allowance, self._rate = variant, allowance, calls_per_minute
+        self._actors: dict[int, Any] = {}
+        self._idle: queue.SimpleQueue[int] = queue.SimpleQueue()
+        self._threads = Threads(self._answer, count)
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            self._ray, self._environment = stack.enter_context(connected(self.count))
+            try:
+                self._stored = self._ray.put(self._variant)
+            except TypeError as error:
+                raise InputError(
+                    "The program cannot be sent to Ray: a tool or model holds a lock or connection. "
+                    "Open it at first use, or use threads."
+                ) from error
+            self._gate = stack.enter_context(self._opened_gate())
+            stack.callback(lambda: [self._ray.kill(actor) for actor in self._actors.values()])
+            for number in range(self.count):
+                self._hire(number)
+                self._idle.put(number)
+            try:
+                _result(self._gate.spent.remote())
+            except self._ray.exceptions.RayActorError as error:
+                raise UnusableError(
+                    "Ray cannot start LedgerMind. Install the same release on every machine of the cluster."
+                ) from error
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def start(self, example: dspy.Example) -> Future[Done]:
+        return self._threads.start(example)
+
+    def halt(self) -> None:
+        self._gate.close.remote()
+
+    @contextmanager
+    def _opened_gate(self) -> Iterator[Any]:
+        """On the caller's machine, which is the one that cannot be lost anyway."""
+        ray, allowance = self._ray, self._allowance
+        node = ray.get_runtime_context().get_node_id()
+        here = ray.util.scheduling_strategies.NodeAffinitySchedulingStrategy(node, soft=True)
+        # A request waits for its turn in a thread, and a question makes a few at once.
+        kind = ray.remote(max_concurrency=8 * self.count, scheduling_strategy=here)(_Gate)
+        gate = kind.remote(allowance.max_calls, allowance.max_cost, self._rate)
+        try:
+            yield gate
+        finally:
+            with suppress(ray.exceptions.RayError):  # The results are on disk; only the bill is lost.
+                allowance.calls, allowance.cost = ray.get(gate.spent.remote(), timeout=30)
+            ray.kill(gate)
+
+    def _hire(self, number: int) -> None:
+        kind = self._ray.remote(scheduling_strategy="SPREAD")(_Worker)
+        self._actors[number] = kind.remote(self._stored, self._gate, number, self._environment)
+
+    def _answer(self, example: dspy.Example) -> Done:
+        # Workers need not share a disk with the caller.
+        files = {str(i): Path(i).read_bytes() for i in example.images if isinstance(i, str | os.PathLike)}
+        number = self._idle.get()
+        try:
+            for _ in range(_DEATHS_PER_QUESTION):
+                try:
+                    done: Done = _result(self._actors[number].answer.remote(example, files))
+                except (self._ray.exceptions.RayActorError, self._ray.exceptions.OutOfMemoryError):
+                    _result(self._gate.abandon.remote(number))
+                    self._hire(number)
+                else:
+                    return Done({**done.line, "images": grading.image_paths(example)}, done.files)
+            raise UnusableError("Its Ray worker keeps dying. Read Ray's log; it may be out of memory.")
+        finally:
+            self._idle.put(number)
+
+
+class _Worker:
+    def __init__(self, variant: Variant, gate: Any, number: int, environment: Mapping[str, str]) -> None:
+        os.environ.update(environment)
+        self._variant, self._allowance = variant, _SharedAllowance(gate, number)
+
+    def answer(self, example: dspy.Example, files: Mapping[str, bytes]) -> Done:
+        with tempfile.TemporaryDirectory() as folder, spending(self._allowance):
+            copies = {path: Path(folder, str(n), Path(path).name) for n, path in enumerate(files)}
+            for path, copy in copies.items():
+                copy.parent.mkdir()
+                copy.write_bytes(files[path])
+            images = [copies[str(i)] if isinstance(i, str | os.PathLike) else i for i in example.images]
+            try:
+                return grading.answered(self._variant, example.copy(images=images))
+            except LedgerMindError as error:
+                for path, copy in copies.items():
+                    error.args = (str(error).replace(str(copy), path),)
+                raise
+
+
+class _Gate:
+    """The one `Allowance` of the whole cluster."""
+
+    def __init__(self, *limits: Any) -> None:
+        self._allowance = Allowance(*limits)
+        self._open: dict[int, list[tuple[Any, Bill]]] = {}
+
+    def admit(self, worker: int) -> None:
+        request = self._allowance.request()
+        self._open.setdefault(worker, []).append((request, request.__enter__()))
+
+    def settle(self, worker: int, answered: Bill | None) -> None:
+        request, bill = self._open[worker].pop()
+        if answered:
+            bill.cost = answered.cost
+        failure = None if answered else UnusableError()
+        request.__exit__(failure and type(failure), failure, None)
+
+    def abandon(self, worker: int) -> None:
+        """A dead worker's requests would hold back the others' for ever."""
+        while self._open.get(worker):
+            self.settle(worker, None)
+
+    def pause(self, seconds: float) -> None:
+        self._allowance.pause(seconds)
+
+    def close(self) -> None:
+        self._allowance.max_calls = 0
+
+    def spent(self) -> tuple[int, float | None]:
+        return self._allowance.calls, self._allowance.cost
+
+
+class _SharedAllowance(Allowance):
+    def __init__(self, gate: Any, worker: int) -> None:
+        super().__init__()
+        self._gate, self._worker = gate, worker
+
+    @contextmanager
+    def request(self) -> Iterator[Bill]:
+        _result(self._gate.admit.remote(self._worker))
+        bill, answered = Bill(), False
+        try:
+            yield bill
+            answered = True
+        finally:
+            _result(self._gate.settle.remote(self._worker, bill if answered else None))
+
+    def pause(self, seconds: float) -> None:
+        _result(self._gate.pause.remote(seconds))
+
+
+def _result(reference: Any) -> Any:
+    """A remote call's value, or its own exception and not Ray's wrapper."""
+    ray = require("ray", "ray")
+    try:
+        return ray.get(reference)
+    except ray.exceptions.RayTaskError as error:
+        raise error.cause from None
