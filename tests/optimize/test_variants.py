@@ -1,10 +1,15 @@
+from types import SimpleNamespace
+
 import dspy
 import pytest
+from dspy import lm15
 from PIL import Image
 
 from ledgermind import LedgerMind, UnusableError, tool
+from ledgermind.optimize import baselines
 from ledgermind.optimize.evaluation import evaluate
 from ledgermind.optimize.variants import ABLATIONS, make_variant
+from ledgermind.program.models.local_engine import LocalEngine
 from ledgermind.program.models.resolve import make_lm
 from support.scripted import RECEIPT, ScriptedOcr, page_with, stubborn_lm
 from support.server import ChatServer
@@ -139,3 +144,20 @@ def test_variants_treat_an_invented_total_differently(name, answer):
     program = LedgerMind(stubborn_lm({"answer": "99.99"}), ocr=ScriptedOcr(RECEIPT))
     example = dspy.Example(question="What is the total?", images=[page_with(RECEIPT)])
     assert evaluate(program, [example], variant=name).rows[0].answer == answer
+
+
+def test_loading_a_built_in_model_is_no_questions_time_and_no_call(tmp_path, monkeypatch):
+    now = [0.0]
+
+    def complete(self, request):
+        now[0] += 1 if now[0] else 100
+        usage = lm15.Usage(input_tokens=1, output_tokens=1)
+        return lm15.Response(
+            id=None, model="m", message=lm15.Message.assistant("7"), finish_reason="stop", usage=usage
+        )
+
+    monkeypatch.setattr(LocalEngine, "complete", complete)
+    monkeypatch.setattr(baselines, "time", SimpleNamespace(perf_counter=lambda: now[0]))
+    examples = [dspy.Example(question=text) for text in ("One?", "Two?")]
+    result = evaluate(LedgerMind(f"local/{tmp_path}"), examples, variant="bare")
+    assert ([row.usage.seconds for row in result.rows], result.calls) == ([1, 1], 2)
