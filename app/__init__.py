@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from ledgermind.program.errors import LedgerMindError as LedgerMindError
     from ledgermind.program.errors import ModelError as ModelError
     from ledgermind.program.errors import UnusableError as UnusableError
+    from ledgermind.program.extraction.results import Extraction as Extraction
+    from ledgermind.program.extraction.results import FieldResult as FieldResult
     from ledgermind.program.ledger.outputs import Hit as Hit
     from ledgermind.program.ledger.outputs import Retrieved as Retrieved
     from ledgermind.program.ledger.outputs import ToolFailure as ToolFailure
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 _NAMES_BY_MODULE = {
     "checking": ("check",),
     "program.errors": ("InputError", "LedgerMindError", "ModelError", "UnusableError"),
+    "program.extraction.results": ("Extraction", "FieldResult"),
     "program.ledger.outputs": ("Hit", "Retrieved", "ToolFailure"),
     "program.ledger.trace": ("Trace",),
     "program.ledger.verification": ("verify",),

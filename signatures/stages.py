@@ -146,7 +146,7 @@ class ReAnswer(dspy.Signature):
 
 
 class VisualFallback(dspy.Signature):
-    """Look closely and give a very brief answer."""
+    """Give a very brief answer."""
 
     images: list[dspy.Image] = dspy.InputField()
     question: str = dspy.InputField()

@@ -8,8 +8,11 @@ from pydantic import BaseModel
 
 from ledgermind.program.models.inputs import image_fields
 
-# Inputs that close the prompt, in this order. A small model answers what it read last.
-_LAST = ("question", "options")
+# A small model does best with a prompt like those it was trained on: a passage, a question, an instruction.
+_PASSAGE = "page_text"
+_QUESTION = ("question", "options")
+# It has a line of its own for choices, and needs none for the rest.
+_LEFT_OUT = "form"
 # Too long an example crowds out the question.
 _DEMO_INPUT_CHARS = 300
 
@@ -22,9 +25,12 @@ def render(
 ) -> str:
     """The text that asks for `field`. `values` holds the inputs, and the outputs generated so far."""
     examples = [_example(signature, demo, field) for demo in demos if _text(demo.get(field))]
-    context = _lines(signature, values, [name for name in signature.fields if name not in _LAST])
-    asking = [signature.instructions, *_request(signature, values, field), *_lines(signature, values, _LAST)]
-    return "\n\n".join(block for block in (*examples, "\n".join(context), "\n".join(asking)) if block)
+    labelled = [name for name in signature.fields if name not in (_PASSAGE, *_QUESTION, _LEFT_OUT)]
+    context = [_text(values.get(_PASSAGE)), *_lines(signature, values, labelled)]
+    question = [_text(values.get(name)) for name in _QUESTION]
+    asking = [*question, signature.instructions, *_request(signature, values, field)]
+    blocks = (*examples, "\n".join(filter(None, context)), "\n".join(filter(None, asking)))
+    return "\n\n".join(filter(None, blocks))
 
 
 def _request(signature: type[dspy.Signature], values: Mapping[str, Any], field: str) -> list[str]:

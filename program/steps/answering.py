@@ -31,10 +31,9 @@ _LETTER = re.compile(r"(?:(?i:option|answer):? )?\(?([A-Za-z]{1,2})(?:[).:].*)?"
 
 def answer(run: Run, view: View) -> Claim:
     """Answer from the images alone, or from OCR's text beside smaller images."""
-    text = prompting.page_text(run) if view == "text" else ""
+    text = prompting.page_text(run) if view == "text" and not run.question.options else ""
     # Where the text cannot stand in for the pixels, they are sent in full.
-    enough = text and run.state.now().legible and run.question.kind != "choice"
-    images = run.pictures("low" if enough else "high")
+    images = run.pictures("low" if text and run.state.now().legible else "high")
     reply = _ask(run, "answer", images=images, page_text=text)
     return submit(run, "answer", reply, view="text" if text else "image")
 

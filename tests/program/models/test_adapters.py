@@ -138,11 +138,11 @@ def test_a_lone_surrogate_does_not_stop_a_question(serve, ask, small):
     assert ask(model, "Total \udc80?") == "18.37"
 
 
-def test_a_small_model_is_asked_once_with_the_question_last(serve, ask):
+def test_a_small_model_is_asked_once_with_the_question_and_then_the_instructions(serve, ask):
     server, model = serve("18.37.\nThat is the total.", small=True)
     assert ask(model) == "18.37"
     [request] = server.requests
-    assert request.text.endswith("What is the total?")
+    assert request.text == "What is the total?\nGive a very brief answer."
     assert "options" not in request.text.lower()
 
 
