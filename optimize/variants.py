@@ -104,7 +104,7 @@ def checked_name(name: str | None) -> str:
 def _load(lm: dspy.BaseLM) -> None:
     """Load a built-in model's weights outside any question's seconds, and the run's count of calls."""
     with spending(Allowance()):
-        lm("Hello", cache=False, max_tokens=1)
+        lm("Hello", cache=False, regex="Hi")  # The shortest reply that is not logged as cut off.
 
 
 def _name_of(settings: Settings) -> str:
