@@ -48,7 +48,7 @@ FIGURES = {
 }
 
 _STAGES = {
-    "answer": "first answer",
+    "answer": "direct look",
     "plan": "plan",
     "observe": "look at the image",
     "pick_region": "choice of where to zoom",

@@ -20,7 +20,9 @@ def check_seals(document: dict[str, Any]) -> list[Problem]:
             numbers.append(stored["n"])
         else:
             numbers.append(numbers[-1] + 1 if numbers else 1)  # Its own number cannot be trusted.
-            problems.append(_broken(f"This {stored.get('type')!s:.20} event was edited.", place))
+            problems.append(
+                _broken(f"This event ({stored.get('type')!s:.20}) no longer matches its seal.", place)
+            )
     count = document.get("count")
     problems += [*_gaps(numbers, count if isinstance(count, int) else 0), *_misplaced(numbers)]
     whole = seal([stored.get("seal") for stored in events])
