@@ -31,7 +31,8 @@ def share(outcomes: Sequence[bool]) -> str:
     if not outcomes:
         return "-"
     estimate = wilson(sum(outcomes), len(outcomes))
-    return f"{estimate.value:.1%} ({100 * (estimate.low or 0):.0f}-{100 * (estimate.high or 0):.0f}) of {estimate.n}"
+    low, high = (round(100 * (bound or 0)) for bound in (estimate.low, estimate.high))
+    return f"{estimate.value:.1%} ({low}-{high}) of {estimate.n}"
 
 
 def table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> None:

@@ -50,14 +50,14 @@ def seconds_to_index(passages: list[Passage]) -> float:
 
 
 def claims_a_second(passages: list[Passage]) -> float:
-    """All different. A third are true, a third have another row's price, a third a price that is not there."""
+    """All different. In turn: true, with another row's price, with a price that is not there."""
     claims = []
     for number in range(CLAIMS):
         row, other = RNG.sample(passages, 2)
         price = (row.words[-1].text, other.words[-1].text, f"{RNG.uniform(1, 999):.2f}")[number % 3]
-        claims.append(
-            f"On the invoice, {row.words[0].text} {row.words[1].text} costs {price} [e{number}].{' ' * (number % 50)}"
-        )
+        name = f"{row.words[0].text} {row.words[1].text}"
+        padding = " " * (number % 97)  # no claim's parse is cached
+        claims.append(f"On the invoice, {name} costs {price} [{row.id}].{padding}")
     evidence, checker = indexed(passages), StrictChecker()
     start = time.process_time()
     for claim in claims:

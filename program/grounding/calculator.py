@@ -60,7 +60,7 @@ _FUNCTIONS: dict[str, Callable[..., Decimal]] = {
     "mean": _average,
     "abs": abs,
     "round": _round,
-    "sqrt": lambda value: value.sqrt(),
+    "sqrt": Decimal.sqrt,
 }
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from ledgermind.program.grounding.evidence import Evidence
@@ -26,6 +27,8 @@ _SELF_EVIDENT = {
     "url": "@website",
     "phone": "@phone number",
 }
+_UNPRINTED_SHARE = 0.34
+"""A question has a word or two, such as its verb, that the page need not print."""
 _TITLE_TOKENS = 4
 _LONGEST_LABEL = 5
 _WITHIN_CODE = re.compile(r" ?[()+.-]{0,2} ?")
@@ -88,15 +91,14 @@ def _has_type(mention: Mention, kind: ValueType, query: Query) -> bool:
     if mention.is_tick or token.kind not in KINDS_OF_TYPE.get(kind, ()):
         return False
     if kind == "phone" and token.kind != "phone":
-        return mention.value.rank == 0 and looks_like_phone(_candidate(mention, kind).stretch.match().words)
+        return mention.value.rank == 0 and looks_like_phone(_candidate(mention, kind).stretch.text)
     if kind == "identifier":
         return mention.value.rank == 0 and (amount is None or amount.digits.replace(" ", "").isdecimal())
     if amount is None:
         return True
     if (
         token.key in query.terms | query.figures
-        or token.text.isalpha()
-        and token.text.isascii()
+        or (token.text.isalpha() and token.text.isascii())
         or _is_bound(mention)
     ):
         return False
@@ -166,7 +168,7 @@ def _identity(candidate: Candidate, evidence: Evidence) -> object:
     assert candidate.mention is not None
     token = candidate.mention.token
     if len(candidate.stretch.tokens) > 1:
-        return squash(candidate.stretch.match().words)
+        return squash(candidate.stretch.text)
     if token.amount is not None:
         return evidence.conventions.sizes(token.amount), token.amount.scale, token.amount.sign
     return evidence.conventions.days(token) or token.clock or token.key
@@ -174,34 +176,28 @@ def _identity(candidate: Candidate, evidence: Evidence) -> object:
 
 def _explains(mention: Mention, query: Query, evidence: Evidence) -> bool:
     """Whether the label, with the page's title, accounts for the question."""
-    row_text = squash(mention.row.text) if query.cues else ""
-    row_words = {token.key for token in mention.row.line.scan.tokens}
-    if not all(
-        cue in row_words or cue in mention.terms or (not cue.isascii() and cue in row_text)
-        for cue in query.cues
-    ):
-        return False
-    if not query.figures <= row_words:
+    keys = [token.key for token in mention.row.line.scan.tokens]
+    if not query.cues | query.figures <= {*keys, *map("".join, pairwise(keys)), *mention.terms}:
         return False
     left = query.terms - _terms(mention) - {"@price"}
     if query.field is not None and query.field.term in left:
         return False
-    unprinted = {term for term in left if term not in evidence.rows_by_word}
+    unprinted = left - evidence.rows_by_word.keys()
     if not all(_is_in_title(term, evidence) for term in left - unprinted):
         return False
     if unprinted and not mention.label <= query.terms:  # green tea is asked for, and this is black tea
         return False
-    return len(unprinted) * 3 <= len(query.terms)
+    return len(unprinted) <= len(query.terms) * _UNPRINTED_SHARE
 
 
 def _is_in_title(term: str, evidence: Evidence) -> bool:
     """Whether a term is printed in a phrase, as opposed to a legend or another value's label."""
-    for row in evidence.rows_by_word[term]:
-        for cell in row.line.cells:
-            is_phrase = len(cell) >= _TITLE_TOKENS or (len(row.line.cells) == 1 and not row.line.values)
-            if is_phrase and all(
-                is_label_like(value.token) or row.line.is_prose for value in row.line.values
-            ):
-                if any(found.text == term for found in row.line.terms_in(cell)):
-                    return True
-    return False
+    lines = (row.line for row in evidence.rows_by_word[term])
+    return any(
+        found.text == term
+        for line in lines
+        if line.is_prose or all(is_label_like(value.token) for value in line.values)
+        for cell in line.cells
+        if len(cell) >= _TITLE_TOKENS or (len(line.cells) == 1 and not line.values)
+        for found in line.terms_in(cell)
+    )

@@ -61,7 +61,7 @@ def _below(row: Row, label: range, evidence: Evidence) -> Stretch | None:
 
 def _shortlist(captions: list[Caption], *, is_exact: bool) -> Shortlist:
     best = [caption for caption in captions if caption.has_colon] or captions
-    is_settled = is_exact and len({squash(caption.value.match().words) for caption in best}) == 1
+    is_settled = is_exact and len({squash(caption.value.text) for caption in best}) == 1
     return Shortlist(
         [Candidate(caption.value) for caption in best],
         is_settled=is_settled,
@@ -95,7 +95,7 @@ def shortlist_sellers(evidence: Evidence) -> Shortlist:
     if labelled:
         return _shortlist(labelled, is_exact=True)
     companies = [company for row in evidence.rows for company in _companies(row)]
-    is_one = len({squash(company.match().words) for company in companies}) == 1
+    is_one = len({squash(company.text) for company in companies}) == 1
     is_settled = is_one and _is_letterhead(companies[0], evidence)
     return Shortlist(list(map(Candidate, companies)), is_settled=is_settled, is_labelled=False)
 

@@ -10,13 +10,14 @@ from ledgermind.program.grounding.answers import place_answer
 from ledgermind.program.grounding.claim import Claim
 from ledgermind.program.grounding.computed import check_expression
 from ledgermind.program.grounding.coverage import check_coverage, coverage_of
-from ledgermind.program.grounding.entities import check_names, index_aliases
+from ledgermind.program.grounding.entities import check_names
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.figures import check_values
 from ledgermind.program.grounding.observations import weigh_observation
 from ledgermind.program.grounding.records import Failure, Placement, Testimony, ValueType, Verdict
+from ledgermind.program.grounding.synonyms import index_aliases
 
-MAX_CLAIM_LENGTH = 10_000
+MAX_CLAIM_LENGTH = 3000
 _NO_ALIASES: Mapping[str, Sequence[str]] = MappingProxyType({})
 
 

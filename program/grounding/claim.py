@@ -10,7 +10,7 @@ from functools import cached_property
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.lines import Line, Value, read_line
 from ledgermind.program.grounding.records import Check, Failure, Match
-from ledgermind.program.grounding.rows import Row
+from ledgermind.program.grounding.rows import Row, Stretch
 from ledgermind.program.grounding.terms import fields_in, frame_terms
 from ledgermind.program.grounding.tokens import Token
 from ledgermind.program.grounding.vocabulary import FRAME_WORDS
@@ -81,6 +81,19 @@ class Claim:
         """The cited rows that have a stem or a term."""
         rows = self.evidence.rows_by_word.get(word, [])
         return rows if self.cited is None else [row for row in rows if row.passage.id in self.cited]
+
+    def locate(self, needle: str, *, whole: bool = True) -> list[Match]:
+        """Where the cited rows spell something, best in a row that also has a value of the claim."""
+        first: list[Stretch] = []
+        for place in self.evidence.stream.find(needle, whole=whole):
+            if all(self.cites(stretch.row) for stretch in place):
+                first = first or place
+                if not self.rows or place[0].row in self.rows:
+                    return [stretch.match() for stretch in place]
+        return [stretch.match() for stretch in first]
+
+    def spelling(self, tokens: range) -> str:
+        return self.line.spelling(tokens)
 
     def quote(self, tokens: range) -> str:
         return self.text[slice(*self.line.printed(tokens))]

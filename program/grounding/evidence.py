@@ -148,7 +148,7 @@ class Evidence:
     def sure_names(self) -> set[frozenset[str]]:
         """The stems of each name that is more than a word opening a sentence."""
         return {
-            frozenset(word_term(row.line.scan.tokens[index].key) for index in name.tokens)
+            row.line.stems_in(name.tokens)
             for row in self.rows
             for name in find_names(row.line)
             if not name.doubtful or len(name.tokens) > 1
@@ -176,15 +176,13 @@ class Evidence:
     def capitalised_runs(self, length: int) -> dict[str, Stretch]:
         """The runs of so many tokens that open with a capital, by their spelling."""
         if length not in self._runs:
-            self._runs[length] = {
-                "".join(token.key for token in tokens[start : start + length]): Stretch(
-                    row, range(start, start + length)
-                )
+            runs = (
+                Stretch(row, range(start, start + length))
                 for row in reversed(self.rows)
-                for tokens in [row.line.scan.tokens]
-                for start in range(len(tokens) - length + 1)
-                if tokens[start].text[0].isupper()
-            }
+                for start in range(len(row.line.scan.tokens) - length + 1)
+                if row.line.scan.tokens[start].text[0].isupper()
+            )
+            self._runs[length] = {run.row.line.spelling(run.tokens): run for run in runs}
         return self._runs[length]
 
     @cached_property

@@ -6,7 +6,7 @@ that "Gesamt" is a total, that "Total VAT" is not one, and that a fax number is 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ledgermind.program.grounding.records import ValueType
@@ -26,6 +26,11 @@ class Field(NamedTuple):
     """The field of which this is a more definite name: the amount due is the total."""
 
     @property
+    def kind(self) -> str | None:
+        """Fields of one kind can be mistaken for each other."""
+        return {"number": "money", "email": "text", "url": "text"}.get(self.type or "", self.type)
+
+    @property
     def term(self) -> str:
         """Stands for all its spellings among the terms of a label."""
         return f"@{self.means or self.name}"
@@ -41,7 +46,7 @@ def _joined(firsts: str | Iterable[str], seconds: Iterable[str]) -> str:
 
 
 def _numbered(things: str) -> str:
-    """ "Order no", "n° de commande" and the like."""
+    """Such as "order no" and "n° de commande"."""
     return _joined(things, _NUMBER_WORDS) + _joined(
         "n, no, n de, no de, numero, numero de", things.split(",")
     )
@@ -60,43 +65,78 @@ FIELDS = (
         "money",
         "grand total, amount due, total due, balance due, payable, to pay, final total, nett total, "
         "rounded total, total rounded, invoice total, zu zahlen, zahlbetrag, endbetrag, rechnungsbetrag, "
-        "brutto, bruttobetrag, gesamtbrutto, ttc, a payer, a pagar, da pagare, te betalen, 应付, 应收, 价税合计",
+        "brutto, bruttobetrag, gesamtbrutto, ttc, a payer, a pagar, da pagare, te betalen, 应付, 应收, "
+        "价税合计",
         precedence=2,
         means="total",
     ),
     Field(
         "subtotal",
         "money",
-        _joined("excl, excluding, exclude, exclusive, exclusive of, ex, before, without, ohne, hors, sin", _TAXES)
+        _joined(
+            "excl, excluding, exclude, exclusive, exclusive of, ex, before, without, ohne, hors, sin", _TAXES
+        )
         + "subtotal, sub ttl, taxable, zwischensumme, netto, nettobetrag, nettosumme, sous total, ht, "
         "base imponible, subtotale, imponibile, subtotaal, 小计, 小計, 不含税",
     ),
     Field(
         "tax",
         "money",
-        ", ".join(_TAXES) + ", included in total, hst, steuer, mehrwertsteuer, umsatzsteuer, taxe, impuesto, impuestos, imposto, "
+        ", ".join(_TAXES)
+        + ", included in total, hst, steuer, mehrwertsteuer, umsatzsteuer, taxe, impuesto, impuestos, "
+        "imposto, "
         "税额, 税金, 增值税, 消費税",
     ),
     Field(
         "payment",
         "money",
-        "cash, tendered, tender, paid, payment, received, visa, mastercard, credit card, debit card, gegeben, "
-        "bargeld, barzahlung, bezahlt, especes, efectivo, entregado, contanti, dinheiro, tunai, 现金, 实收, お預り",
+        "cash, tendered, tender, paid, payment, received, visa, mastercard, credit card, debit card, "
+        "gegeben, "
+        "bargeld, barzahlung, bezahlt, especes, efectivo, entregado, contanti, dinheiro, tunai, 现金, "
+        "实收, お預り",
         precedence=3,
     ),
-    Field("change", "money", "change, change due, ruckgeld, wechselgeld, zuruck, rendu, monnaie, cambio, vuelto, resto, troco, 找零, お釣"),
-    Field("discount", "money", "discount, disc, saving, savings, rebate, rabatt, nachlass, skonto, remise, descuento, sconto, desconto, korting, 折扣, 优惠", needs_label=True),
-    Field("rounding", "money", "rounding, round off, rounding adj, adjustment, rundung, arrondi, redondeo, 抹零"),
-    Field("tip", "money", "tip, gratuity, trinkgeld, pourboire, propina, mancia, gorjeta, 小费", needs_label=True),
-    Field("shipping", "money", "shipping, postage, freight, versand, versandkosten, frais de port, envio, spedizione, 运费"),
-    Field("quantity", "number", "quantity, qty, total items, total item, item count, menge, anzahl, quantite, qte, cantidad, quantita, 数量"),
+    Field(
+        "change",
+        "money",
+        "change, change due, ruckgeld, wechselgeld, zuruck, rendu, monnaie, cambio, vuelto, resto, "
+        "troco, 找零, お釣",
+    ),
+    Field(
+        "discount",
+        "money",
+        "discount, disc, saving, savings, rebate, rabatt, nachlass, skonto, remise, descuento, sconto, "
+        "desconto, korting, 折扣, 优惠",
+        needs_label=True,
+    ),
+    Field(
+        "rounding", "money", "rounding, round off, rounding adj, adjustment, rundung, arrondi, redondeo, 抹零"
+    ),
+    Field(
+        "tip",
+        "money",
+        "tip, gratuity, trinkgeld, pourboire, propina, mancia, gorjeta, 小费",
+        needs_label=True,
+    ),
+    Field(
+        "shipping",
+        "money",
+        "shipping, postage, freight, versand, versandkosten, frais de port, envio, spedizione, 运费",
+    ),
+    Field(
+        "quantity",
+        "number",
+        "quantity, qty, total items, total item, item count, menge, anzahl, quantite, qte, cantidad, "
+        "quantita, 数量",
+    ),
     Field("price", "money", "price, preis, prix, precio, prezzo, preco, prijs, 价格, 售价", precedence=0),
     Field("date", "date", "date, dated, datum, fecha, tarikh, tanggal, 日期, 日付", precedence=1),
     Field(
         "issue date",
         "date",
         "invoice date, receipt date, bill date, issue date, date of issue, date issued, issued on, "
-        "rechnungsdatum, belegdatum, ausstellungsdatum, date de facture, date de facturation, date d emission, "
+        "rechnungsdatum, belegdatum, ausstellungsdatum, date de facture, date de facturation, "
+        "date d emission, "
         "fecha de factura, fecha de emision, data fattura, data de emissao, factuurdatum, 开票日期, 発行日",
         means="date",
     ),
@@ -104,24 +144,56 @@ FIELDS = (
         "due date",
         "date",
         "due date, date due, due by, due on, payment due, pay by, payable by, fallig, falligkeit, "
-        "falligkeitsdatum, zahlbar bis, zahlungsziel, echeance, vencimiento, scadenza, vencimento, vervaldatum, "
+        "falligkeitsdatum, zahlbar bis, zahlungsziel, echeance, vencimiento, scadenza, vencimento, "
+        "vervaldatum, "
         "到期日, 付款期限",
         needs_label=True,
     ),
-    Field("delivery date", "date", "delivery date, ship date, lieferdatum, leistungsdatum, date de livraison, fecha de entrega, 交货日期"),
+    Field(
+        "delivery date",
+        "date",
+        "delivery date, ship date, lieferdatum, leistungsdatum, date de livraison, fecha de entrega, "
+        "交货日期",
+    ),
     Field("order date", "date", "order date, bestelldatum, date de commande, fecha de pedido, 订单日期"),
-    Field("expiry date", "date", "expiry, expires, expiration, exp date, valid until, valid till, gultig bis, caducidad, 有效期"),
-    Field("date of birth", "date", "date of birth, birth date, dob, geburtsdatum, naissance, nacimiento, nascita, nascimento, geboortedatum, 出生日期, 生年月日", needs_label=True),
+    Field(
+        "expiry date",
+        "date",
+        "expiry, expires, expiration, exp date, valid until, valid till, gultig bis, caducidad, 有效期",
+    ),
+    Field(
+        "date of birth",
+        "date",
+        "date of birth, birth date, dob, geburtsdatum, naissance, nacimiento, nascita, nascimento, "
+        "geboortedatum, 出生日期, 生年月日",
+        needs_label=True,
+    ),
     Field("time", "time", "time, uhrzeit, zeit, heure, hora, 时间, 時間", precedence=1),
     Field(
         "phone number",
         "phone",
-        "phone, telephone, tel, ph no, mobile no, mobile number, hotline, telefon, telefonnummer, fon, telefono, tlf, telefone, "
+        "phone, telephone, tel, ph no, mobile no, mobile number, hotline, telefon, telefonnummer, fon, "
+        "telefono, tlf, telefone, "
         "telefoon, 电话, 電話, 手机",
     ),
-    Field("fax number", "phone", "fax, facsimile, telefax, faxnummer, telecopie, telecopieur, 传真, 傳真, факс", needs_label=True),
-    Field("email address", "email", "email, email address, mail address, emailadresse, courriel, adresse email, correo, correo electronico, 邮箱, 电子邮件, 電郵"),
-    Field("website", "url", "website, website address, web address, url, homepage, webseite, internetadresse, site web, site internet, sitio web, pagina web, sito web, 网址, 网站"),
+    Field(
+        "fax number",
+        "phone",
+        "fax, faks, facsimile, telefax, faxnummer, telecopie, telecopieur, 传真, 傳真, факс",
+        needs_label=True,
+    ),
+    Field(
+        "email address",
+        "email",
+        "email, email address, mail address, emailadresse, courriel, adresse email, correo, "
+        "correo electronico, 邮箱, 电子邮件, 電郵",
+    ),
+    Field(
+        "website",
+        "url",
+        "website, website address, web address, url, homepage, webseite, internetadresse, site web, "
+        "site internet, sitio web, pagina web, sito web, 网址, 网站",
+    ),
     Field(
         "tax number",
         "identifier",
@@ -130,26 +202,53 @@ FIELDS = (
         "cuit, partita iva, p iva, cnpj, npwp, 税号, 纳税人识别号",
         needs_label=True,
     ),
-    Field("registration number", "identifier", _joined("company, co, reg, registration, business", _NUMBER_WORDS) + "hrb, siret, siren, kvk"),
+    Field(
+        "registration number",
+        "identifier",
+        _joined("company, co, reg, registration, business", _NUMBER_WORDS) + "hrb, siret, siren, kvk",
+    ),
     Field("IBAN", "identifier", "iban", needs_label=True),
     Field("BIC", "identifier", "bic, swift, swift code", needs_label=True),
-    Field("account number", "identifier", _numbered("account, acct, acc, a c, konto, compte, cuenta") + "账号, 帐号"),
+    Field(
+        "account number",
+        "identifier",
+        _numbered("account, acct, acc, a c, konto, compte, cuenta") + "账号, 帐号",
+    ),
     Field(
         "invoice number",
         "identifier",
-        _numbered("invoice, inv, receipt, bill, document, doc, rechnung, rechnungs, beleg, facture, factura, fattura, fatura, factuur")
+        _numbered(
+            "invoice, inv, receipt, bill, document, doc, rechnung, rechnungs, beleg, facture, factura, "
+            "fattura, fatura, factuur"
+        )
         + "发票号, 发票号码, 請求書番号",
     ),
     Field(
         "order number",
         "identifier",
-        _numbered("order, bestell, auftrags, commande, pedido, ordine") + "po, purchase order, 订单号, 注文番号",
+        _numbered("order, bestell, auftrags, commande, pedido, ordine")
+        + "po, purchase order, 订单号, 注文番号",
         needs_label=True,
     ),
-    Field("customer number", "identifier", _numbered("customer, cust, client, kunden, kd, cliente, klant") + "客户编号", needs_label=True),
-    Field("table number", "identifier", _numbered("table, tisch, mesa, tavolo") + "table, tbl, tisch, mesa, tavolo, tafel, meja, 桌号, 台号", needs_label=True),
-    Field("address", "text", "address, addr, adresse, anschrift, direccion, indirizzo, endereco, adres, 地址, 住所", precedence=1),
-)  # fmt: skip
+    Field(
+        "customer number",
+        "identifier",
+        _numbered("customer, cust, client, kunden, kd, cliente, klant") + "客户编号",
+        needs_label=True,
+    ),
+    Field(
+        "table number",
+        "identifier",
+        _numbered("table, tisch, mesa, tavolo") + "table, tbl, tisch, mesa, tavolo, tafel, meja, 桌号, 台号",
+        needs_label=True,
+    ),
+    Field(
+        "address",
+        "text",
+        "address, addr, adresse, anschrift, direccion, indirizzo, endereco, adres, 地址, 住所",
+        precedence=1,
+    ),
+)
 
 # These mention a field without being it: "total including tax" is no tax.
 _ASIDES = (
@@ -168,14 +267,9 @@ BY_SPELLING = {
 }
 
 
-def prevailing(fields: Collection[Field]) -> list[Field]:
+def prevailing(fields: Sequence[Field]) -> list[Field]:
     """The fields that a label with all of these names is about."""
-
-    def kind(field: Field) -> str | None:
-        return {"number": "money", "email": "text", "url": "text"}.get(field.type or "", field.type)
-
-    return [
-        field
-        for field in fields
-        if not any(kind(other) == kind(field) and other.precedence > field.precedence for other in fields)
-    ]
+    highest: dict[str | None, int] = {}
+    for field in fields:
+        highest[field.kind] = max(highest.get(field.kind, 0), field.precedence)
+    return [field for field in fields if field.precedence == highest[field.kind]]

@@ -22,6 +22,7 @@ from ledgermind.program.grounding.matching import (
     rounded_figures,
     same_mentions,
 )
+from ledgermind.program.grounding.records import Check
 from ledgermind.program.grounding.rivals import best_placed, is_comparable, is_labelled_otherwise, rival_of
 from ledgermind.program.grounding.terms import is_label_like
 from ledgermind.program.grounding.tokens import Token
@@ -114,7 +115,7 @@ def _check_value(claim: Claim, value: Value, counts: Sequence[int], tolerance: f
     elif not (
         _is_premise(claim, token) or _is_figure_of_speech(claim, value) or _found_in_pieces(claim, value)
     ):
-        check = "number" if token.kind in ("number", "date", "time", "phone") else "entity"
+        check: Check = "number" if token.kind in ("number", "date", "time", "phone") else "entity"
         claim.fail_as_missing(check, tokens, nearest.match() if (nearest := _nearest(claim, value)) else None)
 
 

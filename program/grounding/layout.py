@@ -1,4 +1,4 @@
-"""What the arrangement of rows says about a value: its column heading, its axis label, or that it is a tick."""
+"""What the layout says about a value: its column heading, its axis label, or that it is a tick."""
 
 from __future__ import annotations
 

@@ -96,6 +96,12 @@ class Line:
     def terms_in(self, tokens: range) -> list[Term]:
         return [term for term in self.terms if term.first in tokens]
 
+    def spelling(self, tokens: range) -> str:
+        return "".join(token.key for token in self.scan.tokens[tokens.start : tokens.stop])
+
+    def stems_in(self, tokens: range) -> frozenset[str]:
+        return frozenset(word_term(token.key) for token in self.scan.tokens[tokens.start : tokens.stop])
+
     def printed(self, tokens: range) -> tuple[int, int]:
         """Where some tokens stand in the text."""
         return self.scan.tokens[tokens[0]].start, self.scan.tokens[tokens[-1]].end

@@ -13,7 +13,7 @@ from ledgermind.program.grounding.units import CURRENCY_WORDS, unit_names
 from ledgermind.program.grounding.vocabulary import FRAME_WORDS, INDIRECT, NAME_TITLES
 
 _SENTENCE_START = re.compile(r"""[.!?:]["')]* +["'(]*$|["•*\n] *$""")
-_ORDINARY_ENDINGS = ("s", "ing", "ed", "ly", "er", "al", "ion", "ive", "ent", "ist", "ic", "ous", "ful", "ce")
+_ORDINARY_ENDING = re.compile(r"(s|ing|ed|ly|er|al|ion|ive|ent|ist|ic|ful|ce)$")
 _VERBS = ("is", "was", "has", "had", "will", "said", "s", "and", "cost", "kostet", "coute", "cuesta")
 _WITHIN_NAME = (" ", "-", "'", " & ", "&", "/", "")
 
@@ -52,7 +52,7 @@ def reads_as_name(scan: Scan, index: int) -> bool:
     token = scan.tokens[index]
     if (
         token.text.isupper()
-        or token.key.endswith(_ORDINARY_ENDINGS)
+        or _ORDINARY_ENDING.search(token.key)
         or token.key in INDIRECT
         or (scan.language == "de" and index > 0)
     ):

@@ -8,19 +8,11 @@ from ledgermind.program.grounding.claim import Claim
 from ledgermind.program.grounding.countries import country_aliases
 from ledgermind.program.grounding.dates import english_calendar
 from ledgermind.program.grounding.lines import Line
-from ledgermind.program.grounding.names import find_names
+from ledgermind.program.grounding.names import Name, find_names
 from ledgermind.program.grounding.prose import FOR_NAMES, usurper
 from ledgermind.program.grounding.rows import Row, Stretch
 from ledgermind.program.grounding.terms import word_term
 from ledgermind.program.grounding.vocabulary import DESCRIPTORS
-
-
-def _stems(line: Line, tokens: range) -> set[str]:
-    return {word_term(line.scan.tokens[index].key) for index in tokens}
-
-
-def _spelling(line: Line, tokens: range) -> str:
-    return "".join(line.scan.tokens[index].key for index in tokens)
 
 
 def _could_replace(one: str, other: str) -> bool:
@@ -40,30 +32,21 @@ def _is_rest_of_name(claim: Claim, one: str, other: str) -> bool:
 
 def name_in_its_place(claim: Claim, tokens: range) -> Stretch | None:
     """Another name that a sentence of the evidence has where the claim has this one."""
-    stems, spelling = _stems(claim.line, tokens), _spelling(claim.line, tokens)
+    stems, spelling = claim.line.stems_in(tokens), claim.spelling(tokens)
+
+    def is_rival(line: Line, name: Name) -> bool:
+        theirs, other = line.stems_in(name.tokens), line.spelling(name.tokens)
+        if not stems.isdisjoint(theirs) or theirs <= claim.line.stems or not _could_replace(spelling, other):
+            return False
+        is_name = not name.doubtful or any(theirs <= whole for whole in claim.evidence.sure_names)
+        return is_name and not _is_rest_of_name(claim, other, spelling)
 
     def rivals(row: Row) -> list[Stretch]:
-        return [
-            Stretch(row, name.tokens)
-            for name in find_names(row.line)
-            if stems.isdisjoint(theirs := _stems(row.line, name.tokens))
-            and not _is_rest_of_name(claim, _spelling(row.line, name.tokens), spelling)
-            and not theirs <= claim.line.stems
-            and _could_replace(spelling, _spelling(row.line, name.tokens))
-            and not (
-                name.doubtful
-                and len(theirs) == 1
-                and not any(theirs <= whole for whole in claim.evidence.sure_names)
-            )
-        ]
+        return [Stretch(row, name.tokens) for name in find_names(row.line) if is_rival(row.line, name)]
 
     rows = {row: None for word in sorted(stems) for row in claim.rows_with(word)}
-    own = [
-        Stretch(row, name.tokens)
-        for row in rows
-        for name in find_names(row.line)
-        if stems & _stems(row.line, name.tokens)
-    ]
+    places = (Stretch(row, name.tokens) for row in rows for name in find_names(row.line))
+    own = [place for place in places if stems & place.row.line.stems_in(place.tokens)]
     return usurper(claim, tokens, own, rivals, FOR_NAMES) if own else None
 
 

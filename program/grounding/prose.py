@@ -1,4 +1,4 @@
-"""Labels in running text: whether a sentence much like the claim has something else in a name's or number's place."""
+"""Labels in running text: a sentence much like the claim may have another name or number in it."""
 
 from __future__ import annotations
 

@@ -17,14 +17,16 @@ from ledgermind.program.grounding.vocabulary import INDIRECT, SELLERS, YES_NO_OP
 
 # These are matched against the question's folded words, joined by single spaces.
 _COUNTING = re.compile(
-    r"\b(how many|number of|count|wie ?viele|combien de|cuant[oa]s|quant[ie]|quantos|hoeveel)\b|几|多 少 [个只人件]"
+    r"\b(how many|number of|count|wie ?viele|combien de|cuant[oa]s|quant[ie]|quantos|hoeveel)\b"
+    r"|几|多 少 [个只人件]"
 )
 _HOW_MUCH = re.compile(r"\b(how (much|old)|wie ?viel|wie hoch|combien|cuanto|quanto)\b|多 少 钱")
 _STATISTIC = re.compile(r"^what (s |is |was )?(the )?(percent|percentage|share|ratio|sum|average)\b")
 _WHO = re.compile(r"^(who|whom|wer|qui|quien|chi|quem)\b|谁")
 _WHEN = re.compile(r"^(when|wann|quand|cuando|quando|wanneer)\b|什 么 时 候|哪 天")
 _OPEN = re.compile(
-    r"\b(which|whose|where|welche[mnrs]?|wo|donde)\b|哪|^what (kind|type|sort|year|month|day|does|do|did)\b(?!.* cost$)"
+    r"\b(which|whose|where|welche[mnrs]?|wo|donde)\b|哪"
+    r"|^what (kind|type|sort|year|month|day|does|do|did)\b(?!.* cost$)"
     r"|^how (?!much)| (about|for|of|say|says)$"
 )
 _NUMBERED = re.compile(r"\w (number|no|id|code)\b(?! of)|\wnummer\b|\bnumero d|编 号")

@@ -69,6 +69,15 @@ def _can_compete(rival: Mention, value: Value, found: list[Mention]) -> bool:
 
 
 def _rival_in_prose(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
+    wanted = claim.wanted(value)
+    if wanted and all(wanted.isdisjoint(mention.terms) and mention.label for mention in found):
+        for other in claim.evidence.mentions_by_term.get(min(wanted), ()):
+            if (
+                other.row is found[0].row
+                and wanted <= other.label
+                and is_comparable(value.token, other.token)
+            ):
+                return other
     stated = {other.token.key for other in claim.line.values}
 
     def rivals(row: Row) -> list[Stretch]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from ledgermind.program.geometry import Box
@@ -54,6 +55,10 @@ class Stretch(NamedTuple):
     row: Row
     tokens: range
 
+    @property
+    def text(self) -> str:
+        return self.row.text[slice(*self.row.line.printed(self.tokens))]
+
     def match(self) -> Match:
         return self.row.match(*self.row.line.printed(self.tokens))
 
@@ -78,7 +83,7 @@ def _word_boxes(passage: Passage) -> tuple[tuple[int, int, Box], ...]:
 
 def _with_tabs(text: str, boxes: tuple[tuple[int, int, Box], ...]) -> str:
     characters = list(text)
-    for (_, end, left), (start, _, right) in zip(boxes, boxes[1:], strict=False):
+    for (_, end, left), (start, _, right) in pairwise(boxes):
         if start > end and right.x0 - left.x1 > _CELL_GAP * min(left.height, right.height):
             characters[end] = "\t"
     return "".join(characters)

@@ -120,7 +120,7 @@ def _compound(word: str) -> tuple[str, ...]:
 def _is_whole_cell(scan: Scan, index: int) -> bool:
     """A row can be called "Costs", and a column "Amount"."""
     before, after = scan.gap_before(index), scan.gap_before(index + 1)
-    if "\t" not in before + after or scan.tokens[index].key in ("no", "nr") and "." in after:
+    if "\t" not in before + after or (scan.tokens[index].key in ("no", "nr") and "." in after):
         return False
     return (index == 0 or "\t" in before) and (index + 1 == len(scan.tokens) or "\t" in after)
 

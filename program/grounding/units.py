@@ -12,7 +12,7 @@ from ledgermind.program.grounding.text import fold
 
 # Marks that may mean the same money share a family: "$" can be any dollar or peso.
 _CURRENCIES = {
-    "$": "$ US$ A$ AU$ C$ CA$ S$ HK$ NZ$ NT$ USD AUD CAD SGD HKD NZD TWD MXN ARS CLP COP dollar dollars pesos",
+    "$": "$ US$ A$ AU$ C$ CA$ S$ HK$ NZ$ NT$ USD AUD CAD SGD HKD NZD TWD MXN CLP COP dollar dollars pesos",
     "€": "€ EUR euro euros 欧元",
     "£": "£ GBP",
     "¥": "¥ JPY CNY RMB yen yuan 元 円",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from datetime import date, time
 from decimal import Decimal
 
@@ -144,21 +145,22 @@ def _is_no_phone(token: Token) -> bool:
     return token.kind in ("email", "url", "time") or (token.kind == "date" and "/" in token.text)
 
 
+def _ambiguous(text: str, readings: Sequence[object]) -> AmbiguousValueError:
+    either = f"{text} may be {readings[0]} or {readings[1]}"
+    return AmbiguousValueError(f"{either}, and the document does not show which. Read it as text.")
+
+
 def _settled_number(token: Token, amount: Amount, conventions: Conventions, *, is_money: bool) -> Decimal:
     if is_money and not amount.currency:
         amount = amount._replace(currency="¤")
     sizes = conventions.sizes(amount)
     if len(sizes) > 1:
-        raise AmbiguousValueError(
-            f"{token.text} may be {sizes[0]} or {sizes[1]}, and the document does not show which. Read it as text."
-        )
+        raise _ambiguous(token.text, sizes)
     return signed_value(amount, conventions)
 
 
 def _settled_date(token: Token, conventions: Conventions) -> date | None:
     dates = [day.as_date() for day in conventions.days(token)]
     if len(dates) > 1:
-        raise AmbiguousValueError(
-            f"{token.text} may be {dates[0]} or {dates[1]}, and the document does not show which. Read it as text."
-        )
+        raise _ambiguous(token.text, dates)
     return dates[0]

@@ -118,6 +118,7 @@ def test_sound_sentences_pass(evidence, claim):
         (INVOICE, "Der Gesamtbetrag ist 1.240,00.", "1.475,60 €"),
         (INVOICE, "The invoice date is 17.04.2024.", "03.04.2024"),
         (FAPIAO, "苹果230元", "120元"),
+        (texts("It shows that the tea is 4.50 and that the cake is 13.87."), "Cake costs 4.50", "13.87"),
         (texts("Ana: 8 points; 27 minutes."), "Ana scored 27 points.", "8"),
         (
             texts(

@@ -1,0 +1,124 @@
+"""A bare answer: the value it gives, where the page shows it, and how it compares with a candidate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from ledgermind.program.grounding.candidates import Candidate
+from ledgermind.program.grounding.dates import english_calendar
+from ledgermind.program.grounding.evidence import Evidence, needle_of
+from ledgermind.program.grounding.layout import Mention
+from ledgermind.program.grounding.lines import Line, read_line
+from ledgermind.program.grounding.matching import Stated, exact_figures, same_mentions
+from ledgermind.program.grounding.records import ValueType
+from ledgermind.program.grounding.rows import Stretch
+from ledgermind.program.grounding.text import squash
+from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Token
+from ledgermind.program.grounding.values import is_near_miss, looks_like_phone, sole_value
+
+_MAX_PLACES = 20
+_LONGEST_UNIT = 2
+_DATE_DIGITS = (4, 6, 8)
+_CONFUSABLE = str.maketrans("oilsbz", "011582")
+
+
+@dataclass
+class BareAnswer:
+    text: str
+    type: ValueType | None
+    """What it should be."""
+    evidence: Evidence
+
+    @property
+    def line(self) -> Line:
+        return read_line(self.text)
+
+    @property
+    def is_code(self) -> bool:
+        """Such an answer is compared as it is spelled: 007 is not 7."""
+        return self.type in ("phone", "identifier")
+
+    @cached_property
+    def token(self) -> Token | None:
+        """The value that it gives: alone, before its unit or noun, or in a sentence."""
+        if (token := sole_value(self.text)) or self.is_code:
+            return token
+        if self.type in KINDS_OF_TYPE:
+            values = [
+                value.token for value in self.line.values if value.token.kind in KINDS_OF_TYPE[self.type]
+            ]
+            return values[0] if len(values) == 1 else None
+        if len(self.line.values) != 1:
+            return None
+        first, *rest = self.line.scan.tokens
+        is_measure = len(rest) <= _LONGEST_UNIT and all(word.text[0].islower() for word in rest)
+        return first if is_measure and first.amount and first.start == 0 else None
+
+    @cached_property
+    def mentions(self) -> list[Mention]:
+        """The values of the page that equal it. A tick only marks a scale."""
+        token = self.token
+        if token is None or self.is_code:
+            starts = {(place[0].row, place[0].tokens.start) for place in self._spelled_places}
+            return [
+                mention for mention in self.evidence.mentions if (mention.row, mention.value.index) in starts
+            ]
+        if token.amount is None:
+            return list(same_mentions(token, self.evidence))
+        unit = next((value.unit for value in self.line.values), None)
+        stated = Stated(token.amount, (1 if token.amount.sign == "none" else -1,), unit)
+        figures = (figure for figure in exact_figures(stated, self.evidence) if not figure.mention.is_tick)
+        return [figure.mention for figure in figures if not figure.is_part or figure.mention.token.days]
+
+    @cached_property
+    def _spelled_places(self) -> list[list[Stretch]]:
+        return list(islice(self.evidence.stream.find(needle_of(self.text)), _MAX_PLACES))
+
+    def best_place(self, terms: frozenset[str]) -> list[Stretch]:
+        """Where the page shows it with most of these terms. Empty if it is not there."""
+        if self.token is not None and not self.is_code and (self.mentions or self.token.kind == "number"):
+            best = max(self.mentions, key=lambda mention: len(mention.terms & terms), default=None)
+            return [best.stretch] if best else []
+        return next(iter(self._spelled_places), [])
+
+    def agrees_with(self, candidate: Candidate) -> bool:
+        if candidate.mention is not None and not self.is_code:
+            return candidate.mention in self.mentions
+        spelling = squash if self.is_code else needle_of
+        return spelling(self.text) == spelling(candidate.stretch.text) != ""
+
+    def may_be_misread_as(self, candidate: Candidate) -> bool:
+        """Whether it is the candidate but for what OCR often gets wrong, or where that begins and ends."""
+        printed, mention = candidate.stretch.text, candidate.mention
+        own, theirs = (squash(needle_of(text)).translate(_CONFUSABLE) for text in (self.text, printed))
+        if mention is None or self.is_code or mention.token.kind in ("email", "url"):
+            is_part = min(len(own), len(theirs)) > 2 and (own in theirs or theirs in own)
+            return own == theirs or is_part or (mention is None and is_near_miss(self.text, printed))
+        amount, stated = mention.token.amount, self.token.amount if self.token else None
+        if own != theirs or amount is None or stated is None:
+            return False
+        lost_its_point = amount.is_bare_integer and not stated.is_bare_integer and not self.mentions
+        return lost_its_point or amount.scale != stated.scale
+
+    def has_its_type(self) -> bool:
+        tokens = [self.token] if self.token else self.line.scan.tokens
+        kinds = {token.kind for token in tokens}
+        if self.type == "phone":
+            return looks_like_phone(self.text)
+        if self.type == "identifier":  # a code may be all letters, but not a phrase
+            return kinds != {"word"} or len(tokens) <= 2
+        if self.type not in KINDS_OF_TYPE or not kinds.isdisjoint(KINDS_OF_TYPE[self.type]):
+            return True
+        return self.type in ("date", "time") and self._is_rough_moment()
+
+    def _is_rough_moment(self) -> bool:
+        """Such as Monday, 2018, 20180428 or noon."""
+        tokens = self.line.scan.tokens
+        if not all(token.kind == "word" or token.text.isdecimal() for token in tokens):
+            return False
+        is_compact = self.text.isdecimal() and len(self.text) in _DATE_DIGITS
+        return (
+            self.type == "time" or is_compact or not self.line.stems.isdisjoint(english_calendar().values())
+        )
