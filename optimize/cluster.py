@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import queue
 import tempfile
+import threading
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
@@ -32,6 +33,8 @@ class Cluster:
         self._actors: dict[int, Any] = {}
         self._idle: queue.SimpleQueue[int] = queue.SimpleQueue()
         self._threads = Threads(self._answer, count)
+        self._hiring = threading.Lock()
+        self._closed = False
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
@@ -44,7 +47,7 @@ class Cluster:
                     "Open it at first use, or use threads."
                 ) from error
             self._gate = stack.enter_context(self._opened_gate())
-            stack.callback(lambda: [self._ray.kill(actor) for actor in self._actors.values()])
+            stack.callback(self._dismiss)
             for number in range(self.count):
                 self._hire(number)
                 self._idle.put(number)
@@ -84,7 +87,20 @@ class Cluster:
 
     def _hire(self, number: int) -> None:
         kind = self._ray.remote(scheduling_strategy="SPREAD")(_Worker)
-        self._actors[number] = kind.remote(self._stored, self._gate, number, self._environment)
+        with self._hiring:
+            if self._closed:
+                raise UnusableError("The run has ended.")
+            self._actors[number] = kind.remote(self._stored, self._gate, number, self._environment)
+
+    def _dismiss(self) -> None:
+        """Wait for the threads too: one that called Ray after its shutdown would start a new cluster."""
+        with self._hiring:
+            self._closed = True
+            for actor in self._actors.values():
+                self._ray.kill(actor)
+        with suppress(queue.Empty):
+            for _ in self._actors:
+                self._idle.get(timeout=30)
 
     def _answer(self, example: dspy.Example) -> Done:
         # Workers need not share a disk with the caller.
