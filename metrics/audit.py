@@ -58,7 +58,8 @@ def reasoning_in(trace: Trace) -> str:
     state = trace.state
     seen = (entry.text for entry in state.entries.values() if entry.by_model and entry.kind == "perception")
     steps = (claim.text for claim in state.claims.values() if claim.role != "decision")
-    return "\n".join(dict.fromkeys((*seen, *steps)))
+    sums = (f"{claim.expression} gives: {claim.text}" for claim in state.claims.values() if claim.expression)
+    return "\n".join(dict.fromkeys((*seen, *steps, *sums)))
 
 
 class Auditor:

@@ -32,9 +32,9 @@ def question_key(row: Row) -> QuestionKey:
 
 def has_its_images(row: Row) -> bool:
     """Whether the row's paths still give the images that were asked about. One given in memory has none."""
-    from ledgermind.optimize.grading import described  # It loads DSPy, which `compare` does without.
+    from ledgermind.optimize.grading import digest_of  # It loads DSPy, which `compare` does without.
 
-    return all(map(os.path.isfile, row.images)) and bool(described(row.example())["digest"] == row.digest)
+    return all(map(os.path.isfile, row.images)) and digest_of(row.example()) == row.digest
 
 
 def shared_rows(folders: Sequence[RunFolder]) -> list[list[Row]]:

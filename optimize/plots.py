@@ -100,7 +100,7 @@ def plot_radar(runs: Mapping[str, Mapping[str, float | None]], path: str | os.Pa
             axes.fill(angles, values, color=line.get_color(), alpha=0.12)
         lines.append(line)
     axes.set_xticks(angles, names)
-    axes.tick_params(axis="x", pad=12)
+    axes.tick_params(axis="x", pad=18)
     axes.set_ylim(0, 1)
     axes.set_rlabel_position(180)
     _as_percent(axes.yaxis)

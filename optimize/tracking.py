@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from ledgermind.optimize.plots import error_curve, plot_error_curves, plot_precision
-from ledgermind.optimize.runs import INFO, Row, RunFolder, Summary
+from ledgermind.optimize.runs import INFO, Row, RunFolder, RunInfo, Summary
 from ledgermind.optimize.tracking_store import Store, flat_metrics, key_for, logged
 from ledgermind.optimize.tracking_traces import log_traces
 from ledgermind.program.ledger.claims import RANK
@@ -64,6 +64,7 @@ def _log(folder: RunFolder, store: Store) -> str:
         # MLflow cannot delete a metric, so one that scoring again left with no value is overwritten.
         earlier = dict.fromkeys(store.client.get_run(run_id).data.metrics, math.nan)
         store.log(run_id, params=params, metrics=earlier | metrics, tags=tags)
+        _log_data(store, run_id, info)
         _log_artifacts(store, run_id, folder, summary)
         log_traces(store, run_id, folder)
     return run_id
@@ -79,6 +80,14 @@ def _metrics(summary: Summary) -> dict[str, float | None]:
             for name in figures.metrics.keys() & {"accuracy", "answered", "precision"}:
                 metrics[key_for(f"by/{column}/{value}/{name}")] = figures.metrics[name].value
     return metrics
+
+
+def _log_data(store: Store, run_id: str, info: RunInfo) -> None:
+    """By name and fingerprint only, so that MLflow can group the runs on one data set."""
+    from mlflow.entities import Dataset, DatasetInput
+
+    dataset = Dataset(Path(info.data).name or "data", info.data_fingerprint, "code", '{"tags": {}}')
+    store.client.log_inputs(run_id, [DatasetInput(dataset)])
 
 
 def _log_artifacts(store: Store, run_id: str, folder: RunFolder, summary: Summary) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 from ledgermind.optimize.runs import Row
 from ledgermind.program.ledger.events import Claimed, ModelCalled, Repaired, Routed, ToolCalled
 from ledgermind.program.ledger.outputs import ToolFailure
-from ledgermind.program.ledger.trace import Trace
+from ledgermind.program.ledger.trace import Trace, Usage
 
 _MAX_FACTS = 200
 _ROUNDING = timedelta(microseconds=100)
@@ -40,7 +40,7 @@ class Step:
     inputs: dict[str, Any] = field(default_factory=dict)
     outputs: dict[str, Any] = field(default_factory=dict)
     error: str | None = None
-    tokens: int = 0
+    spent: Usage | ModelCalled | None = None
     children: list[Step] = field(default_factory=list)
 
     @property
@@ -61,7 +61,7 @@ def question_step(row: Row, trace: Trace | None, run_start: datetime) -> Step:
         error=row.error,
     )
     if trace is None:
-        root.tokens = row.usage.tokens if row.usage else 0
+        root.spent = row.usage
         return root
     root.end = trace.events[-1].at
     root.seconds = (root.end - trace.started.at).total_seconds()
@@ -77,9 +77,9 @@ def _steps(trace: Trace) -> list[Step]:
     for event in trace.events:
         match event:
             case ModelCalled():
-                spent = {"calls": event.calls, "tokens": event.tokens, "cost": event.cost}
-                latest[event.stage] = Step(event.stage, "LLM", event.at, event.seconds, outputs=spent)
-                latest[event.stage].tokens = event.tokens
+                latest[event.stage] = Step(
+                    event.stage, "LLM", event.at, event.seconds, outputs={"calls": event.calls}, spent=event
+                )
                 steps.append(latest[event.stage])
             case Claimed(claim=claim) if claim.stage in latest:
                 latest[claim.stage].outputs[claim.id] = _claim(trace, event)
@@ -135,8 +135,10 @@ def _flattened(step: Step, trace_id: str, parent: str | None, ids: Iterator[int]
         "mlflow.spanInputs": step.inputs,
         "mlflow.spanOutputs": step.outputs,
     }
-    if step.tokens:
-        attributes["mlflow.chat.tokenUsage"] = {"total_tokens": step.tokens}
+    if step.spent:
+        attributes["mlflow.chat.tokenUsage"] = {"total_tokens": step.spent.tokens}
+    if step.spent and step.spent.cost:
+        attributes["mlflow.llm.cost"] = {"total_cost": step.spent.cost}
     yield {
         "trace_id": trace_id,
         "span_id": span_id,

@@ -87,8 +87,9 @@ def _info(store: Store, run_id: str, trace_id: str, row: Row, root: Step) -> Any
         request_time=round(root.start.timestamp() * 1000),
         execution_duration=round(root.seconds * 1000),
         state=TraceState.ERROR if row.error else TraceState.OK,
-        request_preview=row.question[:_PREVIEW],
-        response_preview=(row.error or row.answer or row.reason)[:_PREVIEW],
+        # MLflow pairs two runs' traces by this, and many images get the same question.
+        request_preview=f"{row.id}: {row.question}"[:_PREVIEW],
+        response_preview=(row.error or row.answer or f"Abstained. {row.reason}")[:_PREVIEW],
         trace_metadata={"mlflow.sourceRun": run_id, "mlflow.trace_schema.version": "3"},
         tags={"mlflow.traceName": root.name} | {name: text[:250] for name, text in tags.items() if text},
         assessments=_assessments(row, trace_id),
@@ -100,6 +101,7 @@ def _assessments(row: Row, trace_id: str) -> list[Any]:
 
     scores = {
         "correct": row.correct,
+        "not_wrong": None if row.correct is None else row.outcome != "wrong",
         "ucr": row.metrics.get("ucr"),
         "gdr": row.metrics.get("gdr"),
         **row.scores,

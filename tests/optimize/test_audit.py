@@ -6,12 +6,12 @@ from PIL import Image
 
 from ledgermind import InputError, LedgerMind, ModelError
 from ledgermind.cli.audit import run as audit_command
-from ledgermind.metrics.audit import Auditor
+from ledgermind.metrics.audit import Auditor, reasoning_in
 from ledgermind.optimize.audit import audit
 from ledgermind.program.errors import BudgetExhaustedError
 from ledgermind.program.models.resolve import make_lm, resolve_model
 from support.run_folders import row, traced_row, write_run
-from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, seen, step
+from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, seen, step, stubborn_lm
 from support.server import ChatServer, wrong_key
 
 
@@ -104,6 +104,13 @@ def test_ten_claims_are_kept_with_the_conclusion_and_a_miscount_places_no_label(
     assert len(judged.claims) == 10
     assert [claim.text for claim in judged.claims if claim.label == "supported"] == ["Answer: 18.37"]
     assert (judged.ucr, judged.gdr) == (0.9, 0.5)
+
+
+def test_our_reasoning_is_what_the_model_saw_and_computed_and_nothing_that_ocr_read():
+    reply = {"answer": "18.37", "observations": [seen("Tea 4.50")], "expression": "4.50 + 13.87"}
+    program = LedgerMind(stubborn_lm(reply), ocr=ScriptedOcr(RECEIPT))
+    result = program(question="What do tea and cake cost together?", images=[page_with(RECEIPT)])
+    assert reasoning_in(result.trace).splitlines() == ["Tea 4.50", "4.50 + 13.87 gives: 18.37"]
 
 
 def test_the_command_prints_the_figures(runs, tmp_path, capsys):

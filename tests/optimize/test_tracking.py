@@ -54,7 +54,7 @@ def test_a_run_has_its_setup_figures_table_and_plots(mlflow_client, tmp_path):
         ("prompt/answer", "Be brief."),
         ("program_fingerprint", "program"),
     }
-    assert run.data.tags["data_fingerprint"] == "data"
+    assert run.data.tags["data_fingerprint"] == run.inputs.dataset_inputs[0].dataset.digest == "data"
     metrics = run.data.metrics
     assert (metrics["accuracy"], metrics["stats/accuracy/n"], metrics["count/failed"]) == (0.5, 4, 1)
     assert {name for name, figure in folder.summary().metrics.items() if figure.n} <= metrics.keys()

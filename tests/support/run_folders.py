@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 
 from ledgermind.metrics.faithfulness import faithfulness
-from ledgermind.optimize.grading import described
+from ledgermind.optimize.grading import digest_of
 from ledgermind.optimize.journal import Journal
 from ledgermind.optimize.runs import RESULTS, TRACES, Row, RunFolder, RunInfo
 
@@ -17,7 +17,7 @@ def row(name, ending, **fields):
         "failed": {"error": "The model is down."},
     }
     made = Row(**{"id": name, "question": f"Question {name}?", "gold": ["4"]} | endings[ending] | fields)
-    return made.model_copy(update={"digest": made.digest or described(made.example())["digest"]})
+    return made.model_copy(update={"digest": made.digest or digest_of(made.example())})
 
 
 def rows_ending(endings, **fields):
