@@ -78,8 +78,8 @@ def compile_program(
     max_calls = CALLS_PER_QUESTION * len(examples) if max_calls is None else max_calls
     _check(optimizer, max_calls, workers, parts)
     start = variant(program)
-    start.lm = program.chosen_lm()
-    workers = workers or (1 if start.lm.endpoint.built_in else _WORKERS)
+    start.lm = lm = program.chosen_lm()
+    workers = workers or (1 if lm.endpoint.built_in else _WORKERS)
     bench = Bench(start, parts, objective or Objective(), Allowance(max_calls), workers)
     bench.keeps_pictures = optimizer in ("mipro", "bootstrap")
     proposer = _proposer(bench, reflection_model)
@@ -124,8 +124,10 @@ def compile_program(
 
 
 def _labelled(data: DataSource | Sequence[dspy.Example]) -> list[dspy.Example]:
-    is_loaded = isinstance(data, Sequence) and all(isinstance(item, dspy.Example) for item in data)
-    examples: list[dspy.Example] = list(data) if is_loaded and data != "" else load(data)
+    if isinstance(data, Sequence) and data and isinstance(data[0], dspy.Example):
+        examples: list[dspy.Example] = list(data)
+    else:
+        examples = load(data)
     if not all(example.get("question") for example in examples):
         raise InputError("An example has no `question`. Read the data with ledgermind.data.load.")
     lacking = [e for e in examples if not accepted_answers(e) and not is_unanswerable(e)]

@@ -10,7 +10,7 @@ from ledgermind.cli import main
 from ledgermind.cli.options import ProgramOptions
 from ledgermind.program.errors import InputError
 from support.server import SERVER_ERROR
-from support.tuning import ADVICE, HARD, BillOcr, bill_program, bill_server, bills
+from support.tuning import ADVICE, HARD, bill_program, bill_server, bills
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "program-1.json"
 
@@ -84,7 +84,7 @@ def test_a_bad_place_for_the_result_is_refused_before_any_call(command, out):
 def test_a_program_of_format_1_still_loads_and_builds_its_prompts(recwarn):
     with bill_server() as server:
         lm = ProgramOptions(model=server.model, api_base=server.url).build().lm
-        program = LedgerMind(lm, ocr=BillOcr()).load(FIXTURE)
+        program = bill_program(lm, escalate=True).load(FIXTURE)
         result = program(HARD, bills(1)[0].images)
     assert "24.57" in (result.answer, result.guess)
     assert ADVICE in server.requests[0].text

@@ -75,7 +75,7 @@ def test_demos_are_right_and_small():
 def test_a_looser_check_is_not_chosen_for_making_the_same_answers_look_grounded():
     def reason(prompt):
         row = id_of(prompt, "TOTAL")
-        aside = step("I", "The total is lovely.", row)
+        aside = step("I", "cake with soup and bread", id_of(prompt, "Cake"), id_of(prompt, "Soup"))
         return {"steps": [aside, step("J", "The total is 24.57.", row)]}
 
     examples = [example.copy(question="What is the total?", answer="24.57") for example in bills(10)]

@@ -1,8 +1,7 @@
-"""Drawn bills, an OCR engine that knows them, and a model whose answers depend on its prompt."""
+"""Drawn bills, and a model whose answers depend on its prompt."""
 
 import io
 import re
-import uuid
 
 import dspy
 
@@ -12,30 +11,14 @@ from support.server import ChatServer
 
 ADVICE = "Give the value that stands with the label in the question."
 HARD = "What do I owe?"
-
-
-def bill(number):
-    """Bills differ in their number of rows, by which `BillOcr` tells them apart. They say the same."""
-    return ["Tea 4.50", "Cake 13.87", "Soup 6.20", "TOTAL 24.57", *["Thank you"] * (number % 3)]
-
-
-class BillOcr:
-    def __init__(self):
-        self.name = f"bills {uuid.uuid4()}"
-
-    def read(self, image):
-        rows = {page_with(bill(number)).height: bill(number) for number in range(3)}.get(image.height)
-        return ScriptedOcr(rows).read(image) if rows else []
-
-    def __deepcopy__(self, memo):
-        return self
+BILL = ["Tea 4.50", "Cake 13.87", "Soup 6.20", "TOTAL 24.57"]
 
 
 def bills(count=20):
     """Two questions on each bill, so that any split is even: the tea, and the total as `HARD` asks it."""
     examples = []
     for number in range(count):
-        image = page_with(bill(number // 2))
+        image = page_with(BILL)
         left = 44 + 6 * (number // 2)
         image.paste((190, 190, 190), (left, 82, left + 6, 90))  # No two bills are the same.
         file = io.BytesIO()
@@ -69,7 +52,7 @@ def bill_lm(answer=careless, **script):
 def bill_program(lm=None, **settings):
     """With no second try, so that a wrong answer is the first stage's alone."""
     settings = {"escalate": False, "re_answer": False, **settings}
-    return LedgerMind(lm or bill_lm(), ocr=BillOcr(), settings=settings)
+    return LedgerMind(lm or bill_lm(), ocr=ScriptedOcr(BILL), settings=settings)
 
 
 def bill_server(answer=careless, instruction=f"Be brief. {ADVICE}"):
