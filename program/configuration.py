@@ -81,6 +81,8 @@ def fingerprint(predictors: Mapping[str, dspy.Predict], settings: Settings) -> s
         for name, predictor in predictors.items()
     }
     # Setting a value to its default is a change too, where a small model's default is another.
-    in_effect = [settings.resolved(small_model=small).model_dump(mode="json") for small in (False, True)]
+    resolved = (settings.resolved(small_model=small) for small in (False, True))
+    # Without the defaults, so that a release that adds a setting leaves calibrations and runs valid.
+    in_effect = [each.model_dump(mode="json", exclude_defaults=True) for each in resolved]
     content = json.dumps([prompts, in_effect], sort_keys=True, default=str)
     return hashlib.sha256(content.encode()).hexdigest()[:16]

@@ -45,7 +45,10 @@ def _tie_to_question(case: Case, entry: Entry) -> ReasonCode | None:
         return "labelled"
     if case.placement.standing == "sole" or _is_only_news(case, entry):
         return "sole_candidate"
-    return "views_agree" if _other_view_agrees(case) else None
+    # Two looks can be drawn to the same large print while the page offers a better fit.
+    rivals = case.placement.candidates if case.question.asks_for_print else ()
+    outranked = bool(rivals) and not any(same_value(rival.words, case.claim.text) for rival in rivals)
+    return "views_agree" if _other_view_agrees(case) and not outranked else None
 
 
 def _may_be_chance(case: Case, row: Entry) -> bool:

@@ -94,7 +94,7 @@ def computed_value(finding: Finding) -> str | None:
 
 def near_miss(run: Run, finding: Finding) -> Match | None:
     """The one value with the right label that the answer nearly is."""
-    if not finding.audit or not finding.claim:
+    if not finding.audit or not finding.claim or not _candidates_can_answer(run, finding):
         return None
     near = [match for match in finding.audit.candidates if is_near_miss(finding.claim.text, match.words)]
     return _single(run, near)
@@ -102,9 +102,7 @@ def near_miss(run: Run, finding: Finding) -> Match | None:
 
 def only_candidate(run: Run, finding: Finding) -> Match | None:
     """The entry that answers the question by itself, because it alone stands with the question's label."""
-    if not finding.audit or finding.code in ("absent", "bad_calculation"):
-        return None
-    if run.question.kind != "reading" and not run.question.asks_for_print:
+    if not finding.audit or not _candidates_can_answer(run, finding):
         return None
     return _single(run, list(finding.audit.candidates))
 
@@ -118,6 +116,15 @@ def nearest_observed(run: Run, finding: Finding) -> Match | None:
         for number in numbers_in(entry.text)
     ]
     return min(observed, key=lambda pair: pair[0])[1] if observed else None
+
+
+def _candidates_can_answer(run: Run, finding: Finding) -> bool:
+    """Not where the answer is to be worked out from them, or their label fits the question only loosely."""
+    question = run.question
+    if finding.code in ("absent", "bad_calculation"):
+        return False
+    firmly_labelled = question.kind == "other" and finding.code == "wrong_label"
+    return question.kind == "reading" or question.asks_for_print or firmly_labelled
 
 
 def _single(run: Run, matches: list[Match]) -> Match | None:

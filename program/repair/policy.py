@@ -59,7 +59,17 @@ def _may_acquire(run: Run, finding: Finding) -> bool:
 def _other_view_may_help(run: Run, finding: Finding) -> bool:
     printed = finding.code in ("unlabelled", "wrong_label", "wrong_type", "not_in_evidence")
     has_text = any(entry.by_instrument and entry.box for entry in run.state.active())
-    return run.settings.second_view and printed and has_text and not run.question.options
+    return (
+        run.settings.second_view
+        and printed
+        and has_text
+        and run.question.kind not in ("arithmetic", "choice")
+    )
+
+
+def _views_left_it_open(run: Run, finding: Finding) -> bool:
+    """The entry then replaces the model's answer only if its own audit corroborates it."""
+    return run.settings.second_view and finding.code == "unlabelled" and _has_only_candidate(run, finding)
 
 
 def _has_computed(run: Run, finding: Finding) -> bool:
@@ -109,6 +119,7 @@ DEFAULT = (
     Rule(_FAILED, "stop_and_answer", answer.take_computed, _has_computed, times=2),
     Rule(_FAILED, "stop_and_answer", answer.snap, _has_near_miss),
     Rule(("unconfirmed",), "switch", answer.take_other_view, _other_view_may_help),
+    Rule(("unconfirmed",), "stop_and_answer", answer.answer_from_label, _views_left_it_open),
     Rule(("direct_failed",), "acquire", answer.take_full_path, _may_escalate),
     _FALLBACK,
     Rule(_FAILED, "retry", answer.re_answer, _may_re_answer),
