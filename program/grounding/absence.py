@@ -29,6 +29,7 @@ _TRACES = {
     "@date": re.compile(
         r"\d\d ?[-/.] ?\w{1,3} ?[-/.] ?\d\d|(?<!\d)20[0-3]\d[01]\d[0-3]\d|\b(?:19|20)\d\d\b(?![.,]\d)"
     ),
+    "@tax number": re.compile(r"\b[A-Z]{2}U?\d{8,12}\b"),
     "@IBAN": re.compile(r"\b[A-Z]{2}\d\d(?: ?[A-Z0-9]{4}){3}"),
 }
 

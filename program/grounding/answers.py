@@ -82,9 +82,9 @@ def _shortlist(query: Query, answer: BareAnswer) -> Shortlist:
 
 
 def _listed(shortlist: Shortlist) -> tuple[Match, ...]:
-    """Each value once. When the page settles the question, only that value."""
+    """Each value once."""
     by_value: dict[str, Match] = {}
-    for candidate in shortlist.best if shortlist.is_settled else shortlist.best + shortlist.others:
+    for candidate in shortlist.best:
         by_value.setdefault(needle_of(candidate.stretch.text), candidate.stretch.match())
         if len(by_value) == MAX_CANDIDATES:
             break

@@ -42,8 +42,6 @@ class Candidate(NamedTuple):
 @dataclass
 class Shortlist:
     best: list[Candidate] = field(default_factory=list)
-    others: list[Candidate] = field(default_factory=list)
-    """They fit the question less well."""
     is_settled: bool = False
     """The best all show one value, and nothing in the question is left unexplained."""
     is_firm: bool = False
@@ -70,11 +68,10 @@ def shortlist_values(query: Query, kind: ValueType, evidence: Evidence) -> Short
     top = max(fits.values())
     best, is_doubtful = _narrowed([mention for mention, fit in fits.items() if fit == top], query, evidence)
     candidates = [_candidate(mention, kind) for mention in best]
-    others = [_candidate(m, kind) for m in sorted(fits, key=fits.__getitem__, reverse=True) if m not in best]
     is_one = len({_identity(candidate, evidence) for candidate in candidates}) == 1
     is_settled = is_one and not is_doubtful and any(_explains(mention, query, evidence) for mention in best)
     is_firm = is_settled and any(_leaves_no_doubt(mention, query, evidence) for mention in best)
-    return Shortlist(candidates, others, is_settled, is_firm, is_labelled=top.printed > 0)
+    return Shortlist(candidates, is_settled, is_firm, is_labelled=top.printed > 0)
 
 
 def _leaves_no_doubt(mention: Mention, query: Query, evidence: Evidence) -> bool:

@@ -56,7 +56,8 @@ FIELDS = (
     Field(
         "total",
         "money",
-        "total, totals, ttl, gesamt, summe, gesamtsumme, gesamtbetrag, gesamtpreis, totale, totaal, jumlah, "
+        "total, totals, ttl, insgesamt, gesamt, "
+        "summe, gesamtsumme, gesamtbetrag, gesamtpreis, totale, totaal, jumlah, "
         "razem, toplam, итого, 合计, 合計, 总计, 總計, 总额, 总金额, 总价, 共计, 总共, 합계",
         precedence=1,
     ),
@@ -91,7 +92,7 @@ FIELDS = (
         "payment",
         "money",
         "cash, tendered, tender, paid, payment, received, visa, mastercard, credit card, debit card, "
-        "gegeben, "
+        "gegeben, geg, "
         "bargeld, barzahlung, bezahlt, especes, efectivo, entregado, contanti, dinheiro, tunai, 现金, "
         "实收, お預り",
         precedence=3,
@@ -198,7 +199,7 @@ FIELDS = (
         "tax number",
         "identifier",
         _joined(_TAXES, [*_NUMBER_WORDS, "reg", "registration", "idnr"])
-        + "gstin, abn, steuernummer, stnr, n tva, numero de tva, tva intracommunautaire, nif, cif, rfc, "
+        + "gstin, uid, abn, steuernummer, stnr, n tva, numero de tva, tva intracommunautaire, nif, cif, rfc, "
         "cuit, partita iva, p iva, cnpj, npwp, 税号, 纳税人识别号",
         needs_label=True,
     ),
@@ -218,7 +219,7 @@ FIELDS = (
         "invoice number",
         "identifier",
         _numbered(
-            "invoice, inv, receipt, bill, document, doc, rechnung, rechnungs, beleg, facture, factura, "
+            "invoice, inv, receipt, bill, document, doc, rechnung, rechnungs, beleg, bon, facture, factura, "
             "fattura, fatura, factuur"
         )
         + "发票号, 发票号码, 請求書番号",
@@ -254,7 +255,7 @@ FIELDS = (
 _ASIDES = (
     _joined("incl, inc, including, include, inclusive, inclusive of, with, after, inkl, con", _TAXES)
     + _joined("after", ["discount", "rounding", "adj", "adjustment"])
-    + "tax invoice, cash bill, cash sale, cash sales, cash receipt, iva incluido, 含税, 税込"
+    + "line total, tax invoice, cash bill, cash sale, cash sales, cash receipt, iva incluido, 含税, 税込"
 )
 ASIDE = Field("aside", None, _ASIDES)
 

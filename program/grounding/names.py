@@ -25,7 +25,7 @@ class Name(NamedTuple):
 
 
 def names_in(text: str) -> list[str]:
-    """The names in a text, as written. A lone word that opens a sentence counts only if it is the whole text."""
+    """The names in a text, as written. A lone opening word counts only if it is the whole text."""
     line = read_line(text)
     return [
         text[slice(*line.printed(name.tokens))]

@@ -22,7 +22,7 @@ class Margin(NamedTuple):
 
 
 # Sentences mention many names in passing, so a name takes more to unseat than a number.
-FOR_NAMES = Margin(fit=3, lead=2, sentence_lead=2)
+FOR_NAMES = Margin(fit=3, lead=2, sentence_lead=3)
 FOR_VALUES = Margin(fit=3, lead=2, sentence_lead=1)
 _WINDOW = 3
 _NEIGHBOURS = 2

@@ -79,7 +79,7 @@ def expected_type(question: str) -> ValueType | None:
 def read_question(question: str) -> Query:
     line = read_line(question if " " in question else _CAMEL_CASE.sub(" ", question))
     words = " ".join(token.key for token in line.scan.tokens)
-    if words.partition(" ")[0] in YES_NO_OPENERS or "吗" in words or "是 否" in words:
+    if _is_yes_no(line, words):
         return Query(label_of(line.terms), is_yes_no=True)
     terms = _asked_terms(line)
     query = Query(
@@ -102,11 +102,21 @@ def read_question(question: str) -> Query:
     if field := _head_field(line, terms):
         return _with_field(query, field, words, terms)
     if _WHEN.search(words):
-        return replace(query, terms=query.terms | {BY_NAME["date"].term})
+        field = BY_NAME["due date" if "due" in query.terms else "date"]
+        return replace(query, terms=query.terms - {"due"} | {field.term})
     if _HOW_MUCH.search(words):
         return replace(query, type="number")
     is_numbered = query.is_direct and _NUMBERED.search(words) is not None
     return replace(query, type="identifier" if is_numbered else None, is_numbered=is_numbered)
+
+
+def _is_yes_no(line: Line, words: str) -> bool:
+    first, second = [*words.split(), "", ""][:2]
+    is_german_what = first == "was" and (line.scan.language == "de" or second == "kostet")
+    is_request = second == "you"
+    return (
+        (first in YES_NO_OPENERS and not (is_german_what or is_request)) or "吗" in words or "是 否" in words
+    )
 
 
 def _with_field(query: Query, field: Field, words: str, terms: list[Term]) -> Query:

@@ -63,14 +63,23 @@ def _outranks(rival: Mention, mention: Mention, wanted: frozenset[str]) -> bool:
 
 
 def _can_compete(rival: Mention, value: Value, found: list[Mention]) -> bool:
-    return not (rival.is_tick or rival.row.line.is_prose or rival in found) and is_comparable(
-        value.token, rival.token
-    )
+    if rival.is_tick or rival.row.line.is_prose or rival in found:
+        return False
+    if not value.noun and rival.label and rival.label == rival.row.line.subject and rival.value.noun:
+        return False  # "Ana: 8 points; ..." says what the 8 counts, and the claim does not
+    if value.noun and _is_price(rival.token) and not _is_price(found[0].token):  # "10 units" is no price
+        return False
+    return is_comparable(found[0].token, rival.token) or is_comparable(value.token, rival.token)
 
 
 def _rival_in_prose(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
     wanted = claim.wanted(value)
-    if wanted and all(wanted.isdisjoint(mention.terms) and mention.label for mention in found):
+    is_ordinal = value.token.amount is not None and value.token.amount.ordinal
+    if (
+        wanted
+        and not is_ordinal
+        and all(wanted.isdisjoint(mention.terms) and mention.label for mention in found)
+    ):
         for other in claim.evidence.mentions_by_term.get(min(wanted), ()):
             if (
                 other.row is found[0].row

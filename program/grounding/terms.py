@@ -98,7 +98,20 @@ def _phrase_at(scan: Scan, start: int) -> tuple[int, str] | None:
         # A "table" is part of the medium, unless it has a number.
         if joined in _PHRASES and (joined not in FRAME_WORDS or _is_before_value(scan, index)):
             found = index, joined
+        if f"{joined}no" in _PHRASES and _is_before_number_of(scan, index):
+            found = index, f"{joined}no"
     return found
+
+
+def _is_before_number_of(scan: Scan, index: int) -> bool:
+    """As in "Order #12" and "Invoice 10452", which need no "No."."""
+    if "#" in scan.gap_before(index + 1):
+        return True
+    if scan.tokens[index].key not in FRAME_WORDS or index + 1 == len(scan.tokens):
+        return False
+    after = scan.tokens[index + 1]
+    is_serial = after.text.isdecimal() and len(after.text) > 3 and not is_label_like(after)
+    return after.kind == "identifier" or is_serial
 
 
 def _is_before_value(scan: Scan, index: int) -> bool:

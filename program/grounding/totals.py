@@ -29,6 +29,8 @@ def settle_total(totals: list[Mention], evidence: Evidence, *, wants_due: bool) 
         evidence.figures_by_size
     )
     is_other_total = not _size(last, evidence) and last.label != _TOTAL
+    if is_contradicted and (proven := proven_totals(evidence)):
+        return proven[:1], True
     return totals, is_contradicted or is_other_total or _is_rounded_later(last, evidence)
 
 

@@ -58,6 +58,19 @@ Cash                             30.00
 Change                            7.68
 """)
 
+ORDER = page("""
+ACME SUPPLY CO.                         Invoice #: 10452
+Phone (512) 555-0134                    Date: 03/04/2025
+P.O. #: 7781                            Due Date: 04/03/2025
+
+Description        Quantity   Unit Price     Total
+Widget A-12              10       $12.00   $120.00
+Installation              1      $880.00   $880.00
+                     Subtotal            $1,000.00
+                     Sales Tax (8.25%)      $82.50
+                     TOTAL               $1,082.50
+""")
+
 INVOICE = page("""
 Müller Bürobedarf GmbH
 Hauptstraße 5, 10115 Berlin

@@ -8,7 +8,7 @@ from ledgermind.program.geometry import Box
 from ledgermind.program.grounding.checker import StrictChecker
 from ledgermind.program.grounding.names import names_in
 from ledgermind.program.grounding.paper import PaperChecker
-from support.passages import BARS, FAPIAO, INVOICE, LAB, RECEIPT, SHOP, TABLE, page, texts
+from support.passages import BARS, FAPIAO, INVOICE, LAB, ORDER, RECEIPT, SHOP, TABLE, page, texts
 
 check = StrictChecker().check_claim
 
@@ -81,6 +81,8 @@ def test_values_as_people_write_them(printed, same, different):
         (SHOP, "Harbour Foods Ltd issued the receipt on 14 March 2024."),
         (SHOP, "The VAT rate is 20%."),
         (SHOP, "The receipt lists a phone number, 0117 496 0123, but no fax number."),
+        (ORDER, "Invoice 10452 lists 10 units of Widget A-12 at $12.00 each, for a line total of $120.00."),
+        (page("Total  100.00\nCard paid  40.00\nChange  0.00"), "The total is 100.00."),
         (BARS, "Option B is the only one that fits, as 30 is larger than 12."),
         (BARS, "The three bars are labelled 12, 30 and 7."),
         (BARS, "Pears have the tallest bar, at 30."),
@@ -117,6 +119,8 @@ def test_sound_sentences_pass(evidence, claim):
         (LAB, "Hemoglobin is 5.6.", "13.5"),
         (INVOICE, "Der Gesamtbetrag ist 1.240,00.", "1.475,60 €"),
         (INVOICE, "The invoice date is 17.04.2024.", "03.04.2024"),
+        (page("第一季度   120\n第二季度   150"), "第二季度为120元。", "150"),
+        (page("Total  9.02\nTotal  9.00\nCash  10.00\nChange  1.00"), "The total is 9.02.", "9.00"),
         (FAPIAO, "苹果230元", "120元"),
         (texts("It shows that the tea is 4.50 and that the cake is 13.87."), "Cake costs 4.50", "13.87"),
         (texts("Ana: 8 points; 27 minutes."), "Ana scored 27 points.", "8"),
