@@ -12,6 +12,7 @@ from ledgermind.program.dispatch import route
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.selection import shortlist
 from ledgermind.program.errors import LedgerMindError, UnusableError
+from ledgermind.program.ledger.checkers import version_of
 from ledgermind.program.ledger.claims import Outcome, Question
 from ledgermind.program.ledger.conclusion import conclude, standing_decision
 from ledgermind.program.ledger.events import Concluded, Failed, Routed, Started
@@ -53,7 +54,7 @@ def start(program: LedgerMind, question: Question, images: Any, pages: str | Non
             question=question,
             model=model.name,
             program=fingerprint,
-            checker=method.checker.version,
+            checker=version_of(method.checker),
             settings=settings.model_dump(mode="json"),
             abstain=run.abstain,
             min_confidence=run.min_confidence,

@@ -189,7 +189,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         write_atomically(path, json.dumps(state, ensure_ascii=False, indent=1))
 
     def load(self, path: str | os.PathLike[str]) -> Self:
-        """Take the prompts, settings and calibration from a file written by `save` or `ledgermind compile`."""
+        """Take the prompts, settings and calibration from a file that `save` or `compile` wrote."""
         advice = "Give a file written by `ledgermind compile` or `LedgerMind.save`."
         try:
             state = json.loads(Path(path).read_bytes())

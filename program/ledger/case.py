@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from ledgermind.program.grounding.checker import Checker
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.records import Failure, Match, Placement, Verdict
+from ledgermind.program.grounding.values import same_value
 from ledgermind.program.ledger.claims import Audit, Claim, Question, ReasonCode, Support
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.state import Basis, Moment, State
@@ -97,10 +98,17 @@ class Case:
         """How the claim, as a bare answer, stands in what the instruments read."""
         if self.claim.placement:
             return self.claim.placement
+        overall = self._place(self.instruments)
+        files = [
+            [row for row in self.instruments if row.page in numbers] for numbers in self.state.pages_by_file()
+        ]
+        return _among_files(overall, list(map(self._place, files))) if len(files) > 1 else overall
+
+    def _place(self, entries: Iterable[Entry]) -> Placement:
         question = self.question
         expected = question.expected if question.field else None
         return self.checker.check_answer(
-            question.text, self.claim.text, evidence_of(self.instruments), expected=expected
+            question.text, self.claim.text, evidence_of(entries), expected=expected
         )
 
     def check(
@@ -185,3 +193,14 @@ class Case:
             coverage=coverage,
             failures=failures,
         )
+
+
+def _among_files(overall: Placement, each: Sequence[Placement]) -> Placement:
+    """Two receipts have two totals. Neither refutes the other, and no label says which is meant."""
+    offered = tuple(placement.candidates[0] for placement in each if placement.candidates)
+    if all(same_value(match.words, offered[0].words) for match in offered):
+        return overall
+    shown = next((p.evidence for p in each if p.standing in ("labelled", "sole", "unlabelled")), None)
+    if shown:
+        return Placement(standing="unlabelled", evidence=shown, candidates=offered)
+    return overall.model_copy(update={"candidates": offered})

@@ -1,7 +1,11 @@
 """Which checker a run's settings ask for."""
 
+import hashlib
 from collections.abc import Collection, Sequence
+from functools import cache
+from importlib import resources
 
+from ledgermind.program import grounding, ledger
 from ledgermind.program.grounding.checker import Checker, StrictChecker
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.paper import PaperChecker
@@ -16,6 +20,21 @@ def checker_for(settings: Settings) -> Checker:
     else:
         checker = StrictChecker(aliases=settings.aliases, min_coverage=settings.claim_coverage)
     return CitationsOnly(checker) if "checks" in settings.without else checker
+
+
+def version_of(checker: Checker) -> str:
+    """Changes with the code that judges, so that no release can forget to say that it judges differently."""
+    return f"{checker.version} {_source_digest()}"
+
+
+@cache
+def _source_digest() -> str:
+    digest = hashlib.sha256()
+    for package in (grounding, ledger):
+        for file in sorted(resources.files(package).iterdir(), key=lambda file: file.name):
+            if file.is_file():
+                digest.update(file.read_bytes())
+    return digest.hexdigest()[:12]
 
 
 class CitationsOnly:

@@ -15,11 +15,7 @@ def needs_witness(state: State, seen: Entry) -> bool:
 
 def testimony_on(state: State, checker: Checker, seen: Entry) -> Testimony:
     """What OCR's rows say about the model's reading. Only a legible page can contradict it."""
-    rows = [
-        row
-        for row in state.entries.values()
-        if row.by_instrument and row.kind == "perception" and row.status in ("active", "conflicted")
-    ]
+    rows = [row for row in state.entries.values() if row.is_row and row.status in ("active", "conflicted")]
     testimony = checker.check_observation(seen.text, evidence_of(rows))
     if testimony.outcome == "contradicted" and not state.now().legible:
         return Testimony(outcome="unjudged")

@@ -35,6 +35,11 @@ class Entry(Fact):
         return not self.by_model and self.kind != "derivation"
 
     @property
+    def is_row(self) -> bool:
+        """Text that an instrument read on a page."""
+        return self.by_instrument and self.kind == "perception"
+
+    @property
     def is_calculation(self) -> bool:
         return not self.by_model and self.kind == "derivation"
 

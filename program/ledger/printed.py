@@ -21,7 +21,7 @@ def by_instrument(case: Case) -> Audit | None:
     if placement.standing in ("competing", "wrong_type"):
         return case.fails(placement.failures, coverage=1.0 if placement.evidence else 0.0)
     beyond_ocr = any(entry.category == "reading" for entry in case.basis.entries.values())
-    if placement.standing == "absent" and case.moment.legible and not beyond_ocr:
+    if placement.standing == "absent" and case.moment.complete and not beyond_ocr:
         return case.fails(placement.failures, code="absent")
 
     matches = [match for match in placement.evidence if match.entry in case.basis.entries]
@@ -47,7 +47,7 @@ def _tie_to_question(case: Case, entry: Entry) -> ReasonCode | None:
         return "sole_candidate"
     # Two looks can be drawn to the same large print while the page offers a better fit.
     rivals = case.placement.candidates if case.question.asks_for_print else ()
-    outranked = bool(rivals) and not any(same_value(rival.words, case.claim.text) for rival in rivals)
+    outranked = bool(rivals) and not same_value(rivals[0].words, case.claim.text)
     return "views_agree" if _other_view_agrees(case) and not outranked else None
 
 

@@ -7,6 +7,7 @@ from ledgermind.program.grounding.checker import Checker
 from ledgermind.program.ledger import derived, differences
 from ledgermind.program.ledger.audit import audit
 from ledgermind.program.ledger.case import Case
+from ledgermind.program.ledger.checkers import version_of
 from ledgermind.program.ledger.claims import Audit, Claim
 from ledgermind.program.ledger.conclusion import conclude
 from ledgermind.program.ledger.differences import Difference, listed
@@ -40,7 +41,7 @@ class Replay:
         self.state = State([started])
         self.problems: list[Problem] = []
         self._started, self._settings, self._checker = started, settings, checker
-        self._opinion: Cause = "record" if checker.version == started.checker else "checker"
+        self._opinion: Cause = "record" if version_of(checker) == started.checker else "checker"
         self._place = 1
         self._recorded: dict[str, Audit] = {}
         self._calculated: dict[str | None, Claim] = {}

@@ -49,7 +49,9 @@ class Moment:
     instruments: tuple[str, ...]
     """The instruments' active entries, which give values their labels."""
     legible: bool
-    """Whether OCR had read every page well enough to say what is not there."""
+    """Whether OCR had read every page well."""
+    complete: bool
+    """Whether, too, no row was out of use for a conflict. Only then can it say what is not there."""
     has_evidence: bool
     """Whether there was a page or a search result at all."""
     known: frozenset[str]
@@ -98,6 +100,12 @@ class State:
     def active(self) -> list[Entry]:
         return [entry for entry in self.entries.values() if entry.active]
 
+    def pages_by_file(self) -> list[set[int]]:
+        numbers: dict[str, set[int]] = {}
+        for page in self.pages.values():
+            numbers.setdefault(page.digest, set()).add(page.number)
+        return list(numbers.values())
+
     def question_of(self, claim: Claim) -> Question:
         return claim.question or self.question
 
@@ -108,12 +116,14 @@ class State:
         return [claim for claim in self._about(question) if claim.role != "decision"]
 
     def now(self) -> Moment:
+        read_well = bool(self.pages) and all(self.legibility.get(n) in ("clear", "blank") for n in self.pages)
+        entries = self.entries.values()
         return Moment(
-            instruments=tuple(entry.id for entry in self.active() if entry.by_instrument),
-            legible=bool(self.pages)
-            and all(self.legibility.get(n) in ("clear", "blank") for n in self.pages),
-            has_evidence=bool(self.pages)
-            or any(entry.kind != "derivation" for entry in self.entries.values()),
+            instruments=tuple(entry.id for entry in entries if entry.active and entry.by_instrument),
+            legible=read_well,
+            complete=read_well
+            and not any(entry.is_row and entry.status == "conflicted" for entry in entries),
+            has_evidence=bool(self.pages) or any(entry.kind != "derivation" for entry in entries),
             known=frozenset((*self.entries, *self.claims)),
         )
 

@@ -56,7 +56,7 @@ def truth_of(answer: str) -> bool | None:
 
 def _no_answer(case: Case) -> Audit:
     placement = case.placement
-    if placement.standing == "absent" and case.moment.legible:
+    if placement.standing == "absent" and case.moment.complete:
         failed = case.fails(placement.failures, code="absent")
     elif case.claim.presence == "absent":
         failed = case.fails([Failure(check="absent", message="The model finds no such thing here.")])
@@ -70,9 +70,7 @@ def _by_judgment(case: Case) -> Audit:
     """A choice or a yes or no is not matched as text. It is as well supported as what lies under it."""
     if case.claim.expression and not case.knowledge and not case.question.options:
         verdict = case.check_whole()
-        if verdict.value == str(truth_of(case.claim.text)).lower() and case.is_corroborated(
-            verdict.evidence
-        ):
+        if verdict.value == str(truth_of(case.claim.text)).lower() and case.is_corroborated(verdict.evidence):
             reason = f"{case.claim.expression} is {verdict.value}, with values that an instrument read."
             return case.holds("corroborated", "computed", reason, verdict.evidence)
 

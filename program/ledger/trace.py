@@ -122,12 +122,14 @@ def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
     """A trace file as plain JSON, once it is known to be whole and in a format that this release reads."""
     advice = "Give a file written by `ledgermind ask --trace` or `result.trace.save()`."
     try:
-        if Path(path).stat().st_size > MAX_BYTES:
-            raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, which no trace is. {advice}")
-        content = Path(path).read_bytes()
-        document = json.loads(content)
+        with Path(path).open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. {advice}") from error
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, which no trace is. {advice}")
+    try:
+        document = json.loads(content)
     except RecursionError as error:
         raise InputError(f"{path} is nested more deeply than any trace. {advice}") from error
     except ValueError as error:

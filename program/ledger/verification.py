@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import ValidationError
 
 from ledgermind.program.errors import InputError
-from ledgermind.program.ledger.checkers import checker_for
+from ledgermind.program.ledger.checkers import checker_for, version_of
 from ledgermind.program.ledger.digests import digest_of
 from ledgermind.program.ledger.events import Event, PageOpened, Started
 from ledgermind.program.ledger.problems import Problem
@@ -73,7 +73,7 @@ def _verify(document: dict[str, Any], path: File, digests: dict[Path, str]) -> V
         checker = checker_for(settings)
         replay = Replay(started, settings, checker)
         whole = len(events) == len(document["events"])
-        replayed, version = replay.run(events, whole=whole), checker.version
+        replayed, version = replay.run(events, whole=whole), version_of(checker)
         problems += replay.problems
 
     names = {event.digest: event.name for event in events if isinstance(event, PageOpened)}

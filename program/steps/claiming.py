@@ -2,7 +2,7 @@
 
 from ledgermind.program.grounding.values import numbers_in
 from ledgermind.program.ledger.claims import Claim
-from ledgermind.program.ledger.outputs import Calculation
+from ledgermind.program.ledger.derived import calculation_for
 from ledgermind.program.run import Run
 
 
@@ -66,18 +66,8 @@ def _with_located(run: Run, draft: Claim) -> Claim:
 
 
 def _with_calculation(run: Run, draft: Claim) -> Claim:
-    if not draft.expression:
+    calculation = calculation_for(run.ledger.case(draft)) if draft.expression else None
+    if calculation is None:
         return draft
-    case = run.ledger.case(draft)
-    verdict = case.check_whole()
-    if verdict.value is None:
-        return draft
-    operands = case.entries_of(verdict.evidence)
-    calculation = Calculation(
-        expression=draft.expression,
-        value=verdict.value,
-        operands=tuple(entry.id for entry in operands),
-        confidence=min((entry.confidence for entry in operands), default=1.0),
-    )
     [entry] = run.ledger.record("calculator", calculation)
     return draft.model_copy(update={"calculation": entry.id})

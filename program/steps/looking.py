@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ledgermind.program.geometry import Box
 from ledgermind.program.grounding.questions import find_label
-from ledgermind.program.grounding.records import Testimony
 from ledgermind.program.ledger.case import evidence_of
+from ledgermind.program.ledger.derived import needs_witness, testimony_on
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.outputs import Observed, Planned, Sighting
 from ledgermind.program.overlap import alongside
@@ -74,15 +74,10 @@ def record_observations(run: Run, observations: Sequence[Observation], confidenc
 
 def witness(run: Run, seen: Entry) -> None:
     """The model is not its own witness: OCR confirms, disputes or contradicts what it claims to read."""
-    if seen.category not in ("text", "number") or not run.state.legibility:
+    if not needs_witness(run.state, seen):
         return
     ledger = run.ledger
-    rows = [
-        row for row in run.state.entries.values() if _is_row(row) and row.status in ("active", "conflicted")
-    ]
-    testimony = ledger.checker.check_observation(seen.text, evidence_of(rows))
-    if testimony.outcome == "contradicted" and not run.state.now().legible:
-        testimony = Testimony(outcome="unjudged")
+    testimony = testimony_on(run.state, ledger.checker, seen)
     ledger.witness(seen.id, testimony)
     if testimony.outcome == "contradicted":
         ledger.drop(seen.id, f"OCR reads the page well and finds nothing like “{seen.text}”.")
@@ -104,7 +99,7 @@ def zoomed_reading(run: Run) -> list[Call]:
 
 
 def _region_to_read(run: Run) -> tuple[int, Box]:
-    label = find_label(run.question.text, evidence_of(filter(_is_row, run.state.active())))
+    label = find_label(run.question.text, evidence_of(entry for entry in run.state.active() if entry.is_row))
     if label and label.page and label.box:
         page, box = run.pages[label.page], label.box
         # The cell, unlike the label's own box, is grown to hold a whole dial.
@@ -125,7 +120,3 @@ def prefer_zoomed(run: Run, entries: Sequence[Entry]) -> None:
         for old in run.state.active():
             if old.category == "reading" and old.id != new.id and old.page in (None, new.page):
                 run.ledger.supersede(old.id, new.id, "The scale was read again, enlarged.")
-
-
-def _is_row(entry: Entry) -> bool:
-    return entry.by_instrument and entry.kind == "perception"

@@ -40,7 +40,7 @@ def method_of(question: Question) -> str:
 
 def page_text(run: Run) -> str:
     """What OCR read, without ids."""
-    rows = [entry for entry in _usable(run) if entry.by_instrument and entry.kind == "perception"]
+    rows = [entry for entry in _usable(run) if entry.is_row]
     return "\n".join(entry.text for entry in _fitted(run, rows, run.settings.max_evidence_characters))
 
 
@@ -90,7 +90,7 @@ def _fitted(run: Run, entries: Sequence[Entry], limit: int) -> list[Entry]:
     shared = [len(asked.intersection(content_words(entry.text))) for entry in entries]
 
     def worth(index: int) -> tuple[bool, int]:
-        is_row = entries[index].by_instrument and entries[index].kind == "perception"
+        is_row = entries[index].is_row
         # A value often stands on the row above or below its label.
         return not is_row, max(shared[max(index - 1, 0) : index + 2]) if is_row else 0
 

@@ -78,3 +78,11 @@ def test_bad_questions(text, options, says):
 def test_any_question_is_understood_and_can_be_stored(text):
     question = understand(text, None, Settings())
     assert question.text and type(question).model_validate_json(question.model_dump_json()) == question
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [("What is the sum of the bars?", "arithmetic"), ("In which year is the sum largest?", "comparison")],
+)
+def test_a_question_that_picks_a_label_is_not_arithmetic(text, kind):
+    assert understand(text, None, Settings()).kind == kind

@@ -171,3 +171,10 @@ class TestSettings:
     def test_a_bad_one_is_named(self, changes):
         with pytest.raises(InputError, match=next(iter(changes))):
             LedgerMind(settings=changes)
+
+
+@pytest.mark.parametrize("total", ["18.37", "1,234.50"])
+def test_two_files_have_two_totals_and_neither_replaces_the_other(total):
+    images = [page_with(RECEIPT), page_with(["Desk 1,200.00", "Lamp 34.50", "Grand total 1,234.50"])]
+    result = LedgerMind(stubborn_lm({"answer": total}))(TOTAL, images)
+    assert (result.answer, result.support) == (total, "observed")

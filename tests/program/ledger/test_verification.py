@@ -76,7 +76,7 @@ def test_a_stored_trace_of_format_1_is_still_read_and_replayed():
     """What today's checker makes of it is no matter of the format."""
     path = Path(__file__).parents[2] / "fixtures" / "trace-1.json"
     verification = verify(path)
-    assert verification.replayed and all(problem.cause != "seal" for problem in verification.problems)
+    assert verification.replayed and verification.status in ("verified", "checker_disagrees")
     assert Trace.load(path).outcome.answer == "18.37"
 
 
@@ -251,7 +251,7 @@ class TestANewerChecker:
 
     def test_that_agrees_verifies(self, document, tmp_path):
         verification = verify(saved(document, tmp_path))
-        assert verification and verification.checker == "strict-next" != verification.recorded_checker
+        assert verification and verification.checker != verification.recorded_checker
 
     def test_that_disagrees_accuses_nobody(self, document, stricter, tmp_path):
         verification = verify(saved(document, tmp_path))
@@ -301,7 +301,6 @@ class TestUnreadable:
         with pytest.raises(InputError, match=says):
             verify(tmp_path / "trace.json")
 
-    @pytest.mark.xfail(raises=UnboundLocalError, reason="read_document catches its own InputError")
     def test_past_the_size_limit(self, monkeypatch, tmp_path):
         monkeypatch.setattr(trace_module, "MAX_BYTES", 1000)
         with pytest.raises(InputError, match="which no trace is"):
