@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import gc
 import random
+import statistics
 import string
 import time
 
@@ -18,7 +19,7 @@ from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.records import Passage, Word
 
 CLAIMS = 5000
-REPEATS = 3
+REPEATS = 5
 RNG = random.Random(0)
 NAMES = ["".join(RNG.choices(string.ascii_lowercase, k=7)).title() for _ in range(400)]
 
@@ -49,6 +50,15 @@ def seconds_to_index(passages: list[Passage]) -> float:
     return time.process_time() - start
 
 
+def growth(lines: int) -> float:
+    """The time for one ledger of ten times the lines, against the mean of ten small ones run beside it."""
+    ratios = []
+    for _ in range(REPEATS):
+        small = statistics.mean(seconds_to_index(ledger(lines)) for _ in range(10))
+        ratios.append(seconds_to_index(ledger(lines * 10)) / small)
+    return statistics.median(ratios)
+
+
 def claims_a_second(passages: list[Passage]) -> float:
     """All different. In turn: true, with another row's price, with a price that is not there."""
     claims = []
@@ -68,20 +78,17 @@ def claims_a_second(passages: list[Passage]) -> float:
 def main() -> None:
     first = seconds_to_index(ledger(1))
     indexed(ledger(2000))  # every name has been stemmed once
-    small, medium, large = (
-        min(seconds_to_index(ledger(n)) for _ in range(REPEATS)) for n in (100, 1000, 10_000)
-    )
     passages = ledger(100)
-    indexed(passages)
+    fresh = seconds_to_index(passages)
     table(
         ["Measure", "Result"],
         [
             ["first check in a process", f"{first * 1000:.0f} ms"],
             ["claims a second, 100 lines", f"{claims_a_second(passages):.0f}"],
-            ["index 100 lines", f"{small * 1000:.1f} ms"],
+            ["index 100 lines", f"{fresh * 1000:.1f} ms"],
             ["index the same 100 lines again", f"{seconds_to_index(passages) * 1000:.1f} ms"],
-            ["index 1,000 lines, against 100", f"{medium / small:.1f} times"],
-            ["index 10,000 lines, against 1,000", f"{large / medium:.1f} times"],
+            ["index 1,000 lines, against 100", f"{growth(100):.1f} times"],
+            ["index 10,000 lines, against 1,000", f"{growth(1000):.1f} times"],
         ],
     )
 

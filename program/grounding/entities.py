@@ -57,9 +57,7 @@ def _check_word_by_word(claim: Claim, name: Name) -> None:
     if opens_with_word and not _is_misspelled(claim, tokens):
         missing.remove(tokens[0])
         tokens = tokens[1:]
-    # A lone letter is somewhere on most pages, so finding it proves little.
-    has_letter = any(len(scan.tokens[index].key) == 1 for index in tokens)
-    if missing or is_pieced_together(claim, tokens) or (has_letter and _is_misspelled(claim, tokens)):
+    if missing or is_pieced_together(claim, tokens) or _has_wrong_letter(claim, tokens):
         claim.fail_as_missing("entity", tokens, _nearest(claim, tokens))
     elif not name.doubtful and any(claim.rows_with(word_term(scan.tokens[index].key)) for index in tokens):
         words = sorted((scan.tokens[index].key for index in tokens), key=len, reverse=True)
@@ -91,6 +89,14 @@ def _is_misspelled(claim: Claim, tokens: range) -> bool:
     """Whether the evidence has a name that is the same but for one letter."""
     needle, nearest = claim.spelling(tokens), _nearest(claim, tokens)
     return nearest is not None and len(needle) > 1 and OSA.distance(needle, needle_of(nearest.words)) == 1
+
+
+def _has_wrong_letter(claim: Claim, tokens: range) -> bool:
+    """Each word may be known, by its stem or from elsewhere on the page, and the name still be misspelled."""
+    if len(tokens) < 2 or (nearest := _nearest(claim, tokens)) is None:
+        return False
+    own, printed = claim.spelling(tokens), needle_of(nearest.words)
+    return len(own) == len(printed) and Hamming.distance(own, printed) == 1
 
 
 def _nearest(claim: Claim, tokens: range) -> Match | None:

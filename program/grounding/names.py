@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ledgermind.program.grounding.fields import BY_SPELLING
 from ledgermind.program.grounding.lines import Line, read_line
 from ledgermind.program.grounding.text import is_function_word
 from ledgermind.program.grounding.tokens import Scan, Token
@@ -38,7 +39,9 @@ def find_names(line: Line) -> Iterator[Name]:
     scan = line.scan
     start = None
     for index in range(len(scan.tokens) + 1):
-        is_part = index < len(scan.tokens) and _is_name_word(scan, index)
+        is_part = index < len(scan.tokens) and (
+            _is_name_word(scan, index) or _is_drawn_into_name(scan, index)
+        )
         if start is not None and not (is_part and _continues(scan, index)):
             if index - start > 1 or len(scan.tokens[start].key) > 1:
                 yield Name(range(start, index), _is_doubtful(scan, start))
@@ -77,6 +80,26 @@ def _is_name_word(scan: Scan, index: int) -> bool:
     if len(token.key) == 1:
         return is_initial(scan, index) or _is_letter_of_name(scan, index)
     return not is_function_word(token.key, scan.language) or token.text == "US"
+
+
+def _is_drawn_into_name(scan: Scan, index: int) -> bool:
+    """An ordinary word is part of a name if it is capitalised with one: Bill Gates, SEA AND SKY."""
+    token = scan.tokens[index]
+    if token.kind != "word" or len(token.key) < 2 or token.key in NAME_TITLES or _is_doubtful(scan, index):
+        return False
+    if not (token.text.isupper() or (token.text.istitle() and token.key in FRAME_WORDS)):
+        return False
+    neighbours = [(index + 1, index + 1), *([(index - 1, index)] if token.text.isupper() else [])]
+    return any(
+        0 <= other < len(scan.tokens)
+        and scan.gap_before(gap) == " "
+        and scan.tokens[other].text.isupper() == token.text.isupper()
+        and scan.tokens[other].key not in BY_SPELLING
+        and len(scan.tokens[other].key) > 1
+        and _is_name_word(scan, other)
+        and not _is_doubtful(scan, other)
+        for other, gap in neighbours
+    )
 
 
 def is_initial(scan: Scan, index: int) -> bool:

@@ -165,6 +165,8 @@ def test_a_failure_says_which_words_failed_and_what_is_there_instead():
         ("California", ["Californian"], ["Carolina"]),
         ("John Kennedy", ["J. Kennedy", "Mr Kennedy", "President Kennedy"], ["R. Kennedy", "Robert Kennedy"]),
         ("John Smith and Ed Moore", ["Ed Moore"], ["John Moore"]),
+        ("Melinda Gates", ["Gates"], ["Bill Gates"]),
+        ("Sea and Sky Tours", ["SEA AND SKY TOURS"], ["SEA ANY SKY TOURS"]),
         ("University of Oxford", ["Oxford University"], ["Oxford Brookes"]),
         ("ACMETRADINGCOMPANY", ["Acme Trading"], ["Acne Trading"]),
         ("Harbour\nFoods", ["Harbour Foods"], ["Harbor Foods"]),
