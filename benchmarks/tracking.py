@@ -41,7 +41,7 @@ def measure(source: Path, questions: int) -> str:
 
 
 if __name__ == "__main__":
-    most = int(sys.argv[2]) if len(sys.argv) > 2 else 2000
+    most = int(sys.argv[2]) if len(sys.argv) > 2 else 1000
     for count in (most // 10, most):
         with ProcessPoolExecutor(1) as process:
             print(process.submit(measure, Path(sys.argv[1]), count).result(), flush=True)

@@ -42,7 +42,10 @@ def log_run(folder: RunFolder | str | os.PathLike[str], *, experiment: str | Non
         experiment: By default that of your open run, else the one that you set in MLflow, else `ledgermind`.
     """
     folder = folder if isinstance(folder, RunFolder) else RunFolder.open(folder)
-    advice = f"Nothing is lost. To log it later, call ledgermind.optimize.log_run({str(folder.path)!r})."
+    advice = (
+        "Nothing is lost. To log it later, run the same command again, "
+        f"or call log_run({str(folder.path)!r}) of ledgermind.optimize.tracking."
+    )
     return logged(partial(_log, folder), experiment, advice)
 
 

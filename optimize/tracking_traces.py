@@ -7,6 +7,7 @@ already complete, so they go straight to the store, as MLflow's own exporter sen
 from __future__ import annotations
 
 import hashlib
+import json
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -19,11 +20,14 @@ from ledgermind.optimize.tracking_store import Store
 _BATCH = 25
 _PAGE = 200
 _PREVIEW = 1000
+_SPANS_LOCATION = "mlflow.trace.spansLocation"
 
 
 def log_traces(store: Store, run_id: str, folder: RunFolder) -> None:
     """Add the traces that are missing, and remove those of results since retried or scored again."""
-    outdated = set(_logged_ids(store, run_id))
+    is_whole = dict(_logged(store, run_id))
+    _delete(store, (trace_id for trace_id, whole in is_whole.items() if not whole))
+    outdated = {trace_id for trace_id, whole in is_whole.items() if whole}
 
     def missing() -> Iterator[tuple[str, Row]]:
         for row in folder.rows():
@@ -35,12 +39,16 @@ def log_traces(store: Store, run_id: str, folder: RunFolder) -> None:
     rows = missing()
     while batch := dict(islice(rows, _BATCH)):
         _send(store, run_id, folder, batch)
-    leftover = iter(outdated)
-    while trace_ids := list(islice(leftover, _BATCH)):
-        store.client.delete_traces(store.experiment_id, trace_ids=trace_ids)
+    _delete(store, iter(outdated))
 
 
-def _logged_ids(store: Store, run_id: str) -> Iterator[str]:
+def _delete(store: Store, trace_ids: Iterator[str]) -> None:
+    while batch := list(islice(trace_ids, _BATCH)):
+        store.client.delete_traces(store.experiment_id, trace_ids=batch)
+
+
+def _logged(store: Store, run_id: str) -> Iterator[tuple[str, bool]]:
+    """The id of each of our traces, and whether its spans arrived: an outage may have come between."""
     token = None
     while True:
         page = store.client.search_traces(
@@ -50,7 +58,8 @@ def _logged_ids(store: Store, run_id: str) -> Iterator[str]:
             max_results=_PAGE,
             page_token=token,
         )
-        yield from (trace.info.trace_id for trace in page if "question_id" in trace.info.tags)
+        ours = (trace.info for trace in page if "question_id" in trace.info.tags)
+        yield from ((info.trace_id, _SPANS_LOCATION in info.tags) for info in ours)
         if not (token := page.token):
             return
 
@@ -62,14 +71,14 @@ def _send(store: Store, run_id: str, folder: RunFolder, batch: dict[str, Row]) -
     client = TracingClient(store.client.tracking_uri)
     roots = {name: question_step(row, folder.trace(row), folder.info.created) for name, row in batch.items()}
     by_trace = {name: spans(root, name) for name, root in roots.items()}
+    infos = [client.start_trace(_info(store, run_id, name, row, roots[name])) for name, row in batch.items()]
     if not store.client.tracking_uri.startswith("databricks"):
         with suppress(NotImplementedError):
             client.log_spans(store.experiment_id, [span for own in by_trace.values() for span in own])
-    # Only this ties a trace to the run, so one that an outage left half sent is sent again.
-    for name, row in batch.items():
-        info = client.start_trace(_info(store, run_id, name, row, roots[name]))
-        if info.tags.get("mlflow.trace.spansLocation") != "TRACKING_STORE":  # It keeps spans as artifacts.
-            client._upload_trace_data(info, TraceData(by_trace[name]))
+            return
+    for info in infos:  # This store keeps spans as artifacts.
+        client._upload_trace_data(info, TraceData(by_trace[info.trace_id]))
+        client.set_trace_tag(info.trace_id, _SPANS_LOCATION, "ARTIFACT_REPO")
 
 
 def _info(store: Store, run_id: str, trace_id: str, row: Row, root: Step) -> Any:
@@ -81,6 +90,11 @@ def _info(store: Store, run_id: str, trace_id: str, row: Row, root: Step) -> Any
         "support": row.support,
         "reason_code": row.reason_code,
     }
+    metadata = {"mlflow.sourceRun": run_id, "mlflow.trace_schema.version": "3"}
+    if row.usage:
+        metadata["mlflow.trace.tokenUsage"] = json.dumps({"total_tokens": row.usage.tokens})
+    if row.usage and row.usage.cost:
+        metadata["mlflow.trace.cost"] = json.dumps({"total_cost": row.usage.cost})
     return TraceInfo(
         trace_id=trace_id,
         trace_location=TraceLocation.from_experiment_id(store.experiment_id),
@@ -90,7 +104,7 @@ def _info(store: Store, run_id: str, trace_id: str, row: Row, root: Step) -> Any
         # MLflow pairs two runs' traces by this, and many images get the same question.
         request_preview=f"{row.id}: {row.question}"[:_PREVIEW],
         response_preview=(row.error or row.answer or f"Abstained. {row.reason}")[:_PREVIEW],
-        trace_metadata={"mlflow.sourceRun": run_id, "mlflow.trace_schema.version": "3"},
+        trace_metadata=metadata,
         tags={"mlflow.traceName": root.name} | {name: text[:250] for name, text in tags.items() if text},
         assessments=_assessments(row, trace_id),
     )

@@ -147,6 +147,21 @@ def test_a_store_that_cannot_take_spans_gets_them_as_files(mlflow_client, tmp_pa
     assert trace.data.spans[0].outputs["answer"] == "4"
 
 
+def test_traces_that_an_outage_cut_short_are_sent_again(mlflow_client, tmp_path, monkeypatch):
+    def drop(*_):
+        raise ConnectionError("gone")
+
+    folder = write_run(tmp_path, rows_ending("rw"))
+    with monkeypatch.context() as patch, pytest.warns(UserWarning, match="gone"):
+        patch.setattr("mlflow.tracing.client.TracingClient.log_spans", drop)
+        assert log_run(folder) is None
+    assert runs_of(mlflow_client)[0].info.status == "FAILED"
+
+    traces = traces_of(mlflow_client, log_run(folder))
+    assert [(len(trace.data.spans), len(trace.info.assessments)) for trace in traces] == [(1, 3), (1, 3)]
+    assert [run.info.status for run in runs_of(mlflow_client)] == ["FINISHED"]
+
+
 def test_odd_text_is_logged(mlflow_client, tmp_path):
     odd = "合计 $\\x{ \x00 '\"`% " * 800
     folder = write_run(tmp_path / "$合计\\x$", [row(odd, "right", answer=odd)], prompts={"answer": odd})
