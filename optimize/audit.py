@@ -13,7 +13,7 @@ from ledgermind.metrics.audit import Auditor, Judged, reasoning_in
 from ledgermind.metrics.faithfulness import GROUNDED_ABOVE
 from ledgermind.metrics.statistics import Estimate, mean, share
 from ledgermind.optimize.batch import Progress, run_batch
-from ledgermind.optimize.compare import Standing
+from ledgermind.optimize.comparison import Standing
 from ledgermind.optimize.journal import Journal
 from ledgermind.optimize.pairing import difference, has_its_images, run_names, shared_rows
 from ledgermind.optimize.plots import plot_radar

@@ -19,7 +19,7 @@ OWN_COLUMNS = ("answerable", "support", "reason_code", "outcome")
 
 _COUNTS = ("questions", *get_args(Outcome), "rightly_abstained")
 _LEVELS = ("corroborated", "observed", "reasoned", "unsupported")
-_UNBOUNDED = {"rc", "rd", "model_calls", "tokens", "cost", "seconds"}
+UNBOUNDED = {"rc", "rd", "model_calls", "tokens", "cost", "seconds"}
 
 
 def summarise(rows: Iterable[Row], by: Sequence[str] = (), expected: int = 0) -> Summary:
@@ -62,7 +62,7 @@ class _Tally:
         self._counts["rightly_abstained"] += row.outcome == "abstained" and bool(row.correct)
         if row.error:
             return
-        for name, value in _values(row):
+        for name, value in figures_of(row):
             self._means[name].add(value)
             if value not in (None, 0, 1):
                 self._graded.add(name)
@@ -76,13 +76,13 @@ class _Tally:
 
     def _estimate(self, name: str) -> Estimate:
         running = self._means[name]
-        if name in _UNBOUNDED:
+        if name in UNBOUNDED:
             return running.mean(lowest=0)
         # Student's interval has no width when all values agree. Wilson's keeps one.
         return running.mean(0, 1) if name in self._graded else running.share()
 
 
-def _values(row: Row) -> Iterator[tuple[str, float | None]]:
+def figures_of(row: Row) -> Iterator[tuple[str, float | None]]:
     answered = row.answer is not None
     yield "accuracy", row.correct
     yield "answered", answered

@@ -44,7 +44,7 @@ def log_run(folder: RunFolder | str | os.PathLike[str], *, experiment: str | Non
     folder = folder if isinstance(folder, RunFolder) else RunFolder.open(folder)
     advice = (
         "Nothing is lost. To log it later, run the same command again, "
-        f"or call log_run({str(folder.path)!r}) of ledgermind.optimize.tracking."
+        f"or call log_run({str(folder.path)!r}) of ledgermind.optimize."
     )
     return logged(partial(_log, folder), experiment, advice)
 

@@ -7,7 +7,7 @@ from PIL import Image
 from ledgermind import InputError
 from ledgermind.cli import main
 from ledgermind.metrics.statistics import paired_difference, share
-from ledgermind.optimize.compare import compare
+from ledgermind.optimize.comparison import compare
 from ledgermind.optimize.pairing import difference
 from ledgermind.optimize.plots import error_curve
 from support.run_folders import row, rows_ending, write_run

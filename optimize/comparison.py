@@ -14,7 +14,7 @@ from ledgermind.metrics.statistics import Estimate
 from ledgermind.optimize.pairing import Pair, difference, run_names, shared_rows
 from ledgermind.optimize.plots import CutOff, error_curve, plot_error_curves
 from ledgermind.optimize.runs import Outcome, Row, RunFolder, RunInfo
-from ledgermind.optimize.summary import _UNBOUNDED, OWN_COLUMNS, _values, column_value, summarise
+from ledgermind.optimize.summary import OWN_COLUMNS, UNBOUNDED, column_value, figures_of, summarise
 from ledgermind.program.errors import InputError
 from ledgermind.program.record import Record
 
@@ -116,7 +116,7 @@ def _standing(rows: Sequence[Row], first: Sequence[Row] | None, places: Sequence
     differences = {}
     if first is not None:
         base = summarise(first[place] for place in places).metrics
-        values = [(dict(_values(first[place])), dict(_values(rows[place]))) for place in places]
+        values = [(dict(figures_of(first[place])), dict(figures_of(rows[place]))) for place in places]
         for name, estimate in own.metrics.items():
             pairs = [(before.get(name), after.get(name)) for before, after in values]
             if name in base and any(pair != (None, None) for pair in pairs):
@@ -126,7 +126,7 @@ def _standing(rows: Sequence[Row], first: Sequence[Row] | None, places: Sequence
 
 def _typed(name: str, pairs: Sequence[Pair]) -> Sequence[Pair]:
     """A share as booleans, which get an interval that holds up on few questions."""
-    if name in _UNBOUNDED or any(value not in (None, 0, 1) for pair in pairs for value in pair):
+    if name in UNBOUNDED or any(value not in (None, 0, 1) for pair in pairs for value in pair):
         return pairs
     return [(None if a is None else bool(a), None if b is None else bool(b)) for a, b in pairs]
 
