@@ -107,7 +107,7 @@ class Line:
         return self.scan.tokens[tokens[0]].start, self.scan.tokens[tokens[-1]].end
 
 
-@lru_cache(maxsize=16384)
+@lru_cache(maxsize=2048)
 def read_line(text: str) -> Line:
     scanned = scan(text)
     terms = tuple(terms_of(scanned))

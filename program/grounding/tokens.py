@@ -81,7 +81,7 @@ _FIGURES_AS_CODE = re.compile(
 _TIMES = re.compile(r"\d+[xX]\d+|[xX]\d+")
 
 
-@lru_cache(maxsize=16384)
+@lru_cache(maxsize=2048)
 def scan(text: str) -> Scan:
     text = plain(text)
     tokens = list(_tokens(text))
