@@ -8,6 +8,7 @@ from ledgermind import LedgerMind, tool
 from ledgermind.data import load
 from ledgermind.optimize.evaluation import evaluate
 from ledgermind.program.models.resolve import make_lm
+from support.network import loopback_only
 from support.quiz import knows_all, number_of, write_quiz
 from support.server import POLICY_REFUSAL, ChatServer
 
@@ -36,7 +37,7 @@ def test_a_cluster_that_loses_a_worker_resumes_a_run_with_the_same_results(tmp_p
     def essentials(result):
         return [row.model_dump(exclude={"usage": {"seconds"}}) for row in result.rows]
 
-    with ChatServer(script) as server:
+    with loopback_only(), ChatServer(script) as server:
         settings = {"escalate": False, "repairs_per_trigger": 0}
         program = LedgerMind(make_lm(server.model, server.url, cache=False), tools=[fatal], settings=settings)
         expected = essentials(evaluate(program, quiz))
