@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ledgermind.program.errors import InputError
 from ledgermind.program.grounding.questions import expected_type
+from ledgermind.program.ledger.calculated import SELECTS
 from ledgermind.program.ledger.claims import Question, QuestionKind, option_letter
 from ledgermind.program.settings import RouteReason, Settings
 
@@ -41,7 +42,6 @@ _COMPARISON = _cue(
 )
 _VERIFICATION = _cue(r"verify|confirm|is it true|check (?:whether|if|that)|true or false", "验证|核实")
 _YES_NO = re.compile(r"\s*(?:is|are|was|were|does|do|did|has|have|had|will|would|should)\b(?!.*\bor\b)", re.I)
-_SELECTS = re.compile(r"(?:\w+ )?(?:which|who|when)\b|.*哪", re.IGNORECASE)
 _KNOWLEDGE = _cue(
     r"this (?:company|brand|person|building|artist|author|film|book|species|landmark)|what year|founded|"
     r"invented|who (?:designed|painted|wrote|built|directed)",
@@ -103,7 +103,7 @@ def understand(text: str, options: Sequence[str] | None, settings: Settings) -> 
     if _YES_NO.match(text):
         return Question(text=text, kind="yes_no")
     kind = next((kind for kind, cue in _KINDS if cue.search(text)), None)
-    if kind == "arithmetic" and _SELECTS.match(text):
+    if kind == "arithmetic" and SELECTS.match(text):
         kind = "comparison"  # "Which year has the largest sum?" is answered by a label, not by the sum.
     return Question(text=text, kind=kind or "other", expected=expected_type(text))
 

@@ -98,13 +98,13 @@ class Case:
         """How the claim, as a bare answer, stands in what the instruments read."""
         if self.claim.placement:
             return self.claim.placement
-        overall = self._place(self.instruments)
+        overall = self.place(self.instruments)
         files = [
             [row for row in self.instruments if row.page in numbers] for numbers in self.state.pages_by_file()
         ]
-        return _among_files(overall, list(map(self._place, files))) if len(files) > 1 else overall
+        return _among_files(overall, list(map(self.place, files))) if len(files) > 1 else overall
 
-    def _place(self, entries: Iterable[Entry]) -> Placement:
+    def place(self, entries: Iterable[Entry]) -> Placement:
         question = self.question
         expected = question.expected if question.field else None
         return self.checker.check_answer(
@@ -133,10 +133,10 @@ class Case:
             counts=[entry.count for entry in cited.values() if entry.count is not None],
         )
 
-    def check_whole(self) -> Verdict:
-        """Check the claim and its expression against all that it cites."""
+    def check_whole(self, wording: str = "") -> Verdict:
+        """Check the claim, or another `wording` of it, and its expression against all that it cites."""
         return self.check(
-            self.claim.text,
+            wording or self.claim.text,
             self.basis.entries.values(),
             premises=[*self.premises, *self.knowledge],
             expression=self.claim.expression,

@@ -1,13 +1,19 @@
 """How well a decision is supported, and why, in words."""
 
 import re
-from collections.abc import Sequence
 
-from ledgermind.program.grounding.records import Failure, Match
-from ledgermind.program.grounding.text import content_words
+from ledgermind.program.grounding.records import Failure, Verdict
+from ledgermind.program.grounding.text import content_words, words_in
 from ledgermind.program.grounding.values import numbers_in
+from ledgermind.program.ledger.calculated import (
+    by_calculation,
+    by_earlier_calculation,
+    is_computed,
+    states_result,
+)
 from ledgermind.program.ledger.case import Case, whole
 from ledgermind.program.ledger.claims import RANK, Audit
+from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.printed import by_instrument
 
 _YES = {"yes", "true", "ja", "oui", "sí", "si", "sì", "sim", "tak", "evet", "да", "是", "是的", "はい", "네"}
@@ -43,9 +49,9 @@ def support_of_decision(case: Case) -> Audit:
         return _by_judgment(case)
     if question.kind == "reading":
         return _by_reading(case)
-    if claim.expression:
-        return _by_calculation(case)
-    found = _by_earlier_calculation(case) or _by_count(case) or by_instrument(case) or _by_observation(case)
+    if is_computed(case):
+        return by_calculation(case)
+    found = by_earlier_calculation(case) or _by_count(case) or by_instrument(case) or _by_observation(case)
     return found.model_copy(update={"candidates": case.placement.candidates})
 
 
@@ -113,6 +119,8 @@ def _by_reading(case: Case) -> Audit:
     tolerance = graduation / float(size) if graduation and size else case.settings.reading_tolerance
     verdict = case.check(case.claim.text, readings, tolerance=tolerance)
     if not verdict.grounded:
+        if converted := _by_converted_reading(case):
+            return converted
         failed = case.fails(verdict.failures, coverage=verdict.coverage)
         surest = max(reversed(readings), key=lambda entry: entry.confidence)
         return failed.model_copy(update={"candidates": whole([surest])})
@@ -120,41 +128,13 @@ def _by_reading(case: Case) -> Audit:
     return case.holds("observed", "model_observation", reason, verdict.evidence or whole(readings))
 
 
-def _by_calculation(case: Case) -> Audit:
-    verdict = case.check_whole()
-    given = {number for premise in case.premises for number in numbers_in(premise)}
-    # Constants and remembered figures alone would let any number through as "computed".
-    if not verdict.evidence and given.isdisjoint(numbers_in(case.claim.expression)):
-        message = f"No value in {case.claim.expression} comes from the evidence or the question."
-        return case.fails([*verdict.failures, Failure(check="expression", message=message)])
-    if any(failure.check != "coverage" for failure in verdict.failures):
-        failed = case.fails(verdict.failures, code="bad_calculation", coverage=verdict.coverage)
-        return failed.model_copy(update={"value": verdict.value})
-    return _computed(case, case.claim.expression, verdict.evidence)
-
-
-def _by_earlier_calculation(case: Case) -> Audit | None:
-    answer = case.claim.text
-    for entry in reversed(case.basis.entries.values()):
-        if entry.is_calculation and numbers_in(answer):
-            result = entry.model_copy(update={"text": entry.text.rpartition(" = ")[2]})
-            verdict = case.check(" ".join(map(str, numbers_in(answer))), [result])
-            if verdict.grounded and (entry.parents or not case.knowledge):
-                operands = [case.state.entries[id_] for id_ in entry.parents]
-                return _computed(case, entry.text.rpartition(" = ")[0], whole(operands))
-    return None
-
-
-def _computed(case: Case, expression: str, operands: Sequence[Match]) -> Audit:
-    if case.knowledge:
-        return case.reasoned(operands)
-    if not operands:
-        return case.holds("reasoned", "computed", f"It is {expression}, from the question's own numbers.", ())
-    if case.is_corroborated(operands):
-        reason = f"It is {expression}, recomputed from values that an instrument read."
-        return case.holds("corroborated", "computed", reason, operands)
-    reason = f"It is {expression}, recomputed from values of which some are only the model's word."
-    return case.holds("observed", "computed", reason, operands)
+def _by_converted_reading(case: Case) -> Audit | None:
+    """A reading given in another unit, or as its distance from a limit."""
+    if not case.claim.expression or not states_result(case):
+        return None
+    computed = by_calculation(case)
+    from_reading = any(entry.category == "reading" for entry in case.entries_of(computed.evidence))
+    return computed if from_reading else None
 
 
 def _by_count(case: Case) -> Audit | None:
@@ -183,21 +163,35 @@ def _by_observation(case: Case) -> Audit:
         # Filing a made-up figure under "object" must not spare it the comparison with OCR.
         seen = [entry for entry in seen if entry.category in _READ]
     if not seen:
-        missing = Failure(
-            check="coverage", words=answer, message=f"Nothing in the evidence shows “{answer}”."
-        )
+        recalled = " The model recalls it, and memory is no evidence." if case.knowledge else ""
+        message = f"Nothing in the evidence shows “{answer}”.{recalled}"
+        missing = Failure(check="coverage", words=answer, message=message)
         return case.fails(case.placement.failures or [missing])
 
     verdict = case.check(answer, seen)
-    if not verdict.grounded:
+    quoting = _quoting(case, verdict, seen)
+    if not verdict.grounded and not quoting:
         return _by_stated_judgment(case) or case.fails(verdict.failures, coverage=verdict.coverage)
-    matches = verdict.evidence or whole(seen)
+    matches = verdict.evidence or whole(quoting or seen)
     reason = "It rests on the model's own observation, which no instrument could settle."
     if any(
         entry.category in ("text", "number") and not entry.confirmed_by for entry in case.entries_of(matches)
     ):
         reason = "It rests on the model's own reading. OCR could not read this print, or was not run."
     return case.holds("observed", "model_observation", reason, matches, verdict.coverage)
+
+
+def _quoting(case: Case, verdict: Verdict, seen: list[Entry]) -> list[Entry]:
+    """In a sentence, "receipt", "euro" and "off" carry no weight. As the whole answer, they must be seen."""
+    if [(failure.check, failure.words) for failure in verdict.failures] != [("coverage", "")]:
+        return []
+    answer = case.claim.text
+    words = set(content_words(answer)) or set(words_in(answer)) or {answer}
+    return [
+        entry
+        for entry in seen
+        if words <= {*content_words(entry.text), *words_in(entry.text), *entry.text.split()}
+    ]
 
 
 def _by_stated_judgment(case: Case) -> Audit | None:

@@ -51,8 +51,16 @@ def acquire_missing(run: Run, finding: Finding) -> None:
         found = run.use(*searching.searches(run, lead=missing))
     else:
         found = looking.observe(run, plan=f"look for: what confirms or refutes this. {_warning(finding)}")
-    if found and finding.claim and not run.state.audits[restate(run, finding.claim).id].holds:
+    if not found or not finding.claim:
+        return
+    # An observation may name the answer only to deny it, so after a look the model must say it again.
+    if not run.tools or not run.state.audits[restate(run, finding.claim).id].holds:
         answering.re_answer(run, _warning(finding))
+
+
+def look_again(run: Run, finding: Finding) -> None:
+    """One call, in which the model observes what it had only implied, or takes the answer back."""
+    answering.decide(run, _warning(finding))
 
 
 def take_computed(run: Run, finding: Finding) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ledgermind.program.grounding.values import same_value
+from ledgermind.program.grounding.values import numbers_in, same_value
 from ledgermind.program.ledger.case import evidence_of
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.repair.rule import Finding
@@ -57,11 +57,32 @@ def drop_less_confident(run: Run, finding: Finding) -> None:
     _restate(run, finding)
 
 
+def differs_beside_answer(run: Run, finding: Finding) -> bool:
+    """Whether OCR's row bears the answer out as it stands, whoever misread the rest of it."""
+    claimed, row = finding.entries
+    claim = finding.claim
+    if not claimed.by_model or claim is None or claim.role != "decision":
+        return False
+    if claim.expression:
+        operands = set(numbers_in(claim.expression)).intersection(numbers_in(claimed.text))
+        return bool(operands) and operands <= set(numbers_in(row.text))
+    rows = [entry for entry in run.state.entries.values() if entry.is_row and (entry.active or entry is row)]
+    placement = run.ledger.case(claim).place(rows)
+    return placement.standing == "labelled" and any(match.entry == row.id for match in placement.evidence)
+
+
+def drop_stray_difference(run: Run, finding: Finding) -> None:
+    claimed, row = finding.entries
+    run.ledger.reinstate(row.id, f"It differs from {claimed.id} only in what the answer does not need.")
+    run.ledger.supersede(claimed.id, row.id, "OCR reads the answer's value there too.")
+    _restate(run, finding)
+
+
 def reread_conflict(run: Run, finding: Finding) -> None:
     """Read the disputed place again, enlarged. A side wins by being read again, never by being newer."""
     claimed, row = finding.entries
     zoomed = _read_row_again(run, row, run.settings.zoom * (1 if claimed.by_model else 1.4))
-    if zoomed and _shows(run, zoomed, claimed):
+    if zoomed and _bears_out(run, zoomed, claimed):
         _side_with(run, claimed, against=row, zoomed=zoomed)
     elif claimed.by_model:
         _ask_model_again(run, claimed, row, zoomed)
@@ -103,6 +124,17 @@ def _read_row_again(run: Run, row: Entry, zoom: float) -> Entry | None:
         if entry is not best:
             run.ledger.drop(entry.id, "It lies outside the row that was read again.")
     return best
+
+
+def _bears_out(run: Run, zoomed: Entry, claimed: Entry) -> bool:
+    """The model's reading must pass with the whole page around it, or its conflict would only come back."""
+    if not _shows(run, zoomed, claimed):
+        return False
+    rows = evidence_of(entry for entry in run.state.active() if entry.is_row)
+    return (
+        claimed.by_instrument
+        or run.ledger.checker.check_observation(claimed.text, rows).outcome != "near_miss"
+    )
 
 
 def _shows(run: Run, row: Entry, claimed: Entry) -> bool:

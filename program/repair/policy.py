@@ -48,6 +48,17 @@ def _may_escalate(run: Run, finding: Finding) -> bool:
     return run.settings.escalate and _not_absent(run, finding) and bool(run.pages or run.tools)
 
 
+def _only_words_are_missing(run: Run, finding: Finding) -> bool:
+    """The observations stand, and no figure is in doubt: "German", beside German words that OCR confirms."""
+    if not finding.audit or not finding.claim or not finding.claim.cites or run.question.asks_for_print:
+        return False
+    in_words = all(
+        failure.check in ("coverage", "entity", "number") and not any(map(str.isdigit, failure.words))
+        for failure in finding.audit.failures
+    )
+    return in_words and finding.code == "not_in_evidence" and _may_escalate(run, finding)
+
+
 def _may_re_answer(run: Run, finding: Finding) -> bool:
     return run.settings.re_answer and _not_absent(run, finding) and run.state.now().has_evidence
 
@@ -102,6 +113,7 @@ _EVIDENCE = (
     Rule(("stale_reference",), "refresh", evidence.refresh, _needed, times=None),
     Rule(("stale_reference",), "drop", evidence.drop_expired, times=None),
     Rule(("conflict",), "drop", evidence.drop_less_confident, _clear_winner, times=None),
+    Rule(("conflict",), "drop", evidence.drop_stray_difference, evidence.differs_beside_answer, times=None),
     Rule(("conflict",), "retry", evidence.reread_conflict, times=None),
     Rule(("confidence_drop",), "retry", evidence.reread_faint, times=None),
 )
@@ -120,6 +132,7 @@ DEFAULT = (
     Rule(_FAILED, "stop_and_answer", answer.snap, _has_near_miss),
     Rule(("unconfirmed",), "switch", answer.take_other_view, _other_view_may_help),
     Rule(("unconfirmed",), "stop_and_answer", answer.answer_from_label, _views_left_it_open),
+    Rule(("direct_failed",), "acquire", answer.look_again, _only_words_are_missing),
     Rule(("direct_failed",), "acquire", answer.take_full_path, _may_escalate),
     _FALLBACK,
     Rule(_FAILED, "retry", answer.re_answer, _may_re_answer),

@@ -42,8 +42,9 @@ def visual_fallback(run: Run) -> Claim:
     return submit(run, "visual_fallback", _ask(run, "visual_fallback", images=run.pictures()), view="image")
 
 
-def decide(run: Run) -> Claim:
-    inputs = {"evidence": prompting.evidence(run), "reasoning": prompting.reasoning(run)}
+def decide(run: Run, warning: str = "") -> Claim:
+    """Answer from the images and the evidence, given the steps so far or why an answer failed."""
+    inputs = {"evidence": prompting.evidence(run), "reasoning": warning or prompting.reasoning(run)}
     return submit(run, "decide", _ask(run, "decide", images=run.pictures(), **inputs))
 
 
@@ -109,7 +110,7 @@ def _ids(entries: Iterable[Entry]) -> tuple[str, ...]:
 
 
 def _read_answer(question: Question, answer: str, presence: Presence) -> tuple[str, Presence]:
-    text = " ".join(answer.split())
+    text = " ".join(_without_list_marks(answer).split())
     # The full stop of a sentence, but not that of "S.A." or "Inc."
     bare = text.removesuffix(".") if not re.search(r"\b(?:\w\.){2,}$", text) else text
     if question.options and text:
@@ -121,6 +122,14 @@ def _read_answer(question: Question, answer: str, presence: Presence) -> tuple[s
     if not bare or _UNREADABLE.fullmatch(bare):
         return "", "unreadable"
     return bare, "present"
+
+
+def _without_list_marks(answer: str) -> str:
+    """On one line, a list's numbering would read as figures, and its dashes as minus signs."""
+    lines = [line.strip() for line in answer.splitlines() if line.strip()]
+    items = [re.fullmatch(rf"(?:[-*•]|{place}[.)])\s+(.+)", line) for place, line in enumerate(lines, 1)]
+    listed = [item[1] for item in items if item]
+    return "; ".join(listed) if len(listed) == len(lines) > 1 else answer
 
 
 def _option_chosen(question: Question, answer: str) -> str:

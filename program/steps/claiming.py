@@ -1,6 +1,7 @@
 """Turning what a stage said into audited claims."""
 
 from ledgermind.program.grounding.values import numbers_in
+from ledgermind.program.ledger.calculated import is_computed
 from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.ledger.derived import calculation_for
 from ledgermind.program.run import Run
@@ -49,12 +50,11 @@ def _with_located(run: Run, draft: Claim) -> Claim:
     found: list[str] = []
     if draft.view is None and not any(step.role == "J" for step in case.basis.claims):
         found += [step.id for step in latest_judgments(run)]
-    if draft.expression:
-        if not case.check_whole().grounded:
-            premises = [*case.premises, *case.knowledge]
-            verdict = case.check(draft.text, citable, premises=premises, expression=draft.expression)
-            found += [match.entry for match in verdict.evidence]
-    elif run.question.kind not in ("choice", "yes_no"):
+    if draft.expression and not case.check_whole().grounded:
+        premises = [*case.premises, *case.knowledge]
+        verdict = case.check(draft.text, citable, premises=premises, expression=draft.expression)
+        found += [match.entry for match in verdict.evidence]
+    if run.question.kind not in ("choice", "yes_no") and not is_computed(case):
         found += [match.entry for match in case.placement.evidence]
         seen = [entry for entry in citable if entry.by_model]
         found += [match.entry for match in case.check(draft.text, seen).evidence] if seen else []

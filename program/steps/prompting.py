@@ -22,8 +22,9 @@ _METHOD: dict[QuestionKind, str] = {
     "differences": "Go through presence, colour, shape, position and text, in that order.",
     "count": "Number each target, zone by zone.",
     "arithmetic": "Find each value with its label, then write the arithmetic as an expression.",
+    "comparison": "Note one attribute of each object, then compare them in pairs.",
 }
-_USUAL_METHOD = "Note one attribute of each object, then compare them in pairs."
+_USUAL_METHOD = "Find what the question names, with any label beside it, and rule out what only resembles it."
 
 
 def options_of(question: Question) -> str:
