@@ -56,7 +56,7 @@ FIELDS = (
     Field(
         "total",
         "money",
-        "total, totals, ttl, insgesamt, gesamt, "
+        "total, totals, totalling, totaling, ttl, insgesamt, gesamt, "
         "summe, gesamtsumme, gesamtbetrag, gesamtpreis, totale, totaal, jumlah, "
         "razem, toplam, итого, 合计, 合計, 总计, 總計, 总额, 总金额, 总价, 共计, 总共, 합계",
         precedence=1,

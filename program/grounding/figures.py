@@ -152,7 +152,7 @@ def _check_label(claim: Claim, value: Value, found: list[Mention]) -> None:
     claim.rows.append(best.row)
     claim.headings |= best.terms
     is_threshold = _hedge(claim, value) in ("over", "under") and _is_premise(claim, value.token)
-    has_label = not (is_threshold or _is_figure_of_speech(claim, value))
+    has_label = not (is_threshold or _is_figure_of_speech(claim, value) or _only_seems_labelled(claim, value))
     if has_label and (rival := rival_of(claim, value, found)):
         claim.headings |= rival.terms
         problem = f"is in {best.row.passage.id}, but not with this label; {_excerpt(rival)}"
@@ -162,6 +162,16 @@ def _check_label(claim: Claim, value: Value, found: list[Mention]) -> None:
     else:
         claim.confirm(value.tokens, [best.match()])
         claim.notes += _ambiguity(best.token, claim.evidence.conventions)
+
+
+def _only_seems_labelled(claim: Claim, value: Value) -> bool:
+    """A year labels neither the other end of "2023 to 2024", nor its neighbours in a copied "482 1937 65"."""
+    scan, values = claim.line.scan, claim.line.values
+    if len(values) == len(scan.tokens) > 2:
+        return any(len(place) == 1 for place in claim.evidence.stream.find(needle_of(claim.text)))
+    years = [other for other in values if other.token.amount is not None and other.token.amount.is_year]
+    is_span = len(years) > 1 and len(scan.tokens) > len(values)
+    return is_span and value in years and claim.wanted(value) <= {year.token.key for year in years}
 
 
 def _excerpt(mention: Mention) -> str:
