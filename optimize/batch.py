@@ -20,7 +20,7 @@ from ledgermind.program.errors import (
     ModelError,
     UnusableError,
 )
-from ledgermind.program.models.faults import redact
+from ledgermind.program.redaction import redact
 from ledgermind.program.storage import write_atomically
 
 FAILURES_IN_A_ROW = 8

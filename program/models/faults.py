@@ -1,21 +1,15 @@
 """Turns whatever went wrong with a model into one line: the cause, then the fix. No key survives."""
 
 import importlib.util
-import os
 import re
 from collections.abc import Iterable
 
 from dspy.utils import exceptions as dspy_errors
 
 from ledgermind.program.errors import ModelError, ReplyError
+from ledgermind.program.redaction import redact
 
 _DETAIL_CHARS = 200
-_SECRET_NAME = re.compile(r"KEY|TOKEN|SECRET|PASSWORD", re.IGNORECASE)
-_SECRET_SHAPE = re.compile(
-    r"(?<=://)[^/\s@]+(?=@)"  # user:password@host
-    r"|(?<=key=)[^&\s]+|(?<=token=)[^&\s]+|(?<=Bearer )\S+|\bsk-[\w*-]{6,}"
-    r"|[A-Za-z0-9+/]{120,}"  # an image that the server echoed
-)
 
 _TOO_LONG = ("was sent more than its context holds", "Send fewer pages or images, or --set image_side=768")
 _NO_MODEL = ("is not known to its server", "Check the model's name, and that --api-base ends in /v1")
@@ -75,15 +69,6 @@ def fault(model: str, advice: tuple[str, str], detail: str = "", secrets: Iterab
     aside = f" ({said[:_DETAIL_CHARS].rstrip('. ')})" if said else ""
     kind = ReplyError if advice in (POLICY, _TOO_LONG) else ModelError
     return kind(f"The model {redact(model, secrets)} {cause}{aside}. {fix}.")
-
-
-def redact(text: str, secrets: Iterable[str] = ()) -> str:
-    from_environment = (v for k, v in os.environ.items() if _SECRET_NAME.search(k) and len(v) >= 6)
-    for secret in sorted({*secrets, *from_environment}, key=len, reverse=True):
-        # A placeholder key such as "x" must not eat the letters of other words.
-        pattern = re.escape(secret) if len(secret) >= 8 else rf"\b{re.escape(secret)}\b"
-        text = re.sub(pattern, "***", text)
-    return _SECRET_SHAPE.sub("***", text)
 
 
 def _diagnose(error: Exception) -> tuple[str, str]:

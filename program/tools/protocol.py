@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Protocol, Self, cast, overload, runtime_checka
 
 from ledgermind.program.errors import InputError
 from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
+from ledgermind.program.redaction import redact
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -145,8 +146,6 @@ def _as_hit(item: object) -> Hit:
 
 
 def _failure(name: str, error: Exception) -> ToolFailure:
-    from ledgermind.program.models.faults import redact  # Imports DSPy.
-
     # An HTTP client's error quotes its URL, and with it any key.
     message = redact(f"{name} raised {type(error).__name__}: {error}")
     return ToolFailure(cause="unavailable", message=" ".join(message.split()))
