@@ -10,6 +10,7 @@ from ledgermind.program.geometry import Box
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.events import PageOpened
 from ledgermind.program.ledger.state import State
+from ledgermind.report import wording
 
 _PIXELS = 1_600_000  # An area and not a side, so that a long receipt stays legible.
 _MAX_SIDE = 8000
@@ -42,11 +43,10 @@ class Sheet:
 def sheets_of(state: State, pages: Sequence[Page]) -> dict[int, Sheet]:
     """A page is known by its content, so that boxes are never drawn on another picture of the same name."""
     at_hand = {(page.digest, page.file_page): page for page in pages}
-    paged = {opened.digest for opened in state.pages.values() if opened.file_page > 1}
     return {
         number: _sheet(
             opened,
-            f"{opened.name}, page {opened.file_page}" if opened.digest in paged else opened.name,
+            wording.page(opened, state.pages.values()),
             at_hand.get((opened.digest, opened.file_page)),
             [entry for entry in state.entries.values() if entry.page == number and entry.box],
         )

@@ -58,7 +58,7 @@ def _step(event: events.Event, state: State) -> Step | None:
             cost = f"{counted(event.calls, 'call')}, {counted(event.tokens, 'token')}"
             return Step(f"Asked the model: {wording.stage(event.stage)}", aside=cost)
         case events.ToolCalled():
-            return _tool(event)
+            return _tool(event, state)
         case events.Witnessed() if event.outcome in _WITNESS and event.entry in state.entries:
             title, tone = _WITNESS[event.outcome]
             return Step(
@@ -83,12 +83,13 @@ def _step(event: events.Event, state: State) -> Step | None:
     return None
 
 
-def _tool(call: events.ToolCalled) -> Step:
+def _tool(call: events.ToolCalled, state: State) -> Step:
     output, found = call.output, tuple(call.facts)
     match output:
         case outputs.TextRead(region=None):
             lines = counted(len(found), "line") + (", unclear" if output.legibility == "unclear" else "")
-            return Step(f"Read the text of page {output.page}", aside=lines)
+            page = state.pages[output.page]
+            return Step(f"Read the text of {wording.page(page, state.pages.values())}", aside=lines)
         case outputs.TextRead():
             return Step("Read a place again, enlarged", quote=" ".join(call.facts.values()), about=found)
         case outputs.CropRead():

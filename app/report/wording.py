@@ -1,12 +1,13 @@
 """The record's terms in the words of someone who has never heard of a ledger."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from ledgermind.program.ledger.claims import Audit, Claim, Outcome, ReasonCode, Support
 from ledgermind.program.ledger.entries import Entry
+from ledgermind.program.ledger.events import PageOpened
 
 Tone = Literal["good", "caution", "bad", "neutral"]
 """Each has a colour, and a shape of its own for those who cannot tell the colours apart."""
@@ -133,6 +134,12 @@ def repair(action: str) -> str:
 
 def source(tool: str) -> str:
     return _SOURCES.get(tool, f"Found by {tool}")
+
+
+def page(opened: PageOpened, among: Iterable[PageOpened]) -> str:
+    """Its file, and its place in a file of several pages."""
+    paged = any(other.digest == opened.digest and other.file_page > 1 for other in among)
+    return f"{opened.name}, page {opened.file_page}" if paged else opened.name
 
 
 def status(entry: Entry) -> str:

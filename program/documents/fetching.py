@@ -3,13 +3,16 @@
 import base64
 import stat
 import time
+from io import TextIOBase
 from pathlib import Path
+from typing import BinaryIO
 from urllib.parse import unquote, unquote_to_bytes, urlsplit
 
 from ledgermind.program.documents.limits import Limits
 from ledgermind.program.errors import InputError
 
 _SILENCE_SECONDS = 15
+_CHUNK_BYTES = 1 << 20
 
 
 def check_bytes(count: int, name: str, limits: Limits) -> None:
@@ -36,6 +39,25 @@ def read_file(path: Path, limits: Limits) -> bytes:
         raise InputError(
             f"Cannot read {shown}: {error.strerror}. Check the path and its permissions."
         ) from error
+
+
+def read_stream(stream: BinaryIO, name: str, limits: Limits) -> bytes:
+    """From its start, so that an upload serves a second question too."""
+    advice = 'Open it with mode "rb", or pass its path.'
+    if isinstance(stream, TextIOBase):
+        raise InputError(f"{name} is open as text. {advice}")
+    try:
+        if stream.seekable():
+            stream.seek(0)
+        data = bytearray()
+        while chunk := stream.read(_CHUNK_BYTES):
+            data += chunk
+            check_bytes(len(data), name, limits)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {name} ({error}). {advice}") from error
+    return bytes(data)
 
 
 def read_data_uri(uri: str, name: str, limits: Limits) -> bytes:

@@ -3,11 +3,12 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from io import IOBase
 from itertools import islice
 from pathlib import Path
-from typing import Protocol
+from typing import BinaryIO, Protocol, cast
 
 from PIL import Image
 
@@ -28,27 +29,32 @@ class _Reader(Protocol):
 
 
 def load_pages(images: object, *, pages: str | None = None, limits: Limits = _DEFAULT_LIMITS) -> list[Page]:
-    """The pages of `images`, numbered from 1.
+    """The pages of `images`, numbered from 1 across the files. Leaving pages out renumbers none.
 
     Args:
-        images: None, one or a sequence of: a path, bytes, a PIL image, a `dspy.Image`, a data URI, an
-            http(s) URL or a `Page`. A URL is downloaded, so pass none that came from a model or a data file.
+        images: None, one or a sequence of: a path, bytes, an open file, a PIL image, a `dspy.Image`, a
+            data URI, a `Page` or an http(s) URL. A URL is downloaded: pass none from a model or data file.
         pages: Which pages to take from each file that has several, such as "1-3,7" or "5-".
         limits: Past these, input is refused.
     """
     ranges = None if pages is None else _parse_ranges(pages)
     loaded: list[Page] = []
+    before = 0
     for position, item in enumerate(_items(images, limits), start=1):
-        for page in _load(item, f"image {position}", ranges, limits):
-            loaded.append(replace(page, number=len(loaded) + 1))
+        chosen, count = _load(item, f"image {position}", ranges, limits)
+        if isinstance(item, Page):
+            before = max(before, item.number - 1)
+        for page in chosen:
+            loaded.append(replace(page, number=before + page.number))
             _check_page_count(len(loaded), "The question", limits)
+        before += count
     return loaded
 
 
 def _items(images: object, limits: Limits) -> list[object]:
     if images is None:
         return []
-    single = isinstance(images, str | bytes | bytearray | memoryview | Mapping | Image.Image)
+    single = isinstance(images, str | bytes | bytearray | memoryview | Mapping | Image.Image | IOBase)
     if single or hasattr(images, "url") or hasattr(images, "shape") or not isinstance(images, Iterable):
         return [images]
     items = list(islice(images, limits.max_images + limits.max_pages + 1))
@@ -62,22 +68,24 @@ def _items(images: object, limits: Limits) -> list[object]:
 
 def _load(
     item: object, name: str, ranges: list[tuple[int, int | None]] | None, limits: Limits
-) -> Iterator[Page]:
+) -> tuple[list[Page], int]:
+    """The chosen pages, numbered within the item, and how many it has in all."""
     if isinstance(item, Page):
-        yield item
-    elif isinstance(item, Image.Image):
+        return [replace(item, number=1)], 1
+    if isinstance(item, Image.Image):
         image = MemoryImage(item, name, limits)
-        yield Page(1, name, None, _pixel_digest(image.pixels), 1, image)
-    else:
-        data, name, path = _read(item, name, limits)
-        digest = hashlib.sha256(data).hexdigest()
-        reader = _reader(data, digest, name, limits)
-        for number in _chosen(reader.page_count, ranges, name, limits):
-            yield Page(1, name, path, digest, number, reader.page(number - 1))
+        return [Page(1, name, None, _pixel_digest(image.pixels), 1, image)], 1
+    data, name, path = _read(item, name, limits)
+    digest = hashlib.sha256(data).hexdigest()
+    reader = _reader(data, digest, name, limits)
+    numbers = _chosen(reader.page_count, ranges, name, limits)
+    return [Page(n, name, path, digest, n, reader.page(n - 1)) for n in numbers], reader.page_count
 
 
 def _read(item: object, name: str, limits: Limits) -> tuple[bytes, str, Path | None]:
     """The bytes of a file, its name, and its path if it has one."""
+    if isinstance(item, IOBase):
+        item = fetching.read_stream(cast("BinaryIO", item), name, limits)
     if isinstance(item, bytes | bytearray | memoryview):
         fetching.check_bytes(len(item), name, limits)
         return bytes(item), name, None

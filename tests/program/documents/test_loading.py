@@ -147,10 +147,10 @@ def test_a_page_keeps_its_pixels_when_the_callers_image_changes():
     assert page.digest == page_of(receipt()).digest != page_of(image).digest
 
 
-def test_loaded_pages_are_renumbered_and_count_as_one_image_a_file():
+def test_loaded_pages_keep_rising_numbers_and_count_as_one_image_a_file():
     first, second, third = load_pages(pdf("", "", ""))
     pages = load_pages([third, first.turned(90), second], limits=Limits(max_images=1))
-    assert [(page.number, page.file_page, page.turn) for page in pages] == [(1, 3, 0), (2, 1, 90), (3, 2, 0)]
+    assert [(page.number, page.file_page, page.turn) for page in pages] == [(3, 3, 0), (4, 1, 90), (5, 2, 0)]
 
 
 def test_metadata_does_not_travel_with_the_pixels():
@@ -164,6 +164,18 @@ def test_metadata_does_not_travel_with_the_pixels():
 def test_pages_are_chosen_from_files_that_have_several(pages, expected):
     loaded = load_pages([pdf(*[""] * 8), receipt(), encoded(receipt())], pages=pages)
     assert [page.file_page for page in loaded] == [*expected, 1, 1]
+    assert (
+        [page.number for page in loaded] == [page.number for page in load_pages(loaded)] == [*expected, 9, 10]
+    )
+
+
+def test_an_open_file_is_one_image_however_often_it_is_passed():
+    upload = io.BytesIO(encoded(receipt()))
+    assert page_of(upload).digest == page_of([upload]).digest == page_of(upload.getvalue()).digest
+    assert "max_file_bytes" in refusal(upload, limits=Limits(max_file_bytes=10))
+    assert "open as text" in refusal(io.StringIO("x"))
+    upload.close()
+    assert "closed file" in refusal(upload)
 
 
 def test_a_tiff_has_pages():
