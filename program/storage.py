@@ -1,6 +1,7 @@
 """Where files go, and how they get there whole."""
 
 import os
+import shutil
 import uuid
 from contextlib import suppress
 from pathlib import Path
@@ -18,16 +19,28 @@ def cache_dir() -> Path:
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> Path:
     """Write `content` so that a reader sees the old file or the new one, never a part."""
     target = Path(path)
-    draft = target.parent / f".{uuid.uuid4().hex}.part"
+    data = content.encode() if isinstance(content, str) else content
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
-        draft.replace(target)
+        if target.exists() and not target.is_file():
+            target.write_bytes(data)  # a pipe or a device, which must not be replaced
+        else:
+            _replace(Path(os.path.realpath(target)), data)
     except OSError as error:
         raise UnusableError(
             f"Cannot write {target}: {error.strerror}. Free some space or choose another place."
         ) from error
+    return target
+
+
+def _replace(file: Path, data: bytes) -> None:
+    draft = file.parent / f".{uuid.uuid4().hex}.part"
+    try:
+        with suppress(FileExistsError):  # a file in a folder's place: writing says so more clearly
+            file.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(data)
+        with suppress(OSError):  # a private file stays private
+            shutil.copymode(file, draft)
+        draft.replace(file)
     finally:
         with suppress(OSError):
             draft.unlink()
-    return target
