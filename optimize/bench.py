@@ -165,8 +165,6 @@ def variant(
     changed = copy.copy(program)
     changed.configuration = copy.copy(program.configuration)
     changed.settings, changed.calibration = program.settings.changed(**settings), None
-    # DSPy would neither tune it again nor save it as part of another module.
-    changed._compiled = False
     for name, predictor in (program.stages | dict(predictors)).items():
         own = copy.copy(predictor)
         own.demos = list(predictor.demos)

@@ -87,6 +87,8 @@ def finish(run: Run) -> Outcome:
         # The answer may lie in what could not be read or fetched, so this is no honest abstention.
         tool, said = next(iter(run.outages.items()))
         raise _with_trace(run, UnusableError(f"No answer held, and {tool} could not be used. {said}"))
+    for tool, said in run.outages.items():
+        warnings.warn(f"The answer was made without {tool}, which could not be used. {said}", stacklevel=2)
     own = run.question == run.state.question
     run.ledger.emit(Concluded(at=run.ledger.clock(), outcome=outcome, question=None if own else run.question))
     return outcome

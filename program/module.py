@@ -49,17 +49,22 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         self,
         lm: str | dspy.BaseLM | None = None,
         abstain: bool = True,
-        tools: Sequence[Tool] = (),
+        tools: Tool | Sequence[Tool] = (),
         settings: Settings | Mapping[str, Any] | None = None,
         *,
         ocr: OcrEngine | None = None,
         clock: Clock = system_clock,
     ) -> None:
         super().__init__()
+        tools = (tools,) if isinstance(tools, Tool) else tuple(tools)
         for tool in tools:
             if not isinstance(tool, Tool):
                 raise InputError(f"{tool!r} is not a tool. Decorate a function with @ledgermind.tool.")
-        self.lm, self.abstain, self.tools, self.ocr, self.clock = lm, abstain, tuple(tools), ocr, clock
+        if ocr is not None and not (hasattr(ocr, "read") and hasattr(ocr, "name")):
+            raise InputError(f"{ocr!r} is not an OCR engine. Pass an object with a `name` and a `read`.")
+        if not isinstance(settings, Settings | Mapping | None):
+            raise InputError(f'{settings!r} is not settings. Pass a dict, such as {{"preset": "paper"}}.')
+        self.lm, self.abstain, self.tools, self.ocr, self.clock = lm, abstain, tools, ocr, clock
 
         self.answer = dspy.Predict(stages.Answer)
         self.plan = dspy.Predict(stages.Plan)
@@ -169,6 +174,23 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         """The model that a question would get now."""
         return resolve_model(self.lm or self.answer.lm).lm
 
+    def get_lm(self) -> dspy.BaseLM:
+        return self.chosen_lm()
+
+    def set_lm(self, lm: str | dspy.BaseLM | None) -> None:
+        """One model serves every stage, so this is the same as `lm=`."""
+        super().set_lm(None)
+        self.lm = lm
+
+    @property
+    def _compiled(self) -> bool:
+        """Never, as a parent's `save` silently leaves out a child that an optimizer has marked so."""
+        return False
+
+    @_compiled.setter
+    def _compiled(self, _: bool) -> None:
+        pass
+
     def dump_state(self, json_mode: bool = True) -> dict[str, Any]:
         state: dict[str, Any] = {"configuration": self.configuration.dump_state()}
         for name, predictor in self.stages.items():
@@ -181,15 +203,33 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
     def load_state(self, state: Mapping[str, Any], *, allow_unsafe_lm_state: bool = False) -> None:
         self.configuration.require_fit(state["configuration"])
         # A stage that was added since the program was saved keeps its own prompt.
-        super().load_state({**self.dump_state(), **state}, allow_unsafe_lm_state=allow_unsafe_lm_state)
+        whole = {**self.dump_state(), **state}
+        # A file never chooses where images are sent.
+        whole |= {name: {**whole[name], "lm": None} for name in self.stages}
+        super().load_state(whole, allow_unsafe_lm_state=allow_unsafe_lm_state)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write prompts, settings and calibration as one JSON file."""
+    def save(
+        self, path: str | os.PathLike[str], save_program: bool = False, modules_to_serialize: Any = None
+    ) -> None:
+        """Write prompts, settings and calibration as one JSON file.
+
+        With `save_program`, DSPy pickles the module into a folder instead. The model is left out of both.
+        """
+        if save_program:
+            copied = self.deepcopy()
+            copied.set_lm(None)
+            dspy.Module.save(copied, path, True, modules_to_serialize)
+            return
         state = {"kind": "ledgermind-program", "format": FORMAT, **self.dump_state()}
         write_atomically(path, json.dumps(state, ensure_ascii=False, indent=1))
 
-    def load(self, path: str | os.PathLike[str]) -> Self:
-        """Take the prompts, settings and calibration from a file that `save` or `compile` wrote."""
+    def load(
+        self, path: str | os.PathLike[str], allow_pickle: bool = False, allow_unsafe_lm_state: bool = False
+    ) -> Self:
+        """Take the prompts, settings and calibration from a file that `save` or `compile` wrote.
+
+        DSPy's two flags change nothing: the file is always JSON, and names no model.
+        """
         advice = "Give a file written by `ledgermind compile` or `LedgerMind.save`."
         try:
             state = json.loads(Path(path).read_bytes())

@@ -44,6 +44,10 @@ class Result(dspy.Prediction):  # type: ignore[misc]
             "usage": self.usage.model_dump(mode="json"),
         }
 
+    def toDict(self) -> dict[str, Any]:
+        """DSPy's name for it. `dspy.Evaluate` saves this as JSON."""
+        return self.to_dict()
+
     def _repr_html_(self) -> str:
         # Notebooks look for this name here, but the report lies in the layer above, so it is found by name.
         report = importlib.import_module("ledgermind.report.notebook")

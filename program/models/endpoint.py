@@ -1,6 +1,7 @@
 """One DSPy LM as a place to send requests: who it is, what it accepts, and bounded retries."""
 
 import dataclasses
+import functools
 import itertools
 import json
 import os
@@ -71,7 +72,7 @@ class Endpoint:
 
     @property
     def catalogued(self) -> bool:
-        return self.route is not None and bool(model_info(self.route.provider, self.route.model))
+        return self.route is not None and _is_listed(self.route.provider, self.route.model)
 
     @property
     def built_in(self) -> bool:
@@ -123,7 +124,8 @@ class Endpoint:
 
     def _send_once(self, request: lm15.Request, client: dict[str, Any], allowance: Allowance) -> Reply:
         _use_bundled_catalogue()  # again, for an LM that was sent to another process
-        with allowance.request() as bill, dspy.context(disable_history=True, callbacks=[]):
+        # Under `dspy.streamify`, a streamed reply would reach the user before it is checked.
+        with allowance.request() as bill, dspy.context(disable_history=True, callbacks=[], send_stream=None):
             response = self.lm(request, cache=False, **client)
             reply = Reply.of(response, self._listed_cost(request, response))
             bill.cost = self.price(reply)
@@ -136,6 +138,9 @@ class Endpoint:
         if self.built_in:
             return 0.0
         model = self.route.model if self.route else request.model
+        billed = "_hidden_params" in (response.provider_data or {})  # by LiteLLM
+        if not (billed or _is_listed(self.provider, model) or _is_listed(self.provider, response.model)):
+            return None
         cost: float | None
         cost, _ = estimate_cost(response, provider=self.provider, requested_model=model, request=request)
         return cost
@@ -164,6 +169,12 @@ class Endpoint:
         return [
             value for value in (settings.get("api_key"), *headers.values()) if value and type(value) is str
         ]
+
+
+@functools.lru_cache(maxsize=64)
+def _is_listed(provider: str | None, model: str) -> bool:
+    """Remembered, as DSPy goes through its whole catalogue for a name that is not in it."""
+    return provider is not None and bool(model_info(provider, model))
 
 
 def _without_schema(request: lm15.Request) -> lm15.Request:

@@ -4,7 +4,7 @@ import functools
 import json
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args, get_origin
 
 import dspy
 import json_repair
@@ -14,6 +14,7 @@ from dspy.adapters import Prompt
 from dspy.adapters.utils import apply_output_field_defaults, parse_value, serialize_for_json
 from dspy.clients.requests import close_object_schemas
 from dspy.utils.exceptions import AdapterParseError
+from pydantic.fields import FieldInfo
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core.core_schema import WithDefaultSchema
 
@@ -21,6 +22,9 @@ from ledgermind.program.models.inputs import image_fields, pictures, text_part, 
 
 _THINKING = re.compile(r"\A\s*<think>.*?(</think>|\Z)", re.DOTALL)
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*"', re.DOTALL)
+_NOTHING = re.compile(
+    r"\W*(?:(?:none|null|nil|empty|n/?a|no|not)(?: (?:applicable|needed|required|used))?\W*)?", re.IGNORECASE
+)
 # Numbers keep their printed form: 4.50 must not become 4.5.
 _DECODER = json.JSONDecoder(strict=False, parse_float=str)
 
@@ -80,9 +84,7 @@ def read_fields(signature: type[dspy.Signature], completion: str) -> dict[str, A
     if not found.keys() & expected.keys():
         raise ValueError("None of the fields is there.")
     values = {
-        name: _typed(found[name], field.annotation)
-        for name, field in expected.items()
-        if name in found and (found[name] is not None or field.is_required())
+        name: _typed(value, expected[name].annotation) for name, value in _given(found, expected).items()
     }
     complete: dict[str, Any] = apply_output_field_defaults(signature, values)
     if missing := expected.keys() - complete.keys():
@@ -117,6 +119,28 @@ def _unwrap(found: dict[str, Any], signature: type[dspy.Signature]) -> dict[str,
             break
         found = inner
     return found
+
+
+def _given(found: Mapping[str, Any], fields: Mapping[str, FieldInfo]) -> dict[str, Any]:
+    """Without the optional fields that say "nothing". A strict schema makes a model fill in every one."""
+    return {
+        name: _without_nothings(found[name], field.annotation)
+        for name, field in fields.items()
+        if name in found and (field.is_required() or not _says_nothing(found[name], field))
+    }
+
+
+def _says_nothing(value: Any, field: FieldInfo) -> bool:
+    may_be_empty = field.get_default(call_default_factory=True) in ("", [])
+    return value is None or (may_be_empty and bool(_NOTHING.fullmatch(str(value).strip())))
+
+
+def _without_nothings(value: Any, annotation: Any) -> Any:
+    if isinstance(value, list) and get_origin(annotation) is list:
+        return [_without_nothings(item, get_args(annotation)[0]) for item in value]
+    if isinstance(value, dict) and (fields := getattr(annotation, "model_fields", None)):
+        return _given(value, fields)
+    return value
 
 
 def _typed(value: Any, annotation: Any) -> Any:
