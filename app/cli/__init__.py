@@ -1,5 +1,6 @@
 """The command line. A command's module is imported only when it runs, so that `--help` is quick."""
 
+import errno
 import os
 import sys
 import warnings
@@ -25,6 +26,7 @@ _COMMANDS = {
     "samples": "Draw sample images with known answers.",
 }
 _INTERRUPTED = 130
+_BAD_PATH = (errno.EACCES, errno.ELOOP, errno.ENAMETOOLONG, errno.ENOENT, errno.ENOTDIR, errno.EISDIR)
 
 
 def build() -> App:
@@ -35,6 +37,7 @@ def build() -> App:
         version=_version,
         default_parameter=Parameter(negative=()),
         result_action="return_value",
+        suppress_keyboard_interrupt=False,
     )
     for position, (name, summary) in enumerate(_COMMANDS.items()):
         app.command(f"{__name__}.{name}:run", name=name, help=summary, sort_key=position)
@@ -61,6 +64,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has gone. Python would complain again while flushing at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except OSError as error:
+        return _refused_by_system(error)
+
+
+def _refused_by_system(error: OSError) -> int:
+    """Even asking whether a path exists fails if its name is too long or its folder is closed to us."""
+    if error.errno in _BAD_PATH:
+        complain(f"Cannot use {error.filename}: {error.strerror}. Check the path and its permissions.")
+        return 2
+    complain(f"Stopped by the system: {error}. Check the disk and its free space.")
+    return 3
 
 
 def _version() -> str:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
-from ledgermind.cli.terminal import note, place, show, show_json
-from ledgermind.program.errors import LedgerMindError
+from ledgermind.cli.outputs import require_free
+from ledgermind.cli.terminal import complain, note, place, show, show_json
+from ledgermind.program.errors import LedgerMindError, UnusableError
 from ledgermind.program.progress import watching
 
 if TYPE_CHECKING:
@@ -58,16 +60,21 @@ def run(
     from ledgermind.program.documents.loading import load_pages
 
     # Bad input is refused before the model is announced or loaded.
+    for out in filter(None, (trace, report)):
+        require_free(out, *files)
     program = shared.build_without_model()
     understand(question, option, program.settings)
     loaded = load_pages(files, pages=pages, limits=program.settings.limits)
     program = shared.with_model(program)
     try:
-        with watching(lambda step: note(f"  {_DOING.get(step, f'asking {step}')} ...")):
+        with watching(_narrator()):
             result = program(question=question, images=loaded, options=option)
     except LedgerMindError as error:
         if trace and error.trace:
-            error.trace.save(trace)
+            try:
+                error.trace.save(trace)
+            except UnusableError as unsaved:
+                complain(str(unsaved))
         raise
 
     # Printed first, so that a file that cannot be written loses no answer.
@@ -84,6 +91,19 @@ def run(
     return 1 if result.answer is None else 0
 
 
+def _narrator() -> Callable[[str], None]:
+    """Says each step as it starts, and a step that is repeated for several pages once."""
+    last = None
+
+    def tell(step: str) -> None:
+        nonlocal last
+        if step != last:
+            note(f"  {_DOING.get(step, f'asking {step}')} ...")
+        last = step
+
+    return tell
+
+
 def describe(result: Result) -> str:
     question = result.trace.started.question
     answer = result.answer
@@ -97,7 +117,9 @@ def describe(result: Result) -> str:
     if result.guess:
         lines.append(f"Rejected: {result.guess}")
     for position, cited in enumerate(result.evidence):
-        where = ", ".join(filter(None, (cited.source, place(cited.origin, cited.page, cited.box))))
+        opened = result.trace.state.pages.get(cited.page or 0)
+        at = place(cited.origin, opened.file_page if opened else cited.page, cited.box)
+        where = ", ".join(filter(None, (cited.source, at)))
         lines.append(
             f"{'' if position else 'Evidence:':<10}{cited.id}  {' '.join(cited.fact.split())}  ({where})"
         )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from ledgermind.cli.eval import DataOptions
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
+from ledgermind.cli.outputs import require_free
 from ledgermind.cli.terminal import note, show, show_json
 from ledgermind.program.errors import BudgetExhaustedError, InputError, ModelError
 
@@ -94,10 +95,7 @@ def run(
 
 def _require_writable(out: Path, data: str) -> None:
     """Before the calls are paid for."""
-    if out.is_dir() or out.resolve() == Path(data).resolve():
-        raise InputError(
-            f"--out {out} is a folder or the data itself. Name a new file, such as program.json."
-        )
+    require_free(out, data)
     folder = next(parent for parent in out.absolute().parents if parent.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"Cannot write into {folder}. Choose another place for --out.")

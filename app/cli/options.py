@@ -77,7 +77,9 @@ class ProgramOptions:
             if name not in Settings.model_fields:
                 model_options[name] = _value(text)
             elif inner:
-                settings.setdefault(name, {})[key.partition(".")[2]] = _value(text)
+                if not isinstance(parts := settings.setdefault(name, {}), dict):
+                    raise InputError(f"--set gives {name} both as a whole and in parts. Give it one way.")
+                parts[key.partition(".")[2]] = _value(text)
             else:
                 settings[name] = _value(text)
         return settings, model_options

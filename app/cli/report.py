@@ -6,6 +6,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from ledgermind.cli.outputs import require_free
 from ledgermind.cli.terminal import complain, note, show
 from ledgermind.program.errors import InputError
 
@@ -18,9 +19,17 @@ def run(source: Path, /, *files: Path, out: Annotated[Path, Parameter(name=["--o
         files: A trace's images or PDFs. By default, looked for beside it and in the working directory.
         out: Where to save the page.
     """
-    if out.is_dir() or any(out.resolve() == given.resolve() for given in (source, *files)):
-        raise InputError(f"The page cannot take the place of {out}. Name a new file, such as report.html.")
-    show(str(_of_run(source, files, out) if source.is_dir() else _of_trace(source, files, out)))
+    require_free(out, source, *files)
+    try:
+        page = _of_run(source, files, out) if source.is_dir() else _of_trace(source, files, out)
+    except InputError:
+        raise
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        # Anyone can reseal a trace, and no check rests on its times or sizes.
+        raise InputError(
+            f"{source} holds values that cannot be drawn ({error}). Use an unedited copy."
+        ) from error
+    show(str(page))
     return 0
 
 
