@@ -59,7 +59,8 @@ def refused_schema(error: BaseException) -> bool:
 
 def explain(error: Exception, model: str, secrets: Iterable[str]) -> ModelError:
     detail = getattr(error, "message", None) or str(error) or type(error).__name__
-    return fault(model, _diagnose(error), detail, secrets)
+    # The client's words for a timeout advise a setting of its own, which our users do not have.
+    return fault(model, _diagnose(error), "" if timed_out(error) else detail, secrets)
 
 
 def fault(model: str, advice: tuple[str, str], detail: str = "", secrets: Iterable[str] = ()) -> ModelError:

@@ -3,8 +3,8 @@
 import functools
 import json
 import re
-from collections.abc import Mapping
-from typing import Any, get_args, get_origin
+from collections.abc import Hashable, Mapping
+from typing import Any, cast, get_args, get_origin
 
 import dspy
 import json_repair
@@ -39,7 +39,7 @@ class SchemaAdapter(dspy.JSONAdapter):  # type: ignore[misc]
     def format(
         self, signature: type[dspy.Signature], demos: list[Mapping[str, Any]], inputs: Mapping[str, Any]
     ) -> Prompt:
-        instructions = _system_message(signature, signature.instructions)
+        instructions = _system_message(cast(Hashable, signature), signature.instructions)
         examples = []
         for demo in usable_demos(signature, demos):
             shown = {name: demo[name] for name in signature.output_fields if name in demo}

@@ -45,7 +45,7 @@ def test_a_lasting_fault_is_one_line_after_bounded_tries(serve, ask, reply, word
 
 def test_a_server_that_hangs_is_tried_twice(serve, ask):
     server, model = serve(faults.HANG, timeout=0.3)
-    with pytest.raises(ModelError, match=r"did not answer in time.*timeout="):
+    with pytest.raises(ModelError, match=r"did not answer in time\. Check.*timeout="):
         ask(model)
     assert len(server.requests) == 2
 
