@@ -73,6 +73,8 @@ _REPAIRS = {
     "refresh": "fetched an expired result again",
     "drop_expired": "dropped an expired result",
     "drop_less_confident": "kept the clearer of two readings",
+    "drop_stray_difference": "set aside a difference that is beside the answer",
+    "look_again": "had the model decide again, with the page's text",
     "reread_conflict": "read a disputed place again, enlarged",
     "reread_faint": "read a faint line again, enlarged",
     "read_scale_again": "read the scale again",
