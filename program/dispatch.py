@@ -1,7 +1,7 @@
 """What kind of question this is, and which path it starts on. No model is asked."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 
 from ledgermind.program.errors import InputError
@@ -85,9 +85,9 @@ def understand(text: str, options: Sequence[str] | None, settings: Settings) -> 
     """Check a question, and find its options, its kind and the type of its answer."""
     if not isinstance(text, str) or not text.strip():
         raise InputError("The question is empty. Ask one, such as “What is the total?”.")
-    if isinstance(options, str):
-        raise InputError("options is one string. Pass a list with one text for each option.")
-    choices = tuple(str(option).strip() for option in options or ())
+    if isinstance(options, str | bytes | Mapping | Set) or not isinstance(options, Iterable | None):
+        raise InputError(f"options is a {type(options).__name__}. Pass a list of their texts, in order.")
+    choices = () if options is None else tuple(str(option).strip() for option in options)
     length, limit = len(text) + sum(map(len, choices)), settings.max_question_characters
     if length > limit:
         raise InputError(

@@ -1,32 +1,20 @@
 """The stages that answer. Whichever does, its reply becomes a decision in the same way."""
 
-import re
 from collections.abc import Iterable
 from typing import Any, Literal
 
 import dspy
 
-from ledgermind.program.ledger.claims import Claim, Question, parse_citations
+from ledgermind.program.ledger.claims import Claim, parse_citations
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.run import Run
 from ledgermind.program.steps import prompting
 from ledgermind.program.steps.claiming import make_claim
 from ledgermind.program.steps.looking import record_observations
-from ledgermind.signatures.types import Observation, Presence
+from ledgermind.program.steps.replies import read_answer
+from ledgermind.signatures.types import Observation
 
 View = Literal["image", "text"]
-
-_ABSENT = re.compile(
-    r"n/a|unanswerable|not (?:shown|listed|provided|present|given|printed|available|mentioned|specified)"
-    r"|there is no .{1,60}",
-    re.IGNORECASE,
-)
-_UNREADABLE = re.compile(
-    r"unknown|unclear|illegible|unreadable|not (?:sure|visible|legible)|i (?:don't|do not) know"
-    r"|(?:i |it )?(?:cannot|can't|can not|unable to) (?:be )?(?:tell|say|see|read|determine|answer).{0,80}",
-    re.IGNORECASE,
-)
-_LETTER = re.compile(r"(?:(?i:option|answer):? )?\(?([A-Za-z]{1,2})(?:[).:].*)?", re.DOTALL)
 
 
 def answer(run: Run, view: View) -> Claim:
@@ -83,7 +71,7 @@ def _ask(run: Run, stage: str, **inputs: Any) -> dspy.Prediction:
 
 def submit(run: Run, stage: str, reply: dspy.Prediction, *, view: View | None = None) -> Claim:
     """Record the observations that came with an answer, then the answer as a decision that cites them."""
-    text, presence = _read_answer(run.question, reply.answer, reply.presence)
+    text, presence = read_answer(run.question, reply.answer, reply.presence)
     confidence = run.settings.observation_confidence
     if run.state.decisions(run.question):
         confidence = run.settings.reexamined_confidence
@@ -107,41 +95,6 @@ def submit(run: Run, stage: str, reply: dspy.Prediction, *, view: View | None = 
 
 def _ids(entries: Iterable[Entry]) -> tuple[str, ...]:
     return tuple(entry.id for entry in entries)
-
-
-def _read_answer(question: Question, answer: str, presence: Presence) -> tuple[str, Presence]:
-    text = " ".join(_without_list_marks(answer).split())
-    # The full stop of a sentence, but not that of "S.A." or "Inc."
-    bare = text.removesuffix(".") if not re.search(r"\b(?:\w\.){2,}$", text) else text
-    if question.options and text:
-        return _option_chosen(question, text), "present"
-    if presence != "present":
-        return "", presence
-    if _ABSENT.fullmatch(bare) and question.kind not in ("yes_no", "count", "differences"):
-        return "", "absent"
-    if not bare or _UNREADABLE.fullmatch(bare):
-        return "", "unreadable"
-    return bare, "present"
-
-
-def _without_list_marks(answer: str) -> str:
-    """On one line, a list's numbering would read as figures, and its dashes as minus signs."""
-    lines = [line.strip() for line in answer.splitlines() if line.strip()]
-    items = [re.fullmatch(rf"(?:[-*•]|{place}[.)])\s+(.+)", line) for place, line in enumerate(lines, 1)]
-    listed = [item[1] for item in items if item]
-    return "; ".join(listed) if len(listed) == len(lines) > 1 else answer
-
-
-def _option_chosen(question: Question, answer: str) -> str:
-    """The letter, whether the model gave that or the option's text."""
-    letter = _LETTER.fullmatch(answer)
-    if letter and letter[1] in question.lettered:
-        return letter[1]
-    wording = answer.casefold().removesuffix(".")
-    for key, option in question.lettered.items():
-        if option.casefold().removesuffix(".") == wording:
-            return key
-    return letter[1].upper() if letter and letter[1].upper() in question.lettered else answer
 
 
 def _implied_observation(run: Run, draft: Claim) -> list[Observation]:

@@ -18,6 +18,7 @@ from ledgermind.program.grounding.values import numbers_in, same_value
 from ledgermind.program.ledger.outputs import Category, CropRead, ToolFailure, ToolOutput
 from ledgermind.program.overlap import together
 from ledgermind.program.run import Run
+from ledgermind.program.steps.replies import says_nothing
 from ledgermind.program.tools.crop import Crop, crop, jitter
 from ledgermind.program.tools.protocol import Query, Tool
 from ledgermind.program.tools.reading import read_page, read_region
@@ -84,7 +85,7 @@ class ReadCrop:
             return first
         views = [(turn, _grown(page, first, turn)) for turn in turns]
         replies = together(*(partial(self._read, run, view, turn) for turn, view in views))
-        readings = tuple(text for reply in replies if (text := reply.reading.strip()))
+        readings = tuple(reply.reading.strip() for reply in replies if not says_nothing(reply.reading))
         if not readings:
             return ToolFailure(cause="bad_arguments", message="The model found nothing to read in the crop.")
         steps = [step for reply in replies for step in numbers_in(reply.graduation) if step > 0]

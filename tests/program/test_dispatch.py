@@ -67,7 +67,12 @@ def test_option_letters_go_past_z():
 
 @pytest.mark.parametrize(
     ("text", "options", "says"),
-    [(" ", None, "empty"), (None, None, "empty"), ("x" * 20_001, None, "limit"), ("Which?", "ab", "a list")],
+    [
+        (" ", None, "empty"),
+        (None, None, "empty"),
+        ("x" * 20_001, None, "limit"),
+        *(("Which?", options, "a list") for options in ("ab", {"A": "x"}, {"x"}, 3)),
+    ],
 )
 def test_bad_questions(text, options, says):
     with pytest.raises(InputError, match=says):

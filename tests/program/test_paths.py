@@ -181,6 +181,10 @@ class TestReading:
         assert self.run(["65"], "68")[0].answer == "68"
         assert self.run(["65"], "72")[0].answer == "65"
 
+    def test_a_crop_that_shows_nothing_is_no_reading(self):
+        result, _ = self.run(["N/A"], "40")
+        assert [entry.text for entry in result.trace.state.active() if entry.source == "crop"] == []
+
     def test_the_ablation_reads_once(self):
         assert self.run(["65"], "65", settings={"without": ["dual-read"]})[1].engine.stages.count("read") == 1
 
