@@ -11,6 +11,7 @@ from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.fields import BY_SPELLING, Field
 from ledgermind.program.grounding.layout import Mention
 from ledgermind.program.grounding.questions import Query
+from ledgermind.program.grounding.terms import fields_in
 from ledgermind.program.grounding.text import plain
 
 _MIN_LABELLED_VALUES = 2
@@ -37,7 +38,7 @@ _TRACES = {
 def is_document(evidence: Evidence) -> bool:
     """As opposed to a photo with stray text, on which OCR's silence proves nothing."""
     labelled = [mention for mention in evidence.mentions if mention.value.label]
-    has_field = any(term.startswith("@") for mention in labelled for term in mention.label)
+    has_field = any(fields_in(mention.label) for mention in labelled)
     words = sum(len(row.line.scan.tokens) for row in evidence.rows)
     return has_field or len(labelled) >= _MIN_LABELLED_VALUES or words >= _MIN_WORDS
 
@@ -48,23 +49,22 @@ def missing_field(query: Query, evidence: Evidence, found: list[Mention]) -> str
         return None
     if query.field is not None:
         return query.field.name if _lacks(query.field, evidence) else None
-    if query.is_numbered and query.terms and not any(map(evidence.rows_by_word.__contains__, query.terms)):
+    if query.is_numbered and query.terms and query.terms.isdisjoint(evidence.rows_by_word):
         # The page may call it something else, or be in another language.
         return None if any(map(_has_unknown_key, found)) else "such number"
     return None
 
 
 def _has_unknown_key(mention: Mention) -> bool:
+    """Whether it is a code under a label that may be another name for the one asked for."""
     scan, index = mention.row.line.scan, mention.value.index
     is_keyed = not {":", "#"}.isdisjoint(scan.gap_before(index)) or scan.tokens[index - 1].key in ("no", "nr")
     is_code = len(mention.token.key) > 3 and (
         mention.token.amount is None or mention.token.amount.is_bare_integer
     )
-    return (
-        (is_keyed or is_code)
-        and bool(mention.label)
-        and not any(term.startswith("@") for term in mention.label)
-    )
+    # "Document No" is the number of whatever the document is.
+    is_generic = any(token.key in ("document", "doc") for token in scan.tokens[max(index - 2, 0) : index])
+    return (is_keyed or is_code) and bool(mention.label) and (is_generic or not fields_in(mention.label))
 
 
 def _lacks(field: Field, evidence: Evidence) -> bool:

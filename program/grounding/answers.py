@@ -10,6 +10,7 @@ from ledgermind.program.grounding.candidates import Shortlist, shortlist_values
 from ledgermind.program.grounding.captions import shortlist_sellers, shortlist_texts
 from ledgermind.program.grounding.evidence import Evidence, needle_of
 from ledgermind.program.grounding.layout import Mention
+from ledgermind.program.grounding.lines import read_line
 from ledgermind.program.grounding.questions import Query, read_question
 from ledgermind.program.grounding.records import Check, Failure, Match, Placement, Standing, ValueType
 from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Kind
@@ -70,6 +71,10 @@ def _query(question: str, evidence: Evidence, expected: ValueType | None) -> Que
         query = replace(query, type=expected, is_yes_no=False)
     if query.field is None:
         query = replace(query, terms=query.terms | (query.frame & evidence.mentions_by_term.keys()))
+    line = read_line(question)
+    if columns := evidence.column_names_in(line):
+        numbers = {line.scan.tokens[index].key for index in columns}
+        query = replace(query, terms=query.terms | set(columns.values()), figures=query.figures - numbers)
     return query
 
 
@@ -102,7 +107,9 @@ def _labels_given_figure(query: Query, answer: BareAnswer) -> bool:
 
 def _objection(query: Query, answer: BareAnswer, shortlist: Shortlist) -> str | None:
     """Why the labels rule the answer out, if they do."""
-    if query.is_open or not answer.text or any(map(answer.may_be_misread_as, shortlist.best)):
+    if query.is_open or not answer.text:
+        return None
+    if any(answer.may_be_misread_as(best) or answer.may_restate(best) for best in shortlist.best):
         return None
     if shortlist.is_firm:
         best = shortlist.best[0].stretch
@@ -121,4 +128,6 @@ def _objection(query: Query, answer: BareAnswer, shortlist: Shortlist) -> str | 
 
 def _is_another_field(mention: Mention, query: Query, neutral: set[str]) -> bool:
     fields = mention.fields - neutral
+    if fields == {"@date"} and mention.label != fields:  # an "end date" may be the expiry date
+        return False
     return bool(fields) and fields.isdisjoint(query.terms) and mention.value.rank == 0

@@ -20,6 +20,7 @@ from ledgermind.program.grounding.values import is_near_miss, looks_like_phone, 
 
 _MAX_PLACES = 20
 _LONGEST_UNIT = 2
+_LONGEST_SHORT_FORM = 3
 _DATE_DIGITS = (4, 6, 8)
 _CONFUSABLE = str.maketrans("oilsbz", "011582")
 
@@ -101,6 +102,17 @@ class BareAnswer:
             return False
         lost_its_point = amount.is_bare_integer and not stated.is_bare_integer and not self.mentions
         return lost_its_point or amount.scale != stated.scale
+
+    def may_restate(self, candidate: Candidate) -> bool:
+        """Whether it may be the candidate in other terms: Male for M, yes for true, 1.81 m for 181 cm."""
+        if (mention := candidate.mention) is not None:
+            units = {mention.value.unit, *(value.unit for value in self.line.values[:1])}
+            is_converted = self.token is not None and self.token.key != mention.token.key
+            return is_converted and len(units - {None}) == 2 and not self.mentions
+        printed = candidate.stretch.text
+        is_short_form = printed.isupper() and len(printed) <= _LONGEST_SHORT_FORM < len(self.text)
+        is_spelled_out = is_short_form and self.text[0].upper() == printed[0]
+        return (is_spelled_out or printed.lower() in ("true", "false")) and not self._spelled_places
 
     def has_its_type(self) -> bool:
         tokens = [self.token] if self.token else self.line.scan.tokens

@@ -15,7 +15,7 @@ from ledgermind.program.grounding.records import ValueType
 from ledgermind.program.grounding.rows import Stretch
 from ledgermind.program.grounding.terms import fields_in, is_label_like
 from ledgermind.program.grounding.text import squash
-from ledgermind.program.grounding.tokens import KINDS_OF_TYPE
+from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Scan
 from ledgermind.program.grounding.totals import settle_total
 from ledgermind.program.grounding.values import looks_like_phone
 
@@ -31,6 +31,7 @@ _UNPRINTED_SHARE = 0.34
 """A question has a word or two, such as its verb, that the page need not print."""
 _TITLE_TOKENS = 4
 _LONGEST_LABEL = 5
+_LONGEST_LETTER_GROUP = 2
 _WITHIN_CODE = re.compile(r" ?[()+.-]{0,2} ?")
 
 
@@ -96,7 +97,7 @@ def _has_type(mention: Mention, kind: ValueType, query: Query) -> bool:
     if (
         token.key in query.terms | query.figures
         or (token.text.isalpha() and token.text.isascii())
-        or _is_bound(mention)
+        or mention.is_bound
     ):
         return False
     return amount.percent if query.asks_rate else not (amount.percent and kind == "money")
@@ -104,20 +105,6 @@ def _has_type(mention: Mention, kind: ValueType, query: Query) -> bool:
 
 def _is_in_sentence(mention: Mention) -> bool:
     return mention.row.line.is_prose or len(mention.label - fields_in(mention.label)) > _LONGEST_LABEL
-
-
-def _is_bound(mention: Mention) -> bool:
-    """One end of a range, or a limit: 12-16, <5."""
-    scan, index = mention.row.line.scan, mention.value.index
-
-    def is_joined(second: int) -> bool:
-        if not 0 < second < len(scan.tokens):
-            return False
-        left, right = scan.tokens[second - 1 : second + 1]
-        gap = scan.gap_before(second) + ("-" if right.amount and right.amount.sign == "dash" else "")
-        return left.kind == right.kind == "number" and gap.strip(" ") in ("-", "–", "~")
-
-    return is_joined(index) or is_joined(index + 1) or scan.gap_before(index).rstrip().endswith(tuple("<>≤≥"))
 
 
 def _terms(mention: Mention) -> frozenset[str]:
@@ -153,12 +140,21 @@ def _candidate(mention: Mention, kind: ValueType) -> Candidate:
     stop = start + 1
     while kind in ("phone", "identifier") and stop < len(scan.tokens):
         token = scan.tokens[stop]
-        if token.kind not in KINDS_OF_TYPE[kind] or not _WITHIN_CODE.fullmatch(scan.gap_before(stop)):
+        is_group = token.kind in KINDS_OF_TYPE[kind] or (
+            kind == "identifier" and _is_letter_group(scan, stop)
+        )
+        if not is_group or not _WITHIN_CODE.fullmatch(scan.gap_before(stop)):
             break
         if token.kind == "phone" == scan.tokens[stop - 1].kind:
             break
         stop += 1
     return Candidate(Stretch(mention.row, range(start, stop)), mention)
+
+
+def _is_letter_group(scan: Scan, index: int) -> bool:
+    """Capitals that touch the figures before them, as in "1Z 999" and "32A"."""
+    letters = scan.tokens[index].text
+    return not scan.gap_before(index) and letters.isupper() and len(letters) <= _LONGEST_LETTER_GROUP
 
 
 def _identity(candidate: Candidate, evidence: Evidence) -> object:
@@ -184,6 +180,8 @@ def _explains(mention: Mention, query: Query, evidence: Evidence) -> bool:
         return False
     if unprinted and not mention.label <= query.terms:  # green tea is asked for, and this is black tea
         return False
+    if unprinted and mention.label <= {"@date"} and len(evidence.mentions_by_kind.get("date", ())) > 1:
+        return False  # the missing word may be what tells the dates apart
     return len(unprinted) <= len(query.terms) * _UNPRINTED_SHARE
 
 

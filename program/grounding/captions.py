@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from ledgermind.program.grounding.candidates import Candidate, Shortlist
@@ -81,6 +82,39 @@ def shortlist_texts(query: Query, evidence: Evidence) -> Shortlist:
                 partial.append(caption)
     words = {token.key for caption in exact for token in caption.label.row.line.scan.tokens}
     return _shortlist(exact or partial, is_exact=bool(exact) and query.cues <= words and not query.figures)
+
+
+def text_with_label(label: frozenset[str], places: list[Stretch], evidence: Evidence) -> Stretch | None:
+    """The one text that a form has with a label, if each of the places is plainly another label's value."""
+    shortlist = shortlist_texts(Query(label), evidence)
+    if not shortlist.is_settled:
+        return None
+    text = shortlist.best[0].stretch
+    if text.row.line.is_prose or text.row.line.scan.tokens[text.tokens.start].kind != "word":
+        return None
+    is_elsewhere = _has_other_label if shortlist.is_firm else _is_in_same_column  # firm: it has a colon
+    return text if all(is_elsewhere(place, text, label) for place in places) else None
+
+
+def _has_other_label(place: Stretch, text: Stretch, label: frozenset[str]) -> bool:
+    line = place.row.line
+    for key, value in pairwise(_parts(place.row)):
+        if place.tokens.start in value and ":" in line.scan.gap_before(value.start):
+            is_same = place.row is text.row and value == text.tokens
+            return (
+                not is_same and len(key) <= _LONGEST_LABEL and label.isdisjoint(label_of(line.terms_in(key)))
+            )
+    return False
+
+
+def _is_in_same_column(place: Stretch, text: Stretch, label: frozenset[str]) -> bool:
+    """For a form without colons: it stands over or under the text, after a label of its own."""
+    if place.row is text.row or not (place.tokens.start and text.tokens.start):
+        return False
+    if not label.isdisjoint(place.row.line.term_set) or label.isdisjoint(text.row.line.term_set):
+        return False
+    own, other = place_of(place.row, place.tokens), place_of(text.row, text.tokens)
+    return abs(own.x0 - other.x0) < own.height
 
 
 def shortlist_sellers(evidence: Evidence) -> Shortlist:

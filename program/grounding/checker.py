@@ -68,9 +68,9 @@ class StrictChecker:
         min_coverage: The share of its words that a claim with no name or number must have in the evidence.
     """
 
-    version = "strict-1"
+    version = "strict-2"
 
-    def __init__(self, aliases: Mapping[str, Sequence[str]] = _NO_ALIASES, min_coverage: float = 0.6) -> None:
+    def __init__(self, aliases: Mapping[str, Sequence[str]] = _NO_ALIASES, min_coverage: float = 0.5) -> None:
         self._aliases = index_aliases(aliases)
         self._min_coverage = min_coverage
 

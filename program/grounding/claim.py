@@ -12,21 +12,32 @@ from ledgermind.program.grounding.lines import Line, Value, read_line
 from ledgermind.program.grounding.records import Check, Failure, Match
 from ledgermind.program.grounding.rows import Row, Stretch
 from ledgermind.program.grounding.terms import fields_in, frame_terms
+from ledgermind.program.grounding.text import fold, squash
 from ledgermind.program.grounding.tokens import Token
-from ledgermind.program.grounding.vocabulary import FRAME_WORDS
+from ledgermind.program.grounding.vocabulary import FRAME_WORDS, LEGAL_FORMS
 
 # Entry ids and option labels point at things; they assert nothing.
 _POINTERS = re.compile(
     r"[\[(][EeCc]\d{1,5}(?: ?[,;-] ?[EeCc]\d{1,5}){0,50}[\])]|\b[ec]\d{1,5}\b|^[EIJ]\d?:"
-    r"|\b(?i:option|choice|step)s? \(?(?:[A-Z]|\d\d?)\b(?![.,]\d)\)?|\([A-Z]\)"
+    r"|\b(?i:option|choice|step)s? \(?(?:[A-Z]|\d\d?)\b(?![.,]\d)\)?|(?P<letter>\([A-Z]\))"
 )
-
-
 _FRAME_REACH = 5
 
 
 def without_pointers(text: str) -> str:
-    return _POINTERS.sub(lambda match: " " * len(match[0]), text)
+    return _POINTERS.sub(lambda match: match[0] if _is_within_name(match) else " " * len(match[0]), text)
+
+
+def _is_within_name(pointer: re.Match[str]) -> bool:
+    """As in "Acme (M) Ltd", but not in "(A) Paris (B) Rome" or "Answer (B) Rome"."""
+    if not pointer["letter"] or "(A)" in pointer.string[: pointer.start()]:
+        return False
+    before, after = pointer.string[: pointer.start()].split(), pointer.string[pointer.end() :].split()
+    if not (before and after) or fold(before[-1]) in FRAME_WORDS:
+        return False
+    is_abbreviation = before[-1].endswith(".") and (before[-1].isupper() or squash(before[-1]) in LEGAL_FORMS)
+    is_name = before[-1][0].isupper() and (before[-1][-1].isalnum() or is_abbreviation)
+    return is_name and after[0][0].isupper()
 
 
 @dataclass
@@ -66,9 +77,15 @@ class Claim:
     def words(self) -> frozenset[str]:
         return frozenset(token.key for token in self.line.scan.tokens)
 
+    @cached_property
+    def column_names(self) -> dict[int, str]:
+        return self.evidence.column_names_in(self.line)
+
     def wanted(self, value: Value) -> frozenset[str]:
         """The terms that the claim gives one of its values."""
         terms = value.label | value.trailing
+        if len(self.column_names) == 1 and "than" not in self.words:
+            terms |= set(self.column_names.values())
         if fields_in(terms) or FRAME_WORDS.isdisjoint(self.words):
             return terms
         frame = frame_terms(self.line.scan, range(max(value.index - _FRAME_REACH, 0), value.index))

@@ -29,7 +29,8 @@ def check_coverage(claim: Claim, coverage: float, minimum: float) -> None:
         return
     terms = claim.line.terms
     own = [term for term in terms if term.text not in claim.premise_words]
-    is_enough = coverage >= minimum or coverage * len(terms) >= _ENOUGH_TERMS
+    # An echo of the question needs more than its subject: "the ribbon is red", beside a purple ribbon.
+    is_enough = (coverage >= minimum if own else coverage > minimum) or coverage * len(terms) >= _ENOUGH_TERMS
     if is_enough and coverage > 0 and (not own or any(_is_covered(claim, term) for term in own)):
         _point_at_best_row(claim)
         return

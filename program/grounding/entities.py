@@ -8,7 +8,7 @@ from rapidfuzz.distance import OSA, Hamming
 from ledgermind.program.grounding.claim import Claim
 from ledgermind.program.grounding.evidence import needle_of
 from ledgermind.program.grounding.names import Name, find_names, is_initial, reads_as_name
-from ledgermind.program.grounding.placing import is_pieced_together, name_in_its_place
+from ledgermind.program.grounding.placing import is_pieced_together, name_in_its_place, name_with_its_label
 from ledgermind.program.grounding.records import Match
 from ledgermind.program.grounding.synonyms import Aliases, confirm_aliases, confirm_synonyms
 from ledgermind.program.grounding.terms import word_term
@@ -109,7 +109,10 @@ def _nearest(claim: Claim, tokens: range) -> Match | None:
 
 
 def _check_place(claim: Claim, tokens: range) -> None:
-    if claim.evidence.has_prose and (rival := name_in_its_place(claim, tokens)):
+    rival = name_with_its_label(claim, tokens)
+    if rival is None and claim.evidence.has_prose:
+        rival = name_in_its_place(claim, tokens)
+    if rival is not None:
         problem = f'is in the evidence, but {rival.row.passage.id} has "{rival.text}" in its place'
         claim.fail("label", tokens, problem, rival.match())
 

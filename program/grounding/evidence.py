@@ -14,6 +14,7 @@ from typing import NamedTuple
 from ledgermind.program.grounding.conventions import Conventions, conventions_of
 from ledgermind.program.grounding.dates import month_name, weekday_name
 from ledgermind.program.grounding.layout import Mention, mentions_of
+from ledgermind.program.grounding.lines import Line
 from ledgermind.program.grounding.names import find_names
 from ledgermind.program.grounding.numbers import Amount, read_digits
 from ledgermind.program.grounding.records import Passage
@@ -46,7 +47,7 @@ class Evidence:
 
     def __init__(self, passages: Iterable[Passage]) -> None:
         self.passages = tuple(passages)
-        self._runs: dict[int, dict[str, Stretch]] = {}
+        self._runs_by_length: dict[int, dict[str, Stretch]] = {}
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -71,6 +72,10 @@ class Evidence:
             for term in mention.terms:
                 index[term].append(mention)
         return dict(index)
+
+    def column_names_in(self, line: Line) -> dict[int, str]:
+        """Those of a line's numbered names, such as "Week 2", that head a column here."""
+        return {index: name for index, name in line.numbered_names.items() if name in self.mentions_by_term}
 
     @cached_property
     def figures(self) -> list[Figure]:
@@ -175,15 +180,15 @@ class Evidence:
 
     def capitalised_runs(self, length: int) -> dict[str, Stretch]:
         """The runs of so many tokens that open with a capital, by their spelling."""
-        if length not in self._runs:
+        if length not in self._runs_by_length:
             runs = (
                 Stretch(row, range(start, start + length))
                 for row in reversed(self.rows)
                 for start in range(len(row.line.scan.tokens) - length + 1)
                 if row.line.scan.tokens[start].text[0].isupper()
             )
-            self._runs[length] = {run.row.line.spelling(run.tokens): run for run in runs}
-        return self._runs[length]
+            self._runs_by_length[length] = {run.row.line.spelling(run.tokens): run for run in runs}
+        return self._runs_by_length[length]
 
     @cached_property
     def stream(self) -> Stream:

@@ -67,7 +67,7 @@ FIELDS = (
         "grand total, amount due, total due, balance due, payable, to pay, final total, nett total, "
         "rounded total, total rounded, invoice total, zu zahlen, zahlbetrag, endbetrag, rechnungsbetrag, "
         "brutto, bruttobetrag, gesamtbrutto, ttc, a payer, a pagar, da pagare, te betalen, 应付, 应收, "
-        "价税合计",
+        "total bayar, 价税合计",
         precedence=2,
         means="total",
     ),
@@ -85,7 +85,7 @@ FIELDS = (
         "money",
         ", ".join(_TAXES)
         + ", included in total, hst, steuer, mehrwertsteuer, umsatzsteuer, taxe, impuesto, impuestos, "
-        "imposto, "
+        "imposto, pajak, ppn, "
         "税额, 税金, 增值税, 消費税",
     ),
     Field(
@@ -101,18 +101,19 @@ FIELDS = (
         "change",
         "money",
         "change, change due, ruckgeld, wechselgeld, zuruck, rendu, monnaie, cambio, vuelto, resto, "
-        "troco, 找零, お釣",
+        "troco, kembali, kembalian, 找零, お釣, お釣り",
     ),
     Field(
         "discount",
         "money",
         "discount, disc, saving, savings, rebate, rabatt, nachlass, skonto, remise, descuento, sconto, "
-        "desconto, korting, 折扣, 优惠",
+        "desconto, korting, diskon, 折扣, 优惠, 値引, 割引",
         needs_label=True,
     ),
     Field(
         "rounding", "money", "rounding, round off, rounding adj, adjustment, rundung, arrondi, redondeo, 抹零"
     ),
+    Field("deductions", "money", "deduction, deductions, abzuge, retenues, deducciones, potongan, 控除"),
     Field(
         "tip",
         "money",
@@ -130,7 +131,12 @@ FIELDS = (
         "quantity, qty, total items, total item, item count, menge, anzahl, quantite, qte, cantidad, "
         "quantita, 数量",
     ),
-    Field("price", "money", "price, preis, prix, precio, prezzo, preco, prijs, 价格, 售价", precedence=0),
+    Field(
+        "price",
+        "money",
+        "price, preis, prix, precio, prezzo, preco, prijs, harga, 价格, 售价, 値段, 価格",
+        precedence=0,
+    ),
     Field("date", "date", "date, dated, datum, fecha, tarikh, tanggal, 日期, 日付", precedence=1),
     Field(
         "issue date",
@@ -160,12 +166,13 @@ FIELDS = (
     Field(
         "expiry date",
         "date",
-        "expiry, expires, expiration, exp date, valid until, valid till, gultig bis, caducidad, 有效期",
+        "expiry, expires, expiration, exp date, valid until, valid till, valid thru, best before, "
+        "gultig bis, caducidad, 有效期, 有効期限",
     ),
     Field(
         "date of birth",
         "date",
-        "date of birth, birth date, dob, geburtsdatum, naissance, nacimiento, nascita, nascimento, "
+        "date of birth, birth date, born on, dob, geburtsdatum, naissance, nacimiento, nascita, nascimento, "
         "geboortedatum, 出生日期, 生年月日",
         needs_label=True,
     ),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
@@ -40,6 +41,8 @@ from ledgermind.program.grounding.vocabulary import (
 )
 
 _LARGEST_TALLY = 4
+_ROUND_THOUSANDS = re.compile(r"[1-9]\d?[1-9],000")
+_RATING = re.compile(r"\d(?P<decimals>[.,]\d)?(?: stars)?(?: out of | ?/ ?)(?P<top>5|10)\b(?P<stars> stars)?")
 
 
 def stated_number(claim: Claim, value: Value) -> Stated:
@@ -74,7 +77,8 @@ def _hedge(claim: Claim, value: Value) -> Hedge | None:
 def check_values(claim: Claim, counts: Sequence[int], tolerance: float | None) -> None:
     # Years and codes come last: they may be headings of the others, in rows that are not cited.
     for value in sorted(claim.line.values, key=lambda value: is_label_like(value.token)):
-        if is_label_like(value.token) and value.token.key in claim.headings:
+        is_heading = is_label_like(value.token) and value.token.key in claim.headings
+        if is_heading or value.index in claim.column_names:
             claim.confirm(value.tokens)
         elif value.index not in claim.shown:
             _check_value(claim, value, counts, tolerance)
@@ -112,6 +116,10 @@ def _check_value(claim: Claim, value: Value, counts: Sequence[int], tolerance: f
         claim.notes.append(
             f'"{token.text}" is not in the evidence. It may count things that the text mentions.'
         )
+    elif _is_top_of_rating(claim, value):
+        claim.notes.append(
+            f'"{token.text}" is not in the evidence. It is taken as the top of the rating scale.'
+        )
     elif not (
         _is_premise(claim, token) or _is_figure_of_speech(claim, value) or _found_in_pieces(claim, value)
     ):
@@ -132,6 +140,11 @@ def _find(claim: Claim, value: Value, tolerance: float | None) -> list[Mention]:
     found = cited(figure.mention for figure in exact_figures(stated, evidence))
     if not found or stated.hedge:
         found += cited(figure.mention for figure in rounded_figures(stated, evidence))
+    if not found and _ROUND_THOUSANDS.fullmatch(
+        stated.amount.digits
+    ):  # running text rounds without saying so
+        near = rounded_figures(stated._replace(hedge="about"), evidence)
+        found = cited(figure.mention for figure in near if figure.mention.row.line.is_prose)
     if tolerance and not found:
         found = cited(figure.mention for figure in figures_within(stated, tolerance, evidence))
     return found
@@ -152,12 +165,14 @@ def _check_label(claim: Claim, value: Value, found: list[Mention]) -> None:
     claim.rows.append(best.row)
     claim.headings |= best.terms
     is_threshold = _hedge(claim, value) in ("over", "under") and _is_premise(claim, value.token)
-    has_label = not (is_threshold or _is_figure_of_speech(claim, value) or _only_seems_labelled(claim, value))
-    if has_label and (rival := rival_of(claim, value, found)):
+    needs_label = not (
+        is_threshold or _is_figure_of_speech(claim, value) or _only_seems_labelled(claim, value)
+    )
+    if needs_label and (rival := rival_of(claim, value, found)):
         claim.headings |= rival.terms
         problem = f"is in {best.row.passage.id}, but not with this label; {_excerpt(rival)}"
         claim.fail("label", value.tokens, problem, rival.match())
-    elif has_label and all(is_labelled_otherwise(claim, value, mention) for mention in found):
+    elif needs_label and all(is_labelled_otherwise(claim, value, mention) for mention in found):
         claim.fail("label", value.tokens, f"is labelled as something else; {_excerpt(best)}", best.match())
     else:
         claim.confirm(value.tokens, [best.match()])
@@ -219,6 +234,15 @@ def _is_figure_of_speech(claim: Claim, value: Value) -> bool:
     if amount.ordinal:
         return value.token.key in INDIRECT
     return (amount.sizes()[0] == 1 and value.noun is None) or before in ("the", "these", "those", "all")
+
+
+def _is_top_of_rating(claim: Claim, value: Value) -> bool:
+    """The 5 of "4.5 out of 5", unless the evidence gives a scale of its own."""
+    rating = _RATING.search(claim.line.scan.text[: value.token.end + len(" stars")])
+    if rating is None or rating.start("top") != value.token.start:
+        return False
+    is_rating = rating["decimals"] or rating["stars"]
+    return bool(is_rating) and not any(_RATING.search(row.text) for row in claim.evidence.rows)
 
 
 def _may_be_tally(claim: Claim, value: Value) -> bool:

@@ -11,11 +11,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ledgermind.program.geometry import Box
-from ledgermind.program.grounding.lines import Value
+from ledgermind.program.grounding.lines import Line, Value
 from ledgermind.program.grounding.records import Match
 from ledgermind.program.grounding.rows import Row, Stretch
 from ledgermind.program.grounding.terms import fields_for, fields_in, is_label_like, label_of
-from ledgermind.program.grounding.tokens import Token
+from ledgermind.program.grounding.tokens import Scan, Token
 
 _HEADING_ROWS = 3
 _MAX_HEADING_TOKENS = 7
@@ -50,11 +50,26 @@ class Mention:
         return fields_for(self.token.kind, self.label)
 
     @property
+    def is_bound(self) -> bool:
+        """One end of a range, or a limit: 12-16, <5."""
+        scan, index = self.row.line.scan, self.value.index
+        is_limit = scan.gap_before(index).rstrip().endswith(tuple("<>≤≥"))
+        return is_limit or _ends_range(scan, index) or _ends_range(scan, index + 1)
+
+    @property
     def stretch(self) -> Stretch:
         return Stretch(self.row, self.value.tokens)
 
     def match(self) -> Match:
         return self.row.match(self.token.start, self.token.end)
+
+
+def _ends_range(scan: Scan, index: int) -> bool:
+    if not 0 < index < len(scan.tokens):
+        return False
+    left, right = scan.tokens[index - 1 : index + 1]
+    gap = scan.gap_before(index) + ("-" if right.amount and right.amount.sign == "dash" else "")
+    return left.kind == right.kind == "number" and gap.strip(" ") in ("-", "–", "~")
 
 
 class Heading(NamedTuple):
@@ -104,6 +119,14 @@ def _sheets(rows: Iterable[Row]) -> Iterator[list[Row]]:
 def _headings(row: Row) -> list[Heading]:
     """The cells of a row that holds only labels."""
     line = row.line
+    if _is_numbered_series(line):
+        names = line.numbered_names
+        return [
+            Heading(
+                place_of(row, cell), label_of(line.terms_in(cell)) | {names[i] for i in cell if i in names}
+            )
+            for cell in line.cells
+        ]
     if not all(is_label_like(value.token) and not fields_in(value.label) for value in line.values):
         return []
     colons = sum(":" in line.scan.gap_before(cell.stop) for cell in line.cells)
@@ -118,6 +141,17 @@ def _headings(row: Row) -> list[Heading]:
         for cell in cells
         if len(cell) <= _MAX_HEADING_TOKENS and not _is_upended(row, cell)
     ]
+
+
+def _is_numbered_series(line: Line) -> bool:
+    """As in "Week 1   Week 2": one word with several numbers names columns."""
+    if (
+        len(line.cells) < len(line.values)
+        or len(line.values) < 2
+        or len(line.numbered_names) < len(line.values)
+    ):
+        return False
+    return len({line.scan.tokens[index - 1].key for index in line.numbered_names}) == 1
 
 
 def _is_upended(row: Row, tokens: range) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import groupby, takewhile
 
 from ledgermind.program.grounding.terms import Term, is_label_like, label_of, terms_of, word_term
 from ledgermind.program.grounding.text import is_function_word
@@ -17,6 +18,7 @@ _FULL_STOP = re.compile(r"[;!?]|\. ")
 _CONTRASTS = frozenset({"but", "while", "whereas", "aber", "wahrend", "mais", "tandis", "pero", "mientras"})
 _PROSE_FUNCTION_WORDS = 3
 _PROSE_TOKENS = 9
+_LONGEST_UNIT = 4
 
 
 @dataclass(slots=True)
@@ -93,6 +95,16 @@ class Line:
             return frozenset()
         return label_of(term for term in self.terms if self.scan.tokens[term.last].end <= len(head))
 
+    @cached_property
+    def numbered_names(self) -> dict[int, str]:
+        """A term for each pair that may be a name such as "Week 2", by the index of its number."""
+        tokens = self.scan.tokens
+        return {
+            value.index: f"{word_term(tokens[value.index - 1].key)} {value.token.key}"
+            for value in self.values
+            if value.index and value.token.text.isdecimal() and self.scan.gap_before(value.index) == " "
+        }
+
     def terms_in(self, tokens: range) -> list[Term]:
         return [term for term in self.terms if term.first in tokens]
 
@@ -114,11 +126,17 @@ def read_line(text: str) -> Line:
     return Line(scanned, terms, tuple(_Labeller(scanned, terms).run()))
 
 
-def _is_mark(token: Token) -> bool:
-    is_short = len(token.key) < 3 and token.text.isascii() and token.text[0].islower()
-    return token.kind == "word" and (
-        is_short or token.key == "x" or (token.key in unit_names() and not token.text.istitle())
-    )
+def _is_mark(scanned: Scan, index: int) -> bool:
+    token = scanned.tokens[index]
+    if token.kind != "word":
+        return False
+    if len(token.key) == 1 and index and token.text.isascii() and not scanned.gap_before(index):  # 32A
+        return True
+    is_lower = token.text.isascii() and token.text[0].islower()
+    if "/" in (scanned.gap_before(index), scanned.gap_before(index + 1)):  # mmol/L
+        return len(token.key) <= (_LONGEST_UNIT if is_lower else 2)
+    is_unit = token.key in unit_names() and not token.text.istitle()
+    return is_unit or token.key == "x" or (is_lower and len(token.key) < 3)
 
 
 class _Labeller:
@@ -130,7 +148,7 @@ class _Labeller:
 
     def __init__(self, scanned: Scan, terms: tuple[Term, ...]) -> None:
         self.scan = scanned
-        self.term_at = {term.first: term for term in terms}
+        self.terms_at = {first: list(group) for first, group in groupby(terms, key=lambda term: term.first)}
         self.values: list[Value] = []
         self.pending: list[Term] = []
         self.last: Value | None = None
@@ -144,16 +162,17 @@ class _Labeller:
             return []
         for index, token in enumerate(self.scan.tokens):
             gap = self.scan.gap_before(index)
-            if token.key in CLAUSE_BREAKS or (gap != " " and _PAUSE.search(gap)) or self.ends_noun(index):
+            is_break = token.key in CLAUSE_BREAKS or (gap != " " and _PAUSE.search(gap))
+            if is_break or self.ends_noun(index) or ("\t" in gap and self.ends_measure()):
                 self.pause(index, gap)
             if self.text_field is not None and (":" in gap or ("\t" in gap and token.kind == "word")):
                 self.leave_text_field(is_new_cell=":" not in gap)
             if token.kind != "word":
                 self.add(index, token, gap)
-            elif term := self.term_at.get(index):
+            elif index in self.terms_at:
                 if ":" in gap and self.pending:
                     self.text_field = len(self.pending)
-                self.pending.append(term)
+                self.pending += self.terms_at[index]
         self.pause(len(self.scan.tokens), "")
         return self.values
 
@@ -164,11 +183,20 @@ class _Labeller:
 
     def ends_noun(self, index: int) -> bool:
         """As "in" does in "8 points in 20 minutes"."""
-        if not (self.is_open and self.pending and self.last and self.last.noun) or index in self.term_at:
+        if not (self.is_open and self.pending and self.last and self.last.noun) or index in self.terms_at:
             return False
         token = self.scan.tokens[index]
         is_grammar = token.key != "of" and is_function_word(token.key, self.scan.language)
         return is_grammar and self.scan.tokens[self.pending[0].first].text.islower()
+
+    def ends_measure(self) -> bool:
+        """Whether the pending terms are the rest of a labelled value's cell, as in "Weight: 2.4 kg"."""
+        last = self.last
+        if not (self.is_open and self.pending and last and last.label):
+            return False
+        between = self.scan.text[last.token.end : self.scan.tokens[self.pending[-1].last].end]
+        opens_cell = not {"\t", ":"}.isdisjoint(self.scan.gap_before(last.index))
+        return opens_cell and "\t" not in between and not any(term.field for term in self.pending)
 
     def pause(self, index: int, gap: str) -> None:
         last = self.last
@@ -182,6 +210,13 @@ class _Labeller:
             ends_sentence = _FULL_STOP.search(gap) and before.text.islower() and len(before.key) > 4
             if ends_sentence or after.key in _CONTRASTS:
                 self.pending = []
+            elif last is not None and last.noun and self.joins_values(index):
+                last.trailing, self.pending = last.trailing | label_of(self.pending), []
+
+    def joins_values(self, index: int) -> bool:
+        """As "and" does in "7 votes in favour and 2 against"."""
+        word, *following = self.scan.tokens[index : index + 2]
+        return word.key == "and" and any(token.kind == "number" for token in following)
 
     def add(self, index: int, token: Token, gap: str) -> None:
         value = Value(index, token, label_of(self.pending))
@@ -195,13 +230,24 @@ class _Labeller:
         else:
             value.definite = any(term.field is not None and term.field.means for term in self.pending)
         if self.is_part_of_label(token, gap):
-            self.pending.append(self.term_at[index])
+            if index == 0 and token.kind == "date":  # a dated row says next what happened that day
+                value.trailing = self.next_cell_terms(index)
+            self.pending += self.terms_at[index]
         else:
             self.pending, self.text_field, self.last, self.is_open = [], None, value, True
 
+    def next_cell_terms(self, index: int) -> frozenset[str]:
+        start = index + 1
+        if "\t" not in self.scan.gap_before(start):
+            return frozenset()
+        rest = takewhile(
+            lambda i: "\t" not in self.scan.gap_before(i), range(start + 1, len(self.scan.tokens))
+        )
+        return label_of(term for i in (start, *rest) for term in self.terms_at.get(i, ()))
+
     def names_nothing(self) -> bool:
         """Whether the pending terms are at most units and marks: "2 x 4.50", "13.5 g/dL 12.0"."""
-        return all(term.field is None and _is_mark(self.scan.tokens[term.first]) for term in self.pending)
+        return all(term.field is None and _is_mark(self.scan, term.first) for term in self.pending)
 
     def is_part_of_label(self, token: Token, gap: str) -> bool:
         if not is_label_like(token) or ":" in gap or ("\t" in gap and self.pending):
@@ -215,4 +261,6 @@ class _Labeller:
         gap, word = self.scan.gap_before(after), self.scan.tokens[after]
         if gap.strip(" -°") == "":
             value.unit = unit_names().get(gap.strip(" -") + word.key)
-            value.noun = term.text if (term := self.term_at.get(after)) else None
+            if not (value.unit or gap) and len(word.key) == 1 and value.token.text.isdecimal():
+                value.unit = word.key if word.text.isupper() else None  # seat 32A is not seat 32C
+            value.noun = self.terms_at[after][-1].text if after in self.terms_at else None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -89,10 +90,18 @@ def _is_exactly(stated: Stated, size: Decimal, figure: Figure, evidence: Evidenc
 
 def _states_scale(evidence: Evidence, scale: Decimal) -> bool:
     """As a table does with "in millions"."""
-    words = (word for word, worth in SCALE_WORDS.items() if worth == scale)
-    return any(word in evidence.rows_by_word for word in words) or any(
+    words = [word for word, worth in SCALE_WORDS.items() if worth == scale and word in evidence.rows_by_word]
+    return any(_is_used_as_scale(word, evidence) for word in words) or any(
         figure.amount.scale == scale for figure in evidence.figures
     )
+
+
+def _is_used_as_scale(word: str, evidence: Evidence) -> bool:
+    """The M of "Sales ($M)" is, but not that of "Sex: M"."""
+    if len(word) > 1 or not word.isascii():
+        return True
+    marked = re.compile(rf"(?:[$€£¥(]|\b(?:in|usd|eur|gbp) ) ?{word}\b|\b{word} ?[$€£]", re.IGNORECASE)
+    return any(marked.search(row.text) for row in evidence.rows_by_word[word])
 
 
 def rounded_figures(stated: Stated, evidence: Evidence) -> Iterator[Figure]:

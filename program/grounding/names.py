@@ -57,6 +57,7 @@ def reads_as_name(scan: Scan, index: int) -> bool:
         token.text.isupper()
         or _ORDINARY_ENDING.search(token.key)
         or token.key in INDIRECT
+        or token.key in BY_SPELLING
         or (scan.language == "de" and index > 0)
     ):
         return False
@@ -110,7 +111,9 @@ def is_initial(scan: Scan, index: int) -> bool:
 
 
 def _is_letter_of_name(scan: Scan, index: int) -> bool:
-    """As in "Block C" and "A/S". A capital on its own is more likely an option, a variable or a word."""
+    """As in "Block C", "A/S" and "Acme (M) Ltd". A capital on its own is more likely a variable or a word."""
+    if _is_bracketed_letter(scan, index):
+        return True
     if "/" in (scan.gap_before(index), scan.gap_before(index + 1)):
         return index == 0 or scan.tokens[index - 1].kind == "word" or scan.gap_before(index) == " "
     after_name = index > 1 and scan.gap_before(index) == " " and len(scan.tokens[index - 1].key) > 1
@@ -118,8 +121,16 @@ def _is_letter_of_name(scan: Scan, index: int) -> bool:
 
 
 def _continues(scan: Scan, index: int) -> bool:
+    if _is_bracketed_letter(scan, index) or _is_bracketed_letter(scan, index - 1):
+        return True
     gap = scan.gap_before(index)
     return gap in _WITHIN_NAME or (gap in (". ", ".") and len(scan.tokens[index - 1].key) == 1)
+
+
+def _is_bracketed_letter(scan: Scan, index: int) -> bool:
+    if not 0 < index < len(scan.tokens) - 1 or len(scan.tokens[index].key) > 1:
+        return False
+    return (scan.gap_before(index).strip(". "), scan.gap_before(index + 1).strip(" ")) == ("(", ")")
 
 
 def _is_doubtful(scan: Scan, index: int) -> bool:

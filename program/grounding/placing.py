@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
+from itertools import islice, pairwise
 
+from ledgermind.program.grounding.captions import text_with_label
 from ledgermind.program.grounding.claim import Claim
 from ledgermind.program.grounding.countries import country_aliases
 from ledgermind.program.grounding.dates import english_calendar
 from ledgermind.program.grounding.lines import Line
 from ledgermind.program.grounding.names import Name, find_names
-from ledgermind.program.grounding.prose import FOR_NAMES, usurper
+from ledgermind.program.grounding.prose import FOR_NAMES, better_fitting_rival
 from ledgermind.program.grounding.rows import Row, Stretch
-from ledgermind.program.grounding.terms import word_term
-from ledgermind.program.grounding.vocabulary import DESCRIPTORS
+from ledgermind.program.grounding.terms import label_of, word_term
+from ledgermind.program.grounding.vocabulary import COPULAS, DESCRIPTORS
+
+_MAX_PLACES = 20
 
 
 def _could_replace(one: str, other: str) -> bool:
@@ -47,7 +50,23 @@ def name_in_its_place(claim: Claim, tokens: range) -> Stretch | None:
     rows = {row: None for word in sorted(stems) for row in claim.rows_with(word)}
     places = (Stretch(row, name.tokens) for row in rows for name in find_names(row.line))
     own = [place for place in places if stems & place.row.line.stems_in(place.tokens)]
-    return usurper(claim, tokens, own, rivals, FOR_NAMES) if own else None
+    return better_fitting_rival(claim, tokens, own, rivals, FOR_NAMES) if own else None
+
+
+def name_with_its_label(claim: Claim, tokens: range) -> Stretch | None:
+    """For "The surname is Enugu": what a form has as the surname, when Enugu has another label."""
+    line = claim.line
+    if tokens.start < 2 or line.scan.tokens[tokens.start - 1].key not in COPULAS:
+        return None
+    label = label_of(line.terms_in(range(tokens.start)))
+    found = islice(claim.evidence.stream.find(claim.spelling(tokens)), _MAX_PLACES)
+    places = [stretches[0] for stretches in found]
+    if not label or not places or any(place.row.line.is_prose for place in places):
+        return None
+    rival = text_with_label(label, places, claim.evidence)
+    return (
+        rival if rival and line.stems_in(tokens).isdisjoint(rival.row.line.stems_in(rival.tokens)) else None
+    )
 
 
 def is_pieced_together(claim: Claim, tokens: range) -> bool:

@@ -69,7 +69,7 @@ def fit(claim: Claim, tokens: range, place: Stretch) -> int:
     )
 
 
-def usurper(
+def better_fitting_rival(
     claim: Claim,
     tokens: range,
     own: Sequence[Stretch],

@@ -12,7 +12,7 @@ from ledgermind.program.grounding.fields import BY_NAME, Field, prevailing
 from ledgermind.program.grounding.lines import Line, read_line
 from ledgermind.program.grounding.records import Match, ValueType
 from ledgermind.program.grounding.terms import Term, frame_terms, label_of, word_term
-from ledgermind.program.grounding.text import is_function_word, is_unspaced
+from ledgermind.program.grounding.text import is_function_word, is_unspaced, split_camel_case
 from ledgermind.program.grounding.vocabulary import INDIRECT, SELLERS, YES_NO_OPENERS
 
 # These are matched against the question's folded words, joined by single spaces.
@@ -24,6 +24,7 @@ _HOW_MUCH = re.compile(r"\b(how (much|old)|wie ?viel|wie hoch|combien|cuanto|qua
 _STATISTIC = re.compile(r"^what (s |is |was )?(the )?(percent|percentage|share|ratio|sum|average)\b")
 _WHO = re.compile(r"^(who|whom|wer|qui|quien|chi|quem)\b|谁")
 _WHEN = re.compile(r"^(when|wann|quand|cuando|quando|wanneer)\b|什 么 时 候|哪 天")
+_WHERE = re.compile(r"^(where|wo|ou|donde|dove|onde|waar)\b")
 _OPEN = re.compile(
     r"\b(which|whose|where|welche[mnrs]?|wo|donde)\b|哪"
     r"|^what (kind|type|sort|year|month|day|does|do|did)\b(?!.* cost$)"
@@ -31,8 +32,7 @@ _OPEN = re.compile(
 )
 _NUMBERED = re.compile(r"\w (number|no|id|code)\b(?! of)|\wnummer\b|\bnumero d|编 号")
 _RATE = re.compile(r"\b(rate|percent|percentage|satz|prozent|taux|tasa)\b")
-_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
-_PLACES = frozenset({"on", "in", "at", "about", "from", "with", "by", "auf", "sur", "sobre"})
+_PREPOSITIONS = frozenset({"on", "in", "at", "about", "from", "with", "by", "auf", "sur", "sobre"})
 
 
 def _terms(words: str) -> frozenset[str]:
@@ -41,7 +41,8 @@ def _terms(words: str) -> frozenset[str]:
 
 _NAMING = _terms("name called heisst nom nombre nome naam 名 称 叫 字")
 _PAYING = _terms("pay spend spent owe customer purchase transaction order") | {"@payment"}
-_FILLERS = _terms("id code rate satz taux tasa 钱")
+_FILLERS = _terms("id code rate satz taux tasa level 钱")
+_DATE_OF_EVENT = {"due": "due date", "born": "date of birth", word_term("expire"): "expiry date"}
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def expected_type(question: str) -> ValueType | None:
 
 @lru_cache(maxsize=1024)
 def read_question(question: str) -> Query:
-    line = read_line(question if " " in question else _CAMEL_CASE.sub(" ", question))
+    line = read_line(question if " " in question else split_camel_case(question))
     words = " ".join(token.key for token in line.scan.tokens)
     if _is_yes_no(line, words):
         return Query(label_of(line.terms), is_yes_no=True)
@@ -89,11 +90,8 @@ def read_question(question: str) -> Query:
         is_open=any(cue.search(words) for cue in (_OPEN, _COUNTING, _WHEN)),
         figures=frozenset(value.token.key for value in line.values) - line.term_set,
     )
-    if (
-        query.terms <= _NAMING
-        and _names_seller(line, range(len(line.scan.tokens)))
-        and not _COUNTING.search(words)
-    ):
+    may_ask_name = not any(cue.search(words) for cue in (_COUNTING, _WHEN, _HOW_MUCH, _WHERE))
+    if may_ask_name and query.terms <= _NAMING and _names_seller(line, range(len(line.scan.tokens))):
         return replace(query, type="name", asks_seller=True)
     if _COUNTING.search(words) or _STATISTIC.search(words):
         return replace(query, type="number", asks_rate=_asks_rate(words, terms))
@@ -102,8 +100,8 @@ def read_question(question: str) -> Query:
     if field := _head_field(line, terms):
         return _with_field(query, field, words, terms)
     if _WHEN.search(words):
-        field = BY_NAME["due date" if "due" in query.terms else "date"]
-        return replace(query, terms=query.terms - {"due"} | {field.term})
+        event = min(query.terms & _DATE_OF_EVENT.keys(), default="")
+        return replace(query, terms=query.terms - {event} | {BY_NAME[_DATE_OF_EVENT.get(event, "date")].term})
     if _HOW_MUCH.search(words):
         return replace(query, type="number")
     is_numbered = query.is_direct and _NUMBERED.search(words) is not None
@@ -167,9 +165,11 @@ def _head_field(line: Line, terms: list[Term]) -> Field | None:
     if is_unspaced(line.scan.text):  # the head of a phrase comes last
         return next((term.field for term in reversed(terms) if term.field), None)
     before = (
-        {token.key for token in tokens[max(terms[0].first - 2, 0) : terms[0].first]} if terms else _PLACES
+        {token.key for token in tokens[max(terms[0].first - 2, 0) : terms[0].first]}
+        if terms
+        else _PREPOSITIONS
     )
-    if not _PLACES.isdisjoint(before) and not (terms and terms[0].text == "@total"):  # "in total"
+    if not _PREPOSITIONS.isdisjoint(before) and not (terms and terms[0].text == "@total"):  # "in total"
         return None
     phrase = terms[:1]
     for term in terms[1:]:

@@ -5,14 +5,15 @@ from __future__ import annotations
 from ledgermind.program.grounding.claim import Claim
 from ledgermind.program.grounding.layout import Mention
 from ledgermind.program.grounding.lines import Value
-from ledgermind.program.grounding.prose import FOR_VALUES, usurper
+from ledgermind.program.grounding.prose import FOR_VALUES, better_fitting_rival
 from ledgermind.program.grounding.rows import Row, Stretch
-from ledgermind.program.grounding.terms import fields_for
+from ledgermind.program.grounding.terms import fields_for, fields_in, is_label_like
 from ledgermind.program.grounding.tokens import Token
 from ledgermind.program.grounding.totals import amounts_of, proven_totals
-from ledgermind.program.grounding.vocabulary import INDIRECT
+from ledgermind.program.grounding.vocabulary import INDIRECT, LIMITS
 
 _MAX_PLACES = 20
+_VAGUE_FIELDS = frozenset({"@date", "@time"})
 
 
 def best_placed(claim: Claim, value: Value, found: list[Mention]) -> Mention:
@@ -33,6 +34,8 @@ def rival_of(claim: Claim, value: Value, found: list[Mention]) -> Mention | None
     wanted = claim.wanted(value)
     if wanted == {"@total"} and (proven := proven_totals(claim.evidence)):
         return proven[0] if set(proven).isdisjoint(found) else None
+    if reading := _reading_beside_bounds(claim, wanted, found):
+        return reading
     if any(wanted <= mention.terms and mention.label <= wanted for mention in found):
         return None
     index = claim.evidence.mentions_by_term
@@ -42,7 +45,7 @@ def rival_of(claim: Claim, value: Value, found: list[Mention]) -> Mention | None
         rivals = [
             other
             for other in others
-            if _outranks(other, mention, wanted) and _can_compete(other, value, found)
+            if _outranks(other, mention, value, wanted) and _can_compete(other, value, found)
         ]
         if not rivals:
             return None
@@ -53,40 +56,67 @@ def rival_of(claim: Claim, value: Value, found: list[Mention]) -> Mention | None
     )
 
 
-def _outranks(rival: Mention, mention: Mention, wanted: frozenset[str]) -> bool:
-    """It has more of the claim's terms, or the same ones with no others: Tea, as against Tea cake."""
+def _reading_beside_bounds(claim: Claim, wanted: frozenset[str], found: list[Mention]) -> Mention | None:
+    """The row's own figure, when the claim gives an end of its reference range as if it were that."""
+    if sum(not is_label_like(value.token) for value in claim.line.values) > 1:
+        return None
+    if not claim.words.isdisjoint(LIMITS) or not all(
+        m.is_bound and m.heading - m.row.line.subject for m in found
+    ):
+        return None
+    bound = found[0]
+    row = [
+        m
+        for term in sorted(wanted)
+        for m in claim.evidence.mentions_by_term.get(term, ())
+        if m.row is bound.row
+    ]
+    readings = (m for m in row if m.token.amount and not m.is_bound and m.label & wanted)
+    return next((m for m in readings if (bound.heading - m.terms).isdisjoint(wanted)), None)
+
+
+def _outranks(rival: Mention, mention: Mention, value: Value, wanted: frozenset[str]) -> bool:
+    """It has more of the claim's terms, or the claim gives its whole label and only part of the other's."""
     own, theirs = mention.terms & wanted, rival.terms & wanted
-    if own != theirs:
-        return own < theirs
-    is_exact = bool(rival.label) and rival.label <= wanted
-    return is_exact and not mention.label <= wanted and mention.fields.isdisjoint(wanted)
+    if own < theirs:
+        return True
+    if not rival.label or not rival.label <= wanted or mention.label <= wanted:
+        return False
+    if own == theirs:  # Tea, as against Tea cake
+        return mention.fields.isdisjoint(wanted) and not rival.label <= mention.value.trailing
+    if theirs - own <= fields_in(theirs):  # "the total for tea" is not the total
+        return False
+    return (
+        len(theirs) > len(own)
+        or own <= _VAGUE_FIELDS
+        or (value.noun in rival.label - own and not own > theirs)
+    )
 
 
 def _can_compete(rival: Mention, value: Value, found: list[Mention]) -> bool:
-    if rival.is_tick or rival.row.line.is_prose or rival in found:
+    if rival.is_tick or rival.row.line.is_prose or rival in found or _are_halves(rival, found[0]):
         return False
     if not value.noun and rival.label and rival.label == rival.row.line.subject and rival.value.noun:
         return False  # "Ana: 8 points; ..." says what the 8 counts, and the claim does not
+    if rival.is_bound and any(m.row is rival.row and not m.is_bound and m.label & rival.terms for m in found):
+        return False  # a reference range does not unseat the reading beside it
     if value.noun and _is_price(rival.token) and not _is_price(found[0].token):  # "10 units" is no price
         return False
     return is_comparable(found[0].token, rival.token) or is_comparable(value.token, rival.token)
 
 
+def _are_halves(one: Mention, other: Mention) -> bool:
+    """Of one figure, such as 24/7."""
+    first, second = sorted((one.value.index, other.value.index))
+    return one.row is other.row and second == first + 1 and one.row.line.scan.gap_before(second) == "/"
+
+
 def _rival_in_prose(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
-    wanted = claim.wanted(value)
     is_ordinal = value.token.amount is not None and value.token.amount.ordinal
-    if (
-        wanted
-        and not is_ordinal
-        and all(wanted.isdisjoint(mention.terms) and mention.label for mention in found)
+    if not is_ordinal and (
+        other := _labelled_in_sentence(claim, value, found) or _sibling(claim, value, found)
     ):
-        for other in claim.evidence.mentions_by_term.get(min(wanted), ()):
-            if (
-                other.row is found[0].row
-                and wanted <= other.label
-                and is_comparable(value.token, other.token)
-            ):
-                return other
+        return other
     stated = {other.token.key for other in claim.line.values}
 
     def rivals(row: Row) -> list[Stretch]:
@@ -96,10 +126,36 @@ def _rival_in_prose(claim: Claim, value: Value, found: list[Mention]) -> Mention
         return [Stretch(row, other.tokens) for other in values]
 
     own = [m.stretch for m in found]
-    winner = usurper(claim, value.tokens, own, rivals, FOR_VALUES)
+    winner = better_fitting_rival(claim, value.tokens, own, rivals, FOR_VALUES)
     if winner is None:
         return None
     return next(m for m in claim.evidence.mentions if m.row is winner.row and m.value.index in winner.tokens)
+
+
+def _labelled_in_sentence(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
+    """A value of the same sentence that has the claim's whole label, when the stated one has none of it."""
+    wanted = claim.wanted(value)
+    if not wanted or not all(wanted.isdisjoint(mention.terms) and mention.label for mention in found):
+        return None
+    for other in claim.evidence.mentions_by_term.get(min(wanted), ()):
+        if other.row is found[0].row and wanted <= other.label and is_comparable(value.token, other.token):
+            return other
+    return None
+
+
+def _sibling(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
+    """In "$45 for food and $12 for drink", two values share a label and what follows tells them apart."""
+    wanted, mention = claim.wanted(value), found[0]
+    if len(found) > 1 or not claim.line.term_set.isdisjoint(mention.value.trailing):
+        return None
+    for term in sorted(wanted - mention.terms):
+        for other in claim.evidence.mentions_by_term.get(term, ()):
+            is_sibling = other.row is mention.row and other.label == mention.label
+            is_next = abs(other.value.rank - mention.value.rank) == 1
+            is_unstated = other.token.amount is not None and other.token.key not in claim.words
+            if is_sibling and is_next and is_unstated and is_comparable(value.token, other.token):
+                return other
+    return None
 
 
 def is_labelled_otherwise(claim: Claim, value: Value, mention: Mention) -> bool:

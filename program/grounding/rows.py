@@ -14,6 +14,8 @@ from ledgermind.program.grounding.records import Match, Passage
 
 _CELL_GAP = 0.9
 """A gap of this many text heights parts two cells."""
+_NEXT_KEY = re.compile(r""", ?(?=\{?["'][\w -]{1,40}["']: ?)""")
+"""Parts the fields of a record such as {"name": "Ana", "age": 31}."""
 _TYPED_GAP = re.compile(r"\||(?<=[^\s.]) (?= )")
 
 
@@ -67,7 +69,7 @@ def rows_of(passage: Passage) -> Iterator[Row]:
     if boxes := _word_boxes(passage):
         yield Row(passage, passage.text, read_line(_with_tabs(passage.text, boxes)), boxes)
         return
-    for text in passage.text.splitlines():
+    for text in _NEXT_KEY.sub("\n", passage.text).splitlines():
         yield Row(passage, text, read_line(_TYPED_GAP.sub("\t", text)))
 
 

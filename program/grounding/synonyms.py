@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ledgermind.program.grounding.claim import Claim
-from ledgermind.program.grounding.countries import country_aliases
+from ledgermind.program.grounding.countries import STATE_ALIASES, country_aliases
 from ledgermind.program.grounding.evidence import needle_of
 from ledgermind.program.grounding.records import Match
 
@@ -15,6 +15,18 @@ Aliases = Mapping[str, frozenset[str]]
 _LONGEST_NAME = 6
 # Two endings, and the shortest root that they may share: Californian and California, Kurdish and Kurds.
 _WORD_FORMS = (("an", "a", 6), ("ans", "a", 6), ("ian", "", 6), ("ese", "", 6), ("ish", "s", 3))
+_STREETS = {
+    "street": "st",
+    "road": "rd",
+    "avenue": "ave",
+    "boulevard": "blvd",
+    "drive": "dr",
+    "lane": "ln",
+    "highway": "hwy",
+    "suite": "ste",
+    "strasse": "str",
+    "jalan": "jl",
+}
 
 
 def index_aliases(aliases: Mapping[str, Sequence[str]]) -> Aliases:
@@ -58,6 +70,8 @@ def _by_another_name(claim: Claim, run: range) -> list[Match]:
     others = countries.get(needle) or countries.get(needle.removesuffix("s"), frozenset())
     if found := _locate_any(claim, [needle, *map(needle_of, sorted(others))]):
         return found
+    if found := _by_state_code(claim, needle):
+        return found
     if len(words) > 1:
         initials = "".join(word.key[0] for word in words)
         return [match for match in claim.locate(initials) if match.words.isupper()]
@@ -67,7 +81,17 @@ def _by_another_name(claim: Claim, run: range) -> list[Match]:
     return _locate_any(claim, _word_forms(needle))
 
 
+def _by_state_code(claim: Claim, needle: str) -> list[Match]:
+    """Only in capitals: "in" and "Me" are no states."""
+    other = STATE_ALIASES.get(needle, "")
+    if len(other) > 2:
+        return claim.locate(other)
+    places = (place[0] for place in claim.evidence.stream.find(other) if len(place[0].text) == len(other))
+    return [place.match() for place in places if place.text.isupper() and claim.cites(place.row)][:1]
+
+
 def _word_forms(word: str) -> Iterator[str]:
+    yield from (one for pair in _STREETS.items() for one, other in (pair, pair[::-1]) if other == word)
     for one, other, shortest_root in _WORD_FORMS:
         for own, new in ((one, other), (other, one)):
             if word.endswith(own) and len(word) - len(own) >= shortest_root:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ledgermind.program.grounding.dates import english_calendar
 from ledgermind.program.grounding.fields import ASIDE, BY_SPELLING, FIELDS, Field, prevailing
-from ledgermind.program.grounding.text import is_function_word, stem
+from ledgermind.program.grounding.text import fold, is_function_word, split_camel_case, stem
 from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Kind, Scan, Token
 from ledgermind.program.grounding.units import CURRENCY_WORDS
 from ledgermind.program.grounding.vocabulary import FRAME_PHRASES, FRAME_WORDS, RESPONSES
@@ -17,7 +17,7 @@ _PHRASES = BY_SPELLING.keys() | FRAME_PHRASES
 _PREFIXES = {phrase[:end] for phrase in _PHRASES for end in range(1, len(phrase) + 1)}
 _PIECES = {piece for piece in _PHRASES | FRAME_WORDS if len(piece) > 2} | CURRENCY_WORDS.keys() | {"no", "nr"}
 _KINDS_OF_FIELD = {field.term: KINDS_OF_TYPE.get(field.type or "text", ()) for field in FIELDS}
-_PLACES = frozenset({"on", "in", "this"})
+_BEFORE_MEDIUM = frozenset({"on", "in", "this"})
 _LONGEST_COMPOUND = 40
 _VERBS = ("is", "was", "has", "had", "and", "costs")
 
@@ -44,6 +44,8 @@ def terms_of(scan: Scan) -> Iterator[Term]:
             yield from _field_terms([spelling], index, last)
         elif pieces := _compound(token.key):
             yield from _field_terms(pieces, index, index)
+        elif parts := _parts_of_key(scan, index):
+            yield from (_term_of_part(part, index) for part in parts)
         elif _is_distinctive(scan, index):
             yield Term(word_term(token.key), index, index)
         index = last + 1
@@ -130,6 +132,19 @@ def _compound(word: str) -> tuple[str, ...]:
     return ()
 
 
+def _parts_of_key(scan: Scan, index: int) -> list[str]:
+    """The words of a key such as "PriceRange:"."""
+    text = scan.tokens[index].text
+    if text[1:].islower() or ":" not in scan.gap_before(index + 1):
+        return []
+    parts = fold(split_camel_case(text)).split()
+    return parts if len(parts) > 1 else []
+
+
+def _term_of_part(part: str, index: int) -> Term:
+    return next(_field_terms([part], index, index), Term(word_term(part), index, index))
+
+
 def _is_whole_cell(scan: Scan, index: int) -> bool:
     """A row can be called "Costs", and a column "Amount"."""
     before, after = scan.gap_before(index), scan.gap_before(index + 1)
@@ -144,7 +159,7 @@ def frame_terms(scan: Scan, tokens: range) -> set[str]:
     return {
         word_term(keys[index])
         for index in tokens
-        if keys[index] in FRAME_WORDS and _PLACES.isdisjoint(keys[max(index - 2, 0) : index])
+        if keys[index] in FRAME_WORDS and _BEFORE_MEDIUM.isdisjoint(keys[max(index - 2, 0) : index])
     }
 
 

@@ -19,6 +19,7 @@ WORD = rf"[{UNSPACED}]|{LETTER}+"
 
 _WORD_OR_FIGURE = re.compile(rf"{WORD}|\d+(?:[.,]\d+)*")
 _UNSPACED = re.compile(f"[{UNSPACED}]")
+_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 _STROKED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
@@ -67,6 +68,10 @@ def stem(word: str) -> str:
     if not word.isascii() or not 3 < len(word) < 40:
         return word
     return str(snowballstemmer.stemmer("english").stemWord(word))  # a stemmer cannot be shared by threads
+
+
+def split_camel_case(text: str) -> str:
+    return _CAMEL_CASE.sub(" ", text)
 
 
 def is_unspaced(text: str) -> bool:

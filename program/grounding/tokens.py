@@ -78,7 +78,7 @@ _LETTERS_THEN_FIGURE = re.compile(r"[A-Za-z]+\d|[A-Z]+(?:[-/_][A-Z]+)*[-/_][A-Z]
 _FIGURES_AS_CODE = re.compile(
     r"\d+[A-Za-z]+\d|\d{4,}-?[A-Z]$|\d+[-/][A-Z]+[-/]?\d|0\d\d|\d{16}|\d+(?:[-/]\d+){2}(?<=\d{3})"
 )
-_TIMES = re.compile(r"\d+[xX]\d+|[xX]\d+")
+_TIMES = re.compile(r"\d+[xX]\d+|[xX]\d{1,3}")
 
 
 @lru_cache(maxsize=2048)

@@ -65,7 +65,9 @@ FRAME_WORDS = _words("""
     tableau formulaire valeur montant numero indique coute eleve reponse vendeur recibo factura
     documento pagina imagen grafico tabla valor importe monto cuesta muestra aparece respuesta vendedor
     fattura scontrino importo valore costa fatura factuur bedrag waarde""")
-FRAME_PHRASES = _words("发票 收据 小票 图片 图表 图中 表中 文件 文档 金额 数值 号码 显示 答案 選項 选项")
+FRAME_PHRASES = _words(
+    "发票 收据 小票 图片 图表 图中 表中 文件 文档 金额 数值 号码 显示 答案 選項 选项 いくら いつ 何 番号"
+)
 
 APPROXIMATELY = _words("""
     about around approximately approx roughly nearly almost circa ca some estimated close etwa ungefahr
@@ -77,6 +79,16 @@ GREATER = _words("""
     piu mais meer""")
 SMALLER = _words(
     "less fewer smaller lower shorter weniger kleiner niedriger moins inferieur menos menor meno"
+)
+# With one of these, a statement is about a limit rather than a reading.
+LIMITS = (
+    AT_LEAST
+    | AT_MOST
+    | GREATER
+    | SMALLER
+    | _words(
+        "limit range between from up upper maximum minimum max min normal reference target threshold should"
+    )
 )
 THAN = _words("than als que de di dan")
 NEGATIONS = _words("""
@@ -113,6 +125,7 @@ INDIRECT = _words("""
 YES_NO_OPENERS = _words(
     "is are was were do does did can could has have will would should ist sind gibt hat est"
 )
+COPULAS = _words("is was are were ist war lautet est etait es era e")
 NAME_TITLES = _words("mr mrs ms miss dr prof sir dame lord lady jr sr st rev herr frau mme mlle sra")
 LEGAL_FORMS = _words("""
     ltd limited llc llp plc inc incorporated corp corporation co pty pte pvt sdn bhd berhad sb
