@@ -9,7 +9,7 @@ from ledgermind.program.settings import Settings
 
 # Loosening one of these makes any claim look better grounded. So only better answers can justify a change.
 _THRESHOLDS = {
-    "claim_coverage": (0.3, 0.5, 0.7),
+    "claim_coverage": (0.4, 0.6, 0.8),
     "decision_coverage": (0.05, 0.15, 0.3),
     "reading_tolerance": (0.05, 0.15, 0.25),
 }

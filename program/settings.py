@@ -53,7 +53,7 @@ class Settings(Record):
 
     aliases: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     """Other spellings of a name."""
-    claim_coverage: Share = 0.5
+    claim_coverage: Share = 0.6
     """The share of its content words that a claim with no name or number must find in its evidence."""
     decision_coverage: Share = 0.15
     """Below this, a failed decision is unsupported rather than phantom grounding."""

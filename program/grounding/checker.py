@@ -70,7 +70,7 @@ class StrictChecker:
 
     version = "strict-2"
 
-    def __init__(self, aliases: Mapping[str, Sequence[str]] = _NO_ALIASES, min_coverage: float = 0.5) -> None:
+    def __init__(self, aliases: Mapping[str, Sequence[str]] = _NO_ALIASES, min_coverage: float = 0.6) -> None:
         self._aliases = index_aliases(aliases)
         self._min_coverage = min_coverage
 

@@ -165,7 +165,7 @@ def _by_observation(case: Case) -> Audit:
     if not seen:
         recalled = " The model recalls it, and memory is no evidence." if case.knowledge else ""
         message = f"Nothing in the evidence shows “{answer}”.{recalled}"
-        missing = Failure(check="coverage", words=answer, message=message)
+        missing = Failure(check="number" if numbers_in(answer) else "coverage", words=answer, message=message)
         return case.fails(case.placement.failures or [missing])
 
     verdict = case.check(answer, seen)

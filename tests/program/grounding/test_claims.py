@@ -161,7 +161,7 @@ def test_a_failure_says_which_words_failed_and_what_is_there_instead():
         ("the goods were used", [], ["US"]),
         ("the United Nations", ["UN", "U.N."], ["UK"]),
         ("the UN", ["United Nations"], ["United Airlines"]),
-        ("France", ["French", "Frankreich"], ["German"]),
+        ("France", ["French", "Frankreich"], ["German", "germany"]),
         ("California", ["Californian"], ["Carolina"]),
         ("John Kennedy", ["J. Kennedy", "Mr Kennedy", "President Kennedy"], ["R. Kennedy", "Robert Kennedy"]),
         ("John Smith and Ed Moore", ["Ed Moore"], ["John Moore"]),

@@ -62,7 +62,8 @@ class TestToolAnomaly:
 
     def test_broken_ocr_is_retried_and_then_replaced_by_the_model(self):
         lm = stubborn_lm({"answer": "18.37"}, observe={"observations": [seen("TOTAL 18.37")]})
-        result = ask(lm, ScriptedOcr(RuntimeError("no device")))
+        with pytest.warns(UserWarning, match="without ocr"):
+            result = ask(lm, ScriptedOcr(RuntimeError("no device")))
         assert repairs(result) == [("tool_anomaly", "retry"), ("tool_anomaly", "switch")]
         assert (result.answer, result.support) == ("18.37", "observed")
 
