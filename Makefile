@@ -32,7 +32,7 @@ lint: install
 	$(BIN)/ruff format --check .
 	rm -rf $(TREE) && mkdir -p $(TREE) && cp -Rp app $(TREE)/ledgermind && cp -Rp $(FOLDERS) $(TREE)/ledgermind
 	cd $(TREE) && $(abspath $(BIN))/mypy --strict --config-file $(CURDIR)/pyproject.toml --cache-dir $(CURDIR)/.mypy_cache -p ledgermind
-	cd $(TREE) && $(abspath $(BIN))/lint-imports --no-cache --config $(CURDIR)/pyproject.toml
+	cd $(TREE) && $(abspath $(BIN))/lint-imports --no-cache $(CURDIR)/pyproject.toml
 
 format: install
 	$(BIN)/ruff check --fix .

@@ -23,15 +23,6 @@ _SATURATION, _LENGTH_WEIGHT = 0.6, 0.4
 """BM25's k1 and b, both low: holding all of the question's rare words beats repeating one."""
 
 
-def select_pages(reads: Sequence[TextRead], question: str, limit: int) -> list[int]:
-    """The numbers of the `limit` pages that best match `question`, in page order. Ties go to the earlier."""
-    texts: dict[int, str] = {}
-    for read in sorted(reads, key=lambda read: read.page):
-        texts[read.page] = f"{texts.get(read.page, '')}\n{_text(read)}"
-    numbers = list(texts)
-    return [numbers[index] for index in _best(list(texts.values()), question, limit)]
-
-
 def shortlist(
     pages: Sequence[Page], question: str, limit: int, engine: OcrEngine | None = None
 ) -> list[Page]:
@@ -43,7 +34,7 @@ def shortlist(
     if len(pages) <= limit:
         return list(pages)
     texts = [_layer(page) or _text(read_page(page, engine)[1]) for page in pages]
-    return [pages[index] for index in _best(texts, question, limit)]
+    return [pages[index] for index in best_matches(texts, question, limit)]
 
 
 def _text(read: TextRead) -> str:
@@ -59,7 +50,8 @@ def _layer(page: Page) -> str:
     return text if letters >= max(_MIN_LAYER_CHARACTERS, len("".join(text.split())) // 4) else ""
 
 
-def _best(texts: Sequence[str], question: str, limit: int) -> list[int]:
+def best_matches(texts: Sequence[str], question: str, limit: int) -> list[int]:
+    """The positions of the `limit` texts that best match `question`, in order. Ties go to the earlier."""
     wanted = set(_terms(question))
     lengths, counts = [], []
     for text in texts:

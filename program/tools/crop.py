@@ -32,10 +32,6 @@ class Crop:
     zoom: float
     """The real one, which is less than was asked for when the image would have been too large."""
 
-    def to_original(self, box: Box) -> Box:
-        """Where a box on `image` lies on the page."""
-        return map_box(box, self.image.size, self.region)
-
 
 def crop(page: Page, box: Box, zoom: float) -> Crop | ToolFailure:
     """The part of `box` that lies on the page, enlarged by `zoom` up to `MAX_SIDE` pixels."""

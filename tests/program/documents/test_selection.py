@@ -1,24 +1,10 @@
 import pytest
 
 from ledgermind.program.documents.loading import load_pages
-from ledgermind.program.documents.selection import select_pages, shortlist
-from ledgermind.program.geometry import Box
-from ledgermind.program.ledger.outputs import Row, TextRead
+from ledgermind.program.documents.selection import best_matches, shortlist
 from ledgermind.program.tools.ocr import Line
 from support.pages import FixedEngine
 from support.pdf_files import pdf, text
-
-
-def reads(*pages):
-    return [
-        TextRead(
-            page=number,
-            origin="a.pdf",
-            legibility="clear",
-            rows=(Row(text=words, box=Box(0, 0, 9, 9), confidence=1),),
-        )
-        for number, words in enumerate(pages, 1)
-    ]
 
 
 @pytest.mark.parametrize(
@@ -34,14 +20,14 @@ def reads(*pages):
     ],
 )
 def test_the_page_that_answers_is_chosen_in_any_language(question, other, wanted):
-    assert select_pages(reads(other, other, other, wanted, other), question, 1) == [4]
+    assert best_matches([other, other, other, wanted, other], question, 1) == [3]
 
 
 def test_few_pages_are_all_kept_and_without_a_clue_the_first_are():
-    assert select_pages(reads("a", "b"), "b?", 2) == [1, 2]
-    assert select_pages(reads("a", "", "b", "c"), "Total?", 2) == [1, 2]
-    assert select_pages(reads("a", "b", "c", "d"), "d?", 2) == [1, 4]
-    assert select_pages([], "Total?", 2) == []
+    assert best_matches(["a", "b"], "b?", 2) == [0, 1]
+    assert best_matches(["a", "", "b", "c"], "Total?", 2) == [0, 1]
+    assert best_matches(["a", "b", "c", "d"], "d?", 2) == [0, 3]
+    assert best_matches([], "Total?", 2) == []
 
 
 def test_a_long_digital_pdf_is_ranked_without_ocr():

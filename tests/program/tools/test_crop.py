@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 
+from ledgermind.program.documents.page import map_box
 from ledgermind.program.errors import InputError
 from ledgermind.program.geometry import Box
 from ledgermind.program.tools.crop import GRID, MAX_SIDE, crop, grid_cell, jitter
@@ -24,17 +25,21 @@ def dark_part(image):
     return Box(*image.convert("L").point(lambda level: level < 128).getbbox())
 
 
+def on_page(cut, box):
+    return map_box(box, cut.image.size, cut.region)
+
+
 def test_a_box_maps_back_through_two_crops(page):
     first = crop(page, Box(540, 1280, 1080, 1920), 2.5)
-    second = crop(page, first.to_original(dark_part(first.image).padded(60, 45)), 3.3)
+    second = crop(page, on_page(first, dark_part(first.image).padded(60, 45)), 3.3)
     assert first.image.size == (1350, 1600)
-    assert second.to_original(dark_part(second.image)) == pytest.approx(MARK, abs=1)
+    assert on_page(second, dark_part(second.image)) == pytest.approx(MARK, abs=1)
 
 
 def test_a_crop_is_cut_to_the_page_and_its_size_is_capped(page):
     cut = crop(page, Box(-50, -50, 5000, 5000), 1e9)
     assert (cut.region, cut.image.height, cut.zoom) == (page.box, MAX_SIDE, MAX_SIDE / 1920)
-    assert cut.to_original(dark_part(cut.image)) == pytest.approx(MARK, abs=1)
+    assert on_page(cut, dark_part(cut.image)) == pytest.approx(MARK, abs=1)
 
 
 @pytest.mark.parametrize(
