@@ -133,7 +133,11 @@ def test_retry_after_is_obeyed(server, header, least, most):
     assert least <= sum(server.slept) <= most
 
 
-@pytest.mark.parametrize("header", ["33", format_datetime(datetime.now(UTC) + timedelta(days=9), True)])
+@pytest.mark.parametrize(
+    "header",
+    ["33", format_datetime(datetime.now(UTC) + timedelta(days=9), True)],
+    ids=["seconds", "date"],  # parallel workers must collect the same names
+)
 def test_a_wait_beyond_the_limit_is_not_begun(server, header):
     server.serper = [Reply(status=429, headers={"Retry-After": header})]
     assert server.client(serpapi_key="")(QUERY).cause == "unavailable"
