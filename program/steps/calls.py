@@ -20,7 +20,7 @@ from ledgermind.program.overlap import together
 from ledgermind.program.run import Run
 from ledgermind.program.steps.replies import says_nothing
 from ledgermind.program.tools.crop import Crop, crop, jitter
-from ledgermind.program.tools.protocol import Query, Tool
+from ledgermind.program.tools.protocol import Query, Tool, failure_of
 from ledgermind.program.tools.reading import read_page, read_region
 
 
@@ -47,7 +47,7 @@ class ReadText:
         except LedgerMindError:
             raise
         except Exception as error:  # noqa: BLE001 - any engine may raise anything; it becomes a typed failure
-            return ToolFailure(cause="unavailable", message=f"OCR raised {type(error).__name__}: {error}")
+            return failure_of("OCR", error)
         if upright.turn != page.turn:
             run.open(upright)
         return text

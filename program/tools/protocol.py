@@ -65,7 +65,7 @@ class FunctionTool:
                 return found
             hits = tuple(hit for hit in _as_hits(found) if hit.text.strip())
         except Exception as error:  # noqa: BLE001 - whatever the user's code raises belongs in the trace
-            return _failure(self.name, error)
+            return failure_of(self.name, error)
         return Retrieved(
             hits=hits, fetched=query.now, time_to_live=self.time_to_live, confidence=self.confidence
         )
@@ -145,7 +145,7 @@ def _as_hit(item: object) -> Hit:
     raise TypeError(f"a hit cannot be {type(item).__name__}. Return text with a label, a dict or a Hit.")
 
 
-def _failure(name: str, error: Exception) -> ToolFailure:
-    # An HTTP client's error quotes its URL, and with it any key.
+def failure_of(name: str, error: Exception) -> ToolFailure:
+    """What the user's own code raised. An HTTP client's error quotes its URL, and with it any key."""
     message = redact(f"{name} raised {type(error).__name__}: {error}")
     return ToolFailure(cause="unavailable", message=" ".join(message.split()))

@@ -103,6 +103,15 @@ def test_an_answer_made_without_a_broken_engine_warns(asked):
     assert result.support == "observed"
 
 
+def test_a_key_in_an_engines_error_reaches_neither_the_warning_nor_the_trace(asked, tmp_path):
+    engine = ScriptedOcr(RuntimeError("403 for /read?key=my-own-key"))
+    with pytest.warns(UserWarning, match="403 for") as warned:
+        result = LedgerMind(stubborn_lm(RIGHT), ocr=engine)(**asked)
+    result.trace.save(file := tmp_path / "trace.json")
+    assert "403 for" in file.read_text()
+    assert "my-own-key" not in file.read_text() + "".join(str(warning.message) for warning in warned)
+
+
 @pytest.mark.parametrize("nothing", [None, "none", "N/A", " - ", "Not applicable.", "None needed"])
 def test_a_word_for_nothing_in_an_optional_field_is_nothing(asked, nothing):
     observation = {**seen("The paper is white", "object"), "targets": nothing}
