@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 
 from ledgermind.program.grounding.candidates import Candidate
 from ledgermind.program.grounding.dates import english_calendar
@@ -18,7 +17,6 @@ from ledgermind.program.grounding.text import squash
 from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Token
 from ledgermind.program.grounding.values import is_near_miss, looks_like_phone, sole_value
 
-_MAX_PLACES = 20
 _LONGEST_UNIT = 2
 _LONGEST_SHORT_FORM = 3
 _DATE_DIGITS = (4, 6, 8)
@@ -75,7 +73,7 @@ class BareAnswer:
 
     @cached_property
     def _spelled_places(self) -> list[list[Stretch]]:
-        return list(islice(self.evidence.stream.find(needle_of(self.text)), _MAX_PLACES))
+        return self.evidence.stream.first_places(needle_of(self.text))
 
     def best_place(self, terms: frozenset[str]) -> list[Stretch]:
         """Where the page shows it with most of these terms. Empty if it is not there."""

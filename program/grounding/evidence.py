@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from functools import cached_property
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, islice
 from typing import NamedTuple
 
 from ledgermind.program.grounding.conventions import Conventions, conventions_of
@@ -23,6 +23,7 @@ from ledgermind.program.grounding.terms import word_term
 from ledgermind.program.grounding.text import is_function_word, words_in
 from ledgermind.program.grounding.tokens import Kind, Token, scan
 
+_MAX_PLACES = 20
 _LONGEST_ACRONYM = 7
 
 
@@ -211,6 +212,10 @@ class Stream:
             if not whole or (self._is_edge(start) and self._is_edge(start + len(needle))):
                 yield self.stretches(start, start + len(needle))
             start = self.text.find(needle, start + 1)
+
+    def first_places(self, needle: str) -> list[list[Stretch]]:
+        """Enough of them to judge by, however often a page repeats the needle."""
+        return list(islice(self.find(needle), _MAX_PLACES))
 
     def _is_edge(self, position: int) -> bool:
         return self._starts[bisect_left(self._starts, position)] == position

@@ -140,9 +140,8 @@ def _find(claim: Claim, value: Value, tolerance: float | None) -> list[Mention]:
     found = cited(figure.mention for figure in exact_figures(stated, evidence))
     if not found or stated.hedge:
         found += cited(figure.mention for figure in rounded_figures(stated, evidence))
-    if not found and _ROUND_THOUSANDS.fullmatch(
-        stated.amount.digits
-    ):  # running text rounds without saying so
+    if not found and _ROUND_THOUSANDS.fullmatch(stated.amount.digits):
+        # Running text rounds without saying so.
         near = rounded_figures(stated._replace(hedge="about"), evidence)
         found = cited(figure.mention for figure in near if figure.mention.row.line.is_prose)
     if tolerance and not found:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import groupby, takewhile
+from itertools import groupby
 
 from ledgermind.program.grounding.terms import Term, is_label_like, label_of, terms_of, word_term
 from ledgermind.program.grounding.text import is_function_word
@@ -77,10 +77,7 @@ class Line:
 
     @cached_property
     def cells(self) -> tuple[range, ...]:
-        """The tokens of each cell."""
-        tokens = self.scan.tokens
-        starts = [i for i in range(len(tokens)) if i == 0 or "\t" in self.scan.gap_before(i)]
-        return tuple(map(range, starts, [*starts[1:], len(tokens)]))
+        return _cells(self.scan)
 
     @cached_property
     def subject(self) -> frozenset[str]:
@@ -124,6 +121,13 @@ def read_line(text: str) -> Line:
     scanned = scan(text)
     terms = tuple(terms_of(scanned))
     return Line(scanned, terms, tuple(_Labeller(scanned, terms).run()))
+
+
+def _cells(scanned: Scan) -> tuple[range, ...]:
+    """The tokens of each cell."""
+    count = len(scanned.tokens)
+    starts = [i for i in range(count) if i == 0 or "\t" in scanned.gap_before(i)]
+    return tuple(map(range, starts, [*starts[1:], count]))
 
 
 def _is_mark(scanned: Scan, index: int) -> bool:
@@ -237,13 +241,8 @@ class _Labeller:
             self.pending, self.text_field, self.last, self.is_open = [], None, value, True
 
     def next_cell_terms(self, index: int) -> frozenset[str]:
-        start = index + 1
-        if "\t" not in self.scan.gap_before(start):
-            return frozenset()
-        rest = takewhile(
-            lambda i: "\t" not in self.scan.gap_before(i), range(start + 1, len(self.scan.tokens))
-        )
-        return label_of(term for i in (start, *rest) for term in self.terms_at.get(i, ()))
+        following = next((cell for cell in _cells(self.scan) if cell.start == index + 1), range(0))
+        return label_of(term for i in following for term in self.terms_at.get(i, ()))
 
     def names_nothing(self) -> bool:
         """Whether the pending terms are at most units and marks: "2 x 4.50", "13.5 g/dL 12.0"."""

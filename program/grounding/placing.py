@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from ledgermind.program.grounding.captions import text_with_label
 from ledgermind.program.grounding.claim import Claim
@@ -14,8 +14,6 @@ from ledgermind.program.grounding.prose import FOR_NAMES, better_fitting_rival
 from ledgermind.program.grounding.rows import Row, Stretch
 from ledgermind.program.grounding.terms import label_of, word_term
 from ledgermind.program.grounding.vocabulary import COPULAS, DESCRIPTORS
-
-_MAX_PLACES = 20
 
 
 def _could_replace(one: str, other: str) -> bool:
@@ -59,8 +57,7 @@ def name_with_its_label(claim: Claim, tokens: range) -> Stretch | None:
     if tokens.start < 2 or line.scan.tokens[tokens.start - 1].key not in COPULAS:
         return None
     label = label_of(line.terms_in(range(tokens.start)))
-    found = islice(claim.evidence.stream.find(claim.spelling(tokens)), _MAX_PLACES)
-    places = [stretches[0] for stretches in found]
+    places = [stretches[0] for stretches in claim.evidence.stream.first_places(claim.spelling(tokens))]
     if not label or not places or any(place.row.line.is_prose for place in places):
         return None
     rival = text_with_label(label, places, claim.evidence)

@@ -27,6 +27,7 @@ _STREETS = {
     "strasse": "str",
     "jalan": "jl",
 }
+_STREET_ALIASES = _STREETS | {short: full for full, short in _STREETS.items()}
 
 
 def index_aliases(aliases: Mapping[str, Sequence[str]]) -> Aliases:
@@ -91,7 +92,8 @@ def _by_state_code(claim: Claim, needle: str) -> list[Match]:
 
 
 def _word_forms(word: str) -> Iterator[str]:
-    yield from (one for pair in _STREETS.items() for one, other in (pair, pair[::-1]) if other == word)
+    if word in _STREET_ALIASES:
+        yield _STREET_ALIASES[word]
     for one, other, shortest_root in _WORD_FORMS:
         for own, new in ((one, other), (other, one)):
             if word.endswith(own) and len(word) - len(own) >= shortest_root:
