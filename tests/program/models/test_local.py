@@ -213,4 +213,5 @@ def test_the_built_in_model_reads_a_receipt_with_no_connection(ask):
     model = resolve_model(BUILT_IN)
     images = [model.picture(receipt, "low")]
     assert "18.37" in ask(model, images=images)
+    # Only the form: this model favours one letter, whatever the order of the options.
     assert ask(model, images=images, options="A. 4.50\nB. 18.37\nC. 13.87") in ("A", "B", "C")
