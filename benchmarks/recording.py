@@ -21,6 +21,7 @@ from typing import Any
 
 import dspy
 from dspy.lm15 import Message, Response, Usage
+from pydantic import create_model
 
 from ledgermind import LedgerMind, Trace, check
 
@@ -115,7 +116,8 @@ def on_invoices(folder: Path) -> Iterator[Case]:
         readings = [{"name": name, "presence": "present", "value": value} for name, value in values.items()]
         cells = [[{"column": name, "value": cell} for name, cell in item.items()] for item in items]
         model = Parrot({"readings": readings, "rows": [{"table": "items", "cells": each} for each in cells]})
-        fields = dict.fromkeys(values, str) | {"items": [dict.fromkeys(items[0], str)]}
+        item = create_model("Item", **dict.fromkeys(items[0], str))
+        fields = dict.fromkeys(values, str) | {"items": list[item]}
         extraction = model.program().extract(folder / row["image"], fields)
         results = {name: field.to_dict() for name, field in extraction.items()}
         yield f"extract {row['image']}", {**model.record(extraction.trace), "fields": results}
