@@ -5,43 +5,44 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ledgermind.checking import check as check
-    from ledgermind.program.errors import InputError as InputError
-    from ledgermind.program.errors import LedgerMindError as LedgerMindError
-    from ledgermind.program.errors import ModelError as ModelError
-    from ledgermind.program.errors import UnusableError as UnusableError
+    from ledgermind.program.base.errors import InputError as InputError
+    from ledgermind.program.base.errors import LedgerMindError as LedgerMindError
+    from ledgermind.program.base.errors import ModelError as ModelError
+    from ledgermind.program.base.errors import UnusableError as UnusableError
     from ledgermind.program.extraction.results import Extraction as Extraction
     from ledgermind.program.extraction.results import FieldResult as FieldResult
     from ledgermind.program.ledger.outputs import Hit as Hit
     from ledgermind.program.ledger.outputs import Retrieved as Retrieved
     from ledgermind.program.ledger.outputs import ToolFailure as ToolFailure
     from ledgermind.program.ledger.trace import Trace as Trace
-    from ledgermind.program.ledger.verification import verify as verify
     from ledgermind.program.module import LedgerMind as LedgerMind
     from ledgermind.program.result import Result as Result
     from ledgermind.program.settings import Settings as Settings
+    from ledgermind.program.structure.readings import Line as Line
+    from ledgermind.program.support.verifying.verification import verify as verify
     from ledgermind.program.tools.folder import FolderSearch as FolderSearch
-    from ledgermind.program.tools.ocr import Line as Line
-    from ledgermind.program.tools.ocr import RapidOcr as RapidOcr
     from ledgermind.program.tools.protocol import Query as Query
     from ledgermind.program.tools.protocol import Tool as Tool
     from ledgermind.program.tools.protocol import tool as tool
     from ledgermind.program.tools.web import WebSearch as WebSearch
+    from ledgermind.program.witnesses.ocr.engine import RapidOcr as RapidOcr
 
 # Imported on first use, so that `ledgermind --help` and `check` never load DSPy.
 _NAMES_BY_MODULE = {
     "checking": ("check",),
-    "program.errors": ("InputError", "LedgerMindError", "ModelError", "UnusableError"),
+    "program.base.errors": ("InputError", "LedgerMindError", "ModelError", "UnusableError"),
     "program.extraction.results": ("Extraction", "FieldResult"),
     "program.ledger.outputs": ("Hit", "Retrieved", "ToolFailure"),
     "program.ledger.trace": ("Trace",),
-    "program.ledger.verification": ("verify",),
+    "program.support.verifying.verification": ("verify",),
     "program.module": ("LedgerMind",),
     "program.result": ("Result",),
     "program.settings": ("Settings",),
     "program.tools.folder": ("FolderSearch",),
-    "program.tools.ocr": ("Line", "RapidOcr"),
+    "program.structure.readings": ("Line",),
     "program.tools.protocol": ("Query", "Tool", "tool"),
     "program.tools.web": ("WebSearch",),
+    "program.witnesses.ocr.engine": ("RapidOcr",),
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 

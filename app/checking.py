@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.grounding.checker import StrictChecker
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.records import Passage, Verdict
+from ledgermind.program.grounding.verdicts import Verdict
+from ledgermind.program.structure.passages import Passage
 
 if TYPE_CHECKING:
-    from ledgermind.program.tools.ocr import OcrEngine
+    from ledgermind.program.witnesses.ocr.engine import OcrEngine
 
 
 def check(
@@ -50,7 +51,7 @@ def check(
 def _add_pages(passages: list[Passage], images: Any, pages: str | None, ocr: OcrEngine | None) -> list[str]:
     """Append the rows of each page, and return a note for each page that OCR could not read well."""
     from ledgermind.program.documents.loading import load_pages
-    from ledgermind.program.tools.reading import read_page
+    from ledgermind.program.witnesses.page_text import read_page
 
     notes = []
     for page in load_pages(images, pages=pages):

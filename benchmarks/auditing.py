@@ -13,7 +13,8 @@ from pathlib import Path
 
 from ledgermind import Trace
 from ledgermind.optimize.journal import Journal
-from ledgermind.optimize.runs import RESULTS, TRACES, Row, RunFolder, RunInfo
+from ledgermind.optimize.run_records import ResultRow, RunInfo
+from ledgermind.optimize.runs import RESULTS, TRACES, RunFolder
 
 
 def cpu_seconds(*arguments: object) -> float:
@@ -31,7 +32,7 @@ def write_run(path: Path, trace: Trace, file: Path, questions: int) -> None:
     info = {"created": started.at, "model": started.model, "variant": "ledgermind", "questions": questions}
     RunFolder(path).save_info(RunInfo.model_validate(info | fingerprints))
     trace.save(path / TRACES / "trace.json")
-    row = Row(id="", question=started.question.text, images=(str(file.resolve()),), trace="trace.json")
+    row = ResultRow(id="", question=started.question.text, images=(str(file.resolve()),), trace="trace.json")
     Journal(path / RESULTS).replace(row.model_dump(mode="json") | {"id": str(n)} for n in range(questions))
 
 

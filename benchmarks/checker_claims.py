@@ -14,9 +14,9 @@ from pathlib import Path
 
 from checker_common import CHECKERS, Row, load, share, table, with_one_digit_changed
 
-from ledgermind.program.grounding.calculator import ExpressionError, calculate
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.records import Passage
+from ledgermind.program.structure.passages import Passage
+from ledgermind.program.text.calculator import ExpressionError, calculate
 
 
 def part_of(row: Row) -> str:

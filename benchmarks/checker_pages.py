@@ -18,14 +18,15 @@ from pathlib import Path
 
 from checker_common import CHECKERS, Row, load, share, table, with_one_digit_changed
 
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.loading import load_pages
-from ledgermind.program.geometry import Box
 from ledgermind.program.grounding.checker import Checker
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.records import Passage
-from ledgermind.program.grounding.text import squash
-from ledgermind.program.grounding.values import same_value
-from ledgermind.program.tools.reading import read_page
+from ledgermind.program.structure.passages import Passage
+from ledgermind.program.text.question import understand
+from ledgermind.program.text.values import same_value
+from ledgermind.program.text.words import squash
+from ledgermind.program.witnesses.page_text import read_page
 
 # In lower case, or the literal method would fail them all on a name called "The".
 STATEMENTS = {
@@ -101,7 +102,7 @@ def statement_outcomes(checker: Checker, question: Row, evidence: Evidence) -> O
 
 def answer_outcomes(checker: Checker, question: Row, evidence: Evidence) -> Outcomes:
     def standing(answer: str) -> str:
-        return checker.check_answer(question["question"], answer, evidence).standing
+        return checker.check_answer(understand(question["question"]), answer, evidence).standing
 
     kind = question["kind"] if question["kind"] in ("receipt", "chart") else "photo"
     printed = dict.fromkeys([m.token.text for m in evidence.mentions] + [row.text for row in evidence.rows])

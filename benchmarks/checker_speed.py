@@ -13,10 +13,11 @@ import time
 
 from checker_common import table
 
-from ledgermind.program.geometry import Box
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.grounding.checker import StrictChecker
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.records import Passage, Word
+from ledgermind.program.structure.passages import Passage
+from ledgermind.program.structure.readings import Word
 
 CLAIMS = 5000
 REPEATS = 5

@@ -27,12 +27,12 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from ledgermind.metrics.statistics import share
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
-from ledgermind.program.documents.selection import shortlist
-from ledgermind.program.geometry import Box
 from ledgermind.program.tools.crop import crop
-from ledgermind.program.tools.reading import read_page
+from ledgermind.program.tools.page_ranking import shortlist
+from ledgermind.program.witnesses.page_text import read_page
 
 T = TypeVar("T")
 ROWS = ["Tea 4.50", "Cake 13.87", "TOTAL 18.37"]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
-Point = tuple[float, float]
+CanvasPoint = tuple[float, float]
 
 INK = "#1f2328"
 MUTED = "#57606a"
@@ -24,7 +24,7 @@ def _font(size: int, *, bold: bool, mono: bool) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(path, size * _SCALE, layout_engine=ImageFont.Layout.BASIC)
 
 
-def _scaled(points: Sequence[Point]) -> list[Point]:
+def _scaled(points: Sequence[CanvasPoint]) -> list[CanvasPoint]:
     return [(x * _SCALE, y * _SCALE) for x, y in points]
 
 
@@ -37,22 +37,31 @@ class Canvas:
         self._mono = mono
 
     def text(
-        self, at: Point, text: str, size: int, *, align: str = "l", bold: bool = False, colour: str = INK
+        self,
+        at: CanvasPoint,
+        text: str,
+        size: int,
+        *,
+        align: str = "l",
+        bold: bool = False,
+        colour: str = INK,
     ) -> None:
         """Write one line, centred vertically on `at`. `align` is l, m or r."""
         font = _font(size, bold=bold, mono=self._mono)
         self._draw.text(_scaled([at])[0], text, colour, font, anchor=f"{align}m")
 
-    def line(self, points: Sequence[Point], colour: str = RULE, width: int = 1) -> None:
+    def line(self, points: Sequence[CanvasPoint], colour: str = RULE, width: int = 1) -> None:
         self._draw.line(_scaled(points), colour, width * _SCALE, joint="curve")
 
-    def rectangle(self, top_left: Point, bottom_right: Point, colour: str, radius: int = 0) -> None:
+    def rectangle(
+        self, top_left: CanvasPoint, bottom_right: CanvasPoint, colour: str, radius: int = 0
+    ) -> None:
         self._draw.rounded_rectangle(_scaled([top_left, bottom_right]), radius * _SCALE, colour)
 
-    def circle(self, centre: Point, radius: float, colour: str) -> None:
+    def circle(self, centre: CanvasPoint, radius: float, colour: str) -> None:
         self._draw.circle(_scaled([centre])[0], radius * _SCALE, colour)
 
-    def polygon(self, points: Sequence[Point], colour: str) -> None:
+    def polygon(self, points: Sequence[CanvasPoint], colour: str) -> None:
         self._draw.polygon(_scaled(points), colour)
 
     def image(self) -> Image.Image:

@@ -11,7 +11,7 @@ from typing import Any
 
 from PIL import Image
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 # With the words that spreadsheets in other languages put in place of TRUE and FALSE.
 _TRUE = {"true", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"}

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from PIL import Image
 
-from ledgermind.data.canvas import INK, MUTED, RULE, Canvas, Point
+from ledgermind.data.canvas import INK, MUTED, RULE, Canvas, CanvasPoint
 
 _COLOURS = {"red": "#d1342f", "blue": "#2563c9", "green": "#2c9148", "yellow": "#f2c318"}
 _NAVY = "#17365d"
@@ -88,12 +88,12 @@ def draw_line_chart(
 _BASELINE = 410
 
 
-def _chart(values: Mapping[str, int], title: str) -> tuple[Canvas, list[Point]]:
+def _chart(values: Mapping[str, int], title: str) -> tuple[Canvas, list[CanvasPoint]]:
     """The title, axes and labels of a chart, and where each value belongs."""
     canvas = Canvas(720, 480)
     canvas.text((360, 42), title, 28, align="m", bold=True)
     canvas.line([(60, 90), (60, _BASELINE), (670, _BASELINE)], MUTED, 2)
-    points: list[Point] = []
+    points: list[CanvasPoint] = []
     for index, (name, value) in enumerate(values.items()):
         x = 70 + 590 * (index + 0.5) / len(values)
         y = _BASELINE - 280 * value / max(values.values())
@@ -106,7 +106,7 @@ def _chart(values: Mapping[str, int], title: str) -> tuple[Canvas, list[Point]]:
 def draw_gauge(reading: float = 65) -> Image.Image:
     """A pressure gauge from 0 to 100 psi, numbered every 20 and graduated every 5."""
 
-    def at(value: float, radius: float) -> Point:
+    def at(value: float, radius: float) -> CanvasPoint:
         angle = math.radians(225 - 2.7 * value)
         return 280 + radius * math.cos(angle), 280 - radius * math.sin(angle)
 

@@ -5,7 +5,7 @@ import logging
 import re
 from pathlib import Path
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 logger = logging.getLogger(__name__)
 

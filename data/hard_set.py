@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 
 class RunOutcomes(NamedTuple):

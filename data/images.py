@@ -15,10 +15,10 @@ from urllib.request import url2pathname
 
 from PIL import Image
 
+from ledgermind.program.base.errors import InputError, require
+from ledgermind.program.base.limits import Limits
+from ledgermind.program.base.storage import cache_dir, write_atomically
 from ledgermind.program.documents.fetching import download
-from ledgermind.program.documents.limits import Limits
-from ledgermind.program.errors import InputError, require
-from ledgermind.program.storage import cache_dir, write_atomically
 
 _SIGNATURES = {
     ".png": rb"\x89PNG",

@@ -15,11 +15,11 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from ledgermind.data.cells import as_text, is_empty
-from ledgermind.data.problems import BadRowsError, Problem
+from ledgermind.data.problems import BadRowsError, RowProblem
 from ledgermind.data.rows import IMAGE_COLUMNS, example_fields
-from ledgermind.data.sources import DataSource, Request, Source, open_source
-from ledgermind.data.tables import Row, column_key
-from ledgermind.program.errors import InputError
+from ledgermind.data.sources import DataSource, Request, RowSource, open_source
+from ledgermind.data.tables import SourceRow, column_key
+from ledgermind.program.base.errors import InputError
 
 if TYPE_CHECKING:
     import dspy
@@ -79,7 +79,7 @@ def stream(
     return _ExamplesOnDisk(_checked(opened, rows, mapping, question))
 
 
-def _sampled(source: Source, size: int | None, seed: int) -> Iterator[tuple[int, Row]]:
+def _sampled(source: RowSource, size: int | None, seed: int) -> Iterator[tuple[int, SourceRow]]:
     """Rows with their positions. Drawing comes first, so that only the chosen images are fetched."""
     rows = enumerate(source.rows(), 1)
     if size is None:
@@ -93,10 +93,10 @@ def _sampled(source: Source, size: int | None, seed: int) -> Iterator[tuple[int,
 
 
 def _checked(
-    source: Source, rows: Iterable[tuple[int, Row]], mapping: Mapping[str, str], question: str | None
+    source: RowSource, rows: Iterable[tuple[int, SourceRow]], mapping: Mapping[str, str], question: str | None
 ) -> Iterator[dict[str, Any]]:
     """The fields of each good row. The bad ones raise one error at the end."""
-    problems: list[Problem] = []
+    problems: list[RowProblem] = []
     first_lines: dict[str, int] = {}
     found: dict[str, None] = {}
     has_questions = False
@@ -107,12 +107,14 @@ def _checked(
             has_questions |= "question" in cells
             name = as_text(cells.pop("id", cells.get("index"))) or f"row-{position}"
             if name in first_lines:
-                problems.append(Problem(line, f"id {name[:60]!r} repeats {source.unit} {first_lines[name]}"))
+                problems.append(
+                    RowProblem(line, f"id {name[:60]!r} repeats {source.unit} {first_lines[name]}")
+                )
             first_lines.setdefault(name, line)
             try:
                 yield {"id": name} | example_fields(cells, source.finder)
             except InputError as error:
-                problems.append(Problem(line, str(error)))
+                problems.append(RowProblem(line, str(error)))
     except BadRowsError as error:
         problems += error.problems
     if found:
@@ -124,7 +126,7 @@ def _checked(
 
 
 def _standard(
-    cells: dict[str, Any], source: Source, mapping: Mapping[str, str], question: str | None
+    cells: dict[str, Any], source: RowSource, mapping: Mapping[str, str], question: str | None
 ) -> dict[str, Any]:
     """The row under our column names."""
     mapped = {ours: cells[theirs] for ours, theirs in mapping.items() if theirs in cells}

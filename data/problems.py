@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 _SHOWN = 50
 
 
-class Problem(NamedTuple):
+class RowProblem(NamedTuple):
     line: int
     reason: str
 
@@ -16,7 +16,7 @@ class Problem(NamedTuple):
 class BadRowsError(InputError):
     """Some rows cannot be used. The message has a line for each of the first 50; `problems` has all."""
 
-    def __init__(self, source: str, problems: Iterable[Problem], unit: str = "line") -> None:
+    def __init__(self, source: str, problems: Iterable[RowProblem], unit: str = "line") -> None:
         self.problems = sorted(problems)
         count = len({problem.line for problem in self.problems})
         lines = [f"{source} has {count} bad {'row' if count == 1 else 'rows'}. Fix or remove:"]

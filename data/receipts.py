@@ -7,7 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from PIL import Image
 
-from ledgermind.data.canvas import MUTED, Canvas, Point
+from ledgermind.data.canvas import MUTED, Canvas, CanvasPoint
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def _paper(receipt: Receipt, height: int) -> Canvas:
     """A slip with torn edges and a shadow, on a table."""
     canvas = Canvas(_WIDTH, height, "#dde2e7", mono=receipt.mono)
     teeth = list(enumerate(range(40, _WIDTH - 39, 10)))
-    outline: list[Point] = [(x, 28 + 7 * (i % 2)) for i, x in teeth]
+    outline: list[CanvasPoint] = [(x, 28 + 7 * (i % 2)) for i, x in teeth]
     outline += [(x, height - 28 - 7 * (i % 2)) for i, x in reversed(teeth)]
     canvas.polygon([(x + 3, y + 4) for x, y in outline], "#c6cdd4")
     canvas.polygon(outline, receipt.paper)

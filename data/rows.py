@@ -9,7 +9,7 @@ from typing import Any
 
 from ledgermind.data.cells import as_flag, as_json, as_list, as_text, is_empty
 from ledgermind.data.images import ImageFinder
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 IMAGE_COLUMNS = ("images", "image", "image_path", "file_name")
 UNANSWERABLE = "unanswerable"

@@ -12,8 +12,8 @@ from PIL import Image
 
 from ledgermind.data import drawings
 from ledgermind.data.receipts import Receipt, draw_receipt, random_receipt
-from ledgermind.program.errors import InputError
-from ledgermind.program.storage import write_atomically
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import write_atomically
 
 _PRICE_LIST = """\
 # Fernhill Roasters price list

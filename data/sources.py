@@ -13,18 +13,18 @@ from ledgermind.data.benchmarks import BENCHMARKS, Benchmark, find_benchmark
 from ledgermind.data.cells import as_text
 from ledgermind.data.images import IMAGE_SUFFIXES, ImageFinder
 from ledgermind.data.problems import BadRowsError
-from ledgermind.data.tables import TABLE_SUFFIXES, Row, column_key, read_table
-from ledgermind.program.errors import InputError, require
+from ledgermind.data.tables import TABLE_SUFFIXES, SourceRow, column_key, read_table
+from ledgermind.program.base.errors import InputError, require
 
 DataSource = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
-class Source:
+class RowSource:
     """Rows that can be read more than once, and where their images are."""
 
     name: str
-    rows: Callable[[], Iterator[Row]]
+    rows: Callable[[], Iterator[SourceRow]]
     finder: ImageFinder = field(default_factory=lambda: ImageFinder(Path.cwd()))
     unit: str = "row"
     """What `Row.line` counts."""
@@ -42,7 +42,7 @@ class Request:
     benchmark: Benchmark | None = None
 
 
-def open_source(source: DataSource, request: Request) -> Source:
+def open_source(source: DataSource, request: Request) -> RowSource:
     if not isinstance(source, str | os.PathLike):
         return _in_memory(source, request)
     place = os.fspath(source)
@@ -53,7 +53,7 @@ def open_source(source: DataSource, request: Request) -> Source:
     return replace(_open_place(place, request), benchmark=request.benchmark)
 
 
-def _open_place(place: str, request: Request) -> Source:
+def _open_place(place: str, request: Request) -> RowSource:
     path = Path(os.path.expanduser(place))  # noqa: PTH111  Path raises on "~unknown".
     if place and path.is_dir():
         return _folder(path, request)
@@ -70,23 +70,25 @@ def _open_place(place: str, request: Request) -> Source:
     )
 
 
-def _table(path: Path, request: Request) -> Source:
-    def rows() -> Iterator[Row]:
+def _table(path: Path, request: Request) -> RowSource:
+    def rows() -> Iterator[SourceRow]:
         return read_table(path, expect=request.expect)
 
     finder = ImageFinder(path.absolute().parent)
     shared = _shared_images(rows, finder) if path.suffix.lower() == ".tsv" else {}
 
-    def with_shared_images() -> Iterator[Row]:
+    def with_shared_images() -> Iterator[SourceRow]:
         for line, cells in rows():
             image = shared.get(cells.get("image", ""))
-            yield Row(line, cells | {"image": image} if image else cells)
+            yield SourceRow(line, cells | {"image": image} if image else cells)
 
     unit = "row" if path.suffix.lower() in (".parquet", ".xlsx", ".xlsm") else "line"
-    return _one_split(Source(str(path), with_shared_images if shared else rows, finder, unit), request.split)
+    return _one_split(
+        RowSource(str(path), with_shared_images if shared else rows, finder, unit), request.split
+    )
 
 
-def _shared_images(rows: Callable[[], Iterator[Row]], finder: ImageFinder) -> dict[str, str]:
+def _shared_images(rows: Callable[[], Iterator[SourceRow]], finder: ImageFinder) -> dict[str, str]:
     """In VLMEvalKit's files, `image` may be the `index` of the row that holds the image."""
     wanted, paths = set(), {}
     # Bad rows and bad images are reported when the rows are read in earnest.
@@ -104,12 +106,12 @@ def _shared_images(rows: Callable[[], Iterator[Row]], finder: ImageFinder) -> di
     return paths
 
 
-def _one_split(source: Source, split: str | None) -> Source:
+def _one_split(source: RowSource, split: str | None) -> RowSource:
     """The rows whose `split` or `part` column names `split`."""
     if split is None:
         return source
 
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[SourceRow]:
         seen = set()
         for row in source.rows():
             seen.add(name := as_text(row.cells.get("split", row.cells.get("part"))).casefold())
@@ -128,7 +130,7 @@ def _no_such_split(name: str, split: str | None, known: Collection[str]) -> Inpu
     )
 
 
-def _folder(folder: Path, request: Request) -> Source:
+def _folder(folder: Path, request: Request) -> RowSource:
     if request.benchmark and request.benchmark.table:
         for table in sorted(folder.rglob(request.benchmark.table)):
             return _table(table, request)
@@ -143,26 +145,26 @@ def _folder(folder: Path, request: Request) -> Source:
         return replace(_in_memory(saved, request), name=str(folder), finder=finder)
     if any(folder.rglob("*.parquet")):
         return replace(_repository(str(folder.absolute()), request), finder=finder)
-    return _one_split(Source(str(folder), lambda: _image_rows(folder), finder, "file"), request.split)
+    return _one_split(RowSource(str(folder), lambda: _image_rows(folder), finder, "file"), request.split)
 
 
-def _image_rows(folder: Path) -> Iterator[Row]:
+def _image_rows(folder: Path) -> Iterator[SourceRow]:
     names = sorted(p.relative_to(folder) for p in folder.rglob("*") if p.suffix.lower() in IMAGE_SUFFIXES)
     visible = (name.as_posix() for name in names if not any(part[0] == "." for part in name.parts))
-    return (Row(position, {"id": name, "image": name}) for position, name in enumerate(visible, 1))
+    return (SourceRow(position, {"id": name, "image": name}) for position, name in enumerate(visible, 1))
 
 
-def _in_memory(data: Any, request: Request) -> Source:
+def _in_memory(data: Any, request: Request) -> RowSource:
     name = "The data set"
     if isinstance(data, Mapping):
         parts = [data[_chosen_split(name, list(data), request)]]
-        return Source(name, lambda: _dataset_rows(parts))
+        return RowSource(name, lambda: _dataset_rows(parts))
     if hasattr(data, "iterrows"):
         data = data.to_dict("records")
     if not isinstance(data, Iterable):
         raise InputError(f"Cannot load a {type(data).__name__}. Give a path, a name, or rows as dicts.")
     parts = [list(data) if isinstance(data, Iterator) else data]
-    return _one_split(Source(name, lambda: _dataset_rows(parts)), request.split)
+    return _one_split(RowSource(name, lambda: _dataset_rows(parts)), request.split)
 
 
 def _chosen_split(name: str, known: Sequence[str], request: Request) -> str:
@@ -173,11 +175,11 @@ def _chosen_split(name: str, known: Sequence[str], request: Request) -> str:
     return split
 
 
-def _dataset_rows(parts: Iterable[Any]) -> Iterator[Row]:
+def _dataset_rows(parts: Iterable[Any]) -> Iterator[SourceRow]:
     for position, row in enumerate(chain.from_iterable(map(_undecoded, parts)), 1):
         if not hasattr(row, "items"):
             raise InputError(f"Row {position} is a {type(row).__name__}. Give each row as a dict.")
-        yield Row(position, {column_key(name): cell for name, cell in row.items()})
+        yield SourceRow(position, {column_key(name): cell for name, cell in row.items()})
 
 
 def _undecoded(part: Any) -> Iterator[Any]:
@@ -189,7 +191,7 @@ def _undecoded(part: Any) -> Iterator[Any]:
         yield from part
 
 
-def _hub(hub_id: str, request: Request) -> Source:
+def _hub(hub_id: str, request: Request) -> RowSource:
     if request.benchmark and request.benchmark.table:
         with _loading(hub_id):
             folder = require("huggingface_hub", "eval").snapshot_download(hub_id, repo_type="dataset")
@@ -197,7 +199,7 @@ def _hub(hub_id: str, request: Request) -> Source:
     return replace(_repository(hub_id, request), finder=ImageFinder(Path.cwd(), hub_id))
 
 
-def _repository(place: str, request: Request) -> Source:
+def _repository(place: str, request: Request) -> RowSource:
     """A data set on the hub, or a local copy of one."""
     with _loading(place) as datasets:
         configs = [request.config]
@@ -206,7 +208,7 @@ def _repository(place: str, request: Request) -> Source:
             configs = [name for name in request.benchmark.configs if name in available] or available
         loaded = [datasets.load_dataset(place, config) for config in configs]
     parts = [splits[_chosen_split(place, list(splits), request)] for splits in loaded]
-    return Source(place, lambda: _dataset_rows(parts))
+    return RowSource(place, lambda: _dataset_rows(parts))
 
 
 @contextmanager

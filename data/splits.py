@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from PIL import Image
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 if TYPE_CHECKING:
     import dspy

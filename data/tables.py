@@ -17,19 +17,19 @@ from typing import Any, NamedTuple
 from zipfile import BadZipFile
 
 from ledgermind.data.encodings import detect_encoding
-from ledgermind.data.problems import BadRowsError, Problem
-from ledgermind.program.errors import InputError, require
-from ledgermind.program.storage import write_atomically
+from ledgermind.data.problems import BadRowsError, RowProblem
+from ledgermind.program.base.errors import InputError, require
+from ledgermind.program.base.storage import write_atomically
 
 
-class Row(NamedTuple):
+class SourceRow(NamedTuple):
     line: int
     """Where the row starts in the file, from 1. In Parquet, its position."""
     cells: dict[str, Any]
 
 
 _Cells = tuple[int, list[str]]
-_Rows = Iterator[Row | Problem]
+_Rows = Iterator[SourceRow | RowProblem]
 
 _HEADER_WITHIN = 20
 _FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r])")
@@ -41,7 +41,7 @@ def column_key(name: object) -> str:
     return re.sub(r"[\s-]+", "_", str(name).replace("\ufeff", "").strip()).casefold()
 
 
-def read_table(path: str | os.PathLike[str], *, expect: Collection[str] = ()) -> Iterator[Row]:
+def read_table(path: str | os.PathLike[str], *, expect: Collection[str] = ()) -> Iterator[SourceRow]:
     """Yield the rows of a file one by one, without the empty ones, keyed by `column_key`.
 
     Any column named in `expect` marks the header, which tells it from a title above it.
@@ -54,7 +54,7 @@ def read_table(path: str | os.PathLike[str], *, expect: Collection[str] = ()) ->
     problems = []
     try:
         for row in reader(file, {column_key(name) for name in expect}):
-            if isinstance(row, Problem):
+            if isinstance(row, RowProblem):
                 problems.append(row)
             elif any(str(cell).strip() for cell in row.cells.values() if cell is not None):
                 yield row
@@ -111,7 +111,7 @@ def _json_lines(lines: Iterable[str]) -> _Rows:
             try:
                 yield _json_row(number, json.loads(text, parse_float=Decimal))
             except json.JSONDecodeError as error:
-                yield Problem(number, f"not valid JSON ({error.msg}, column {error.colno})")
+                yield RowProblem(number, f"not valid JSON ({error.msg}, column {error.colno})")
 
 
 def _json_document(path: Path, text: str, expect: set[str]) -> _Rows:
@@ -142,10 +142,10 @@ def _item_lines(text: str, position: int) -> Iterator[int]:
         _, position = decoder.raw_decode(text, item.start())
 
 
-def _json_row(line: int, value: object) -> Row | Problem:
+def _json_row(line: int, value: object) -> SourceRow | RowProblem:
     if not isinstance(value, dict):
-        return Problem(line, "not a JSON object")
-    return Row(line, {column_key(name): cell for name, cell in value.items()})
+        return RowProblem(line, "not a JSON object")
+    return SourceRow(line, {column_key(name): cell for name, cell in value.items()})
 
 
 def _read_delimited(path: Path, expect: set[str]) -> _Rows:
@@ -177,7 +177,7 @@ def _split(path: Path, lines: Iterator[str], delimiter: str) -> Iterator[_Cells]
             yield from _split_plainly(chain(taken, lines), start)
             return
         if cells is None:
-            problem = Problem(start, 'a quote is not closed; inside a quoted cell, write a quote as ""')
+            problem = RowProblem(start, 'a quote is not closed; inside a quoted cell, write a quote as ""')
             raise BadRowsError(str(path), [problem])
         if _filled(cells) and not (start == 1 and line.startswith("sep=")):
             yield start, [_unescaped(cell) for cell in cells]
@@ -233,10 +233,12 @@ def _under_header(path: Path, records: Iterator[_Cells], expect: set[str]) -> _R
         raise InputError(f"{path} has two columns named {repeated[0]!r}. Rename one.")
     for line, cells in chain(head[index + 1 :], records):
         if _filled(cells[len(names) :]):
-            yield Problem(line, f"{len(cells)} cells under {len(names)} columns; quote cells with separators")
+            yield RowProblem(
+                line, f"{len(cells)} cells under {len(names)} columns; quote cells with separators"
+            )
         else:
             cells += [""] * len(names)
-            yield Row(line, {name: cell for name, cell in zip(names, cells, strict=False) if name})
+            yield SourceRow(line, {name: cell for name, cell in zip(names, cells, strict=False) if name})
 
 
 def _read_excel(path: Path, expect: set[str]) -> _Rows:

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import dspy
 
+from ledgermind.program.base.errors import ModelError
+from ledgermind.program.base.record import Record
 from ledgermind.program.documents.page import Page
-from ledgermind.program.errors import ModelError
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.models.model import Model
 from ledgermind.program.models.usage import Meter
-from ledgermind.program.record import Record
 from ledgermind.signatures.judging import AtomicClaim, Label, LabelClaims, SplitClaims
 
 MAX_CLAIMS = 10

@@ -6,7 +6,7 @@ Each metric is for one question, and is None when it has nothing to count. A run
 from collections.abc import Iterable
 
 from ledgermind.metrics.adapters import TraceMetric, graded_metric, trace_metric
-from ledgermind.program.grounding.records import Check
+from ledgermind.program.grounding.verdicts import Check
 from ledgermind.program.ledger.claims import Audit, Claim
 from ledgermind.program.ledger.events import Repaired, ToolCalled, Witnessed
 from ledgermind.program.ledger.outputs import CropRead, Observed, Planned

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ledgermind.metrics.gaming import idle_citations, idle_steps, lacks_judgment
-from ledgermind.program.grounding.records import Check, Failure
+from ledgermind.program.grounding.verdicts import Check, Failure
 from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.ledger.events import ModelCalled, ToolCalled, Witnessed
 from ledgermind.program.ledger.state import State
 from ledgermind.program.ledger.trace import Trace
 
-Kind = Check | Literal["wrong", "invented", "gave_up", "misread", "recalled", "no_judgment", "padding"]
+FaultKind = Check | Literal["wrong", "invented", "gave_up", "misread", "recalled", "no_judgment", "padding"]
 
 _ROLES = {"E": "The evidence step", "I": "The inference", "J": "The judgment", "decision": "The answer"}
 _TAG = re.compile(r"^\[(\w+)\] ", re.MULTILINE)
@@ -25,7 +25,7 @@ _MOST_FAULTS = 8
 @dataclass(frozen=True)
 class Fault:
     stage: str
-    kind: Kind
+    kind: FaultKind
     message: str
 
 

@@ -7,11 +7,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ledgermind.metrics.replies import sentences
-from ledgermind.program.grounding.numbers import Amount
-from ledgermind.program.grounding.text import content_words
-from ledgermind.program.grounding.tokens import Kind, Token, scan
-from ledgermind.program.grounding.units import unit_names
-from ledgermind.program.grounding.values import sole_value
+from ledgermind.program.text.kinds import TokenKind
+from ledgermind.program.text.numbers import Amount
+from ledgermind.program.text.tokens import Token, scan
+from ledgermind.program.text.units import unit_names
+from ledgermind.program.text.values import sole_value
+from ledgermind.program.text.words import content_words
 
 _FRACTION = re.compile(r"(?<![\w./])(?<!\d )(\d{1,4})/([1-9]\d{0,3})(?![\w/]|\.\d)")
 _CONCLUSION = re.compile(r"(?i)=|≈|\b(?:so|therefore|thus|hence)\b")
@@ -25,7 +26,7 @@ Closeness = Callable[[Decimal, Decimal], bool]
 """Whether a given number (second) is near enough to the gold one (first)."""
 
 
-class Figure(NamedTuple):
+class RepliedNumber(NamedTuple):
     """A number or date in a text."""
 
     token: Token
@@ -34,7 +35,7 @@ class Figure(NamedTuple):
     """The text that leads up to it."""
 
 
-def sole_figure(text: str) -> Figure | None:
+def sole_figure(text: str) -> RepliedNumber | None:
     """The number or date that is the whole of `text`, its unit aside."""
     text = _with_decimals(text)
     tokens = scan(text).tokens
@@ -46,10 +47,10 @@ def sole_figure(text: str) -> Figure | None:
     return None
 
 
-def stated_figure(reply: str, kind: Kind, question: str) -> Figure | None:
+def stated_figure(reply: str, kind: TokenKind, question: str) -> RepliedNumber | None:
     """The one number or date that the reply gives as its answer. None if it lists several."""
     if kind == "number" and (word := sole_value(reply)) and word.amount and word.amount.spelled:
-        return Figure(word, None, "")  # Alone, a number word may be of any language.
+        return RepliedNumber(word, None, "")  # Alone, a number word may be of any language.
     reply = _with_decimals(reply)
     premises = {figure.token.key for figure in _figures(question, kind)}
     passage = _answering_passage(reply, kind, question)
@@ -64,7 +65,7 @@ def stated_figure(reply: str, kind: Kind, question: str) -> Figure | None:
     return stated[0] if len(stated) == 1 else None
 
 
-def _answering_passage(reply: str, kind: Kind, question: str) -> str:
+def _answering_passage(reply: str, kind: TokenKind, question: str) -> str:
     conclusion = _CONCLUSION.split(reply)[-1]
     text = conclusion if _figures(conclusion, kind) else reply
     parts = [part for part in sentences(text) if _figures(part, kind)]
@@ -81,17 +82,17 @@ def _with_decimals(text: str) -> str:
     return _FRACTION.sub(lambda m: f"{Decimal(m[1]) / Decimal(m[2]):.10f}", text)
 
 
-def _figures(text: str, kind: Kind) -> list[Figure]:
+def _figures(text: str, kind: TokenKind) -> list[RepliedNumber]:
     scanned = scan(text)
     figures = []
     for token, following in pairwise((*scanned.tokens, None)):
         if token and token.kind == kind:
             unit = unit_names().get(following.key) if following and kind == "number" else None
-            figures.append(Figure(token, unit, scanned.text[: token.start]))
+            figures.append(RepliedNumber(token, unit, scanned.text[: token.start]))
     return figures
 
 
-def same_date(gold: Figure, given: Figure) -> bool:
+def same_date(gold: RepliedNumber, given: RepliedNumber) -> bool:
     """`12/03/2018` may be either day, but is never the same as `03/12/2018`."""
     both_ambiguous = all(len({day[:3] for day in figure.token.days}) > 1 for figure in (gold, given))
     return any(
@@ -101,7 +102,7 @@ def same_date(gold: Figure, given: Figure) -> bool:
     )
 
 
-def same_number(gold: Figure, given: Figure, is_close: Closeness) -> bool:
+def same_number(gold: RepliedNumber, given: RepliedNumber, is_close: Closeness) -> bool:
     """A unit, currency or per cent sign may be left out on either side, but may not differ."""
     wanted, amount = gold.token.amount, given.token.amount
     if wanted is None or amount is None:

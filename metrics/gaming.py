@@ -3,12 +3,12 @@
 from decimal import Decimal
 
 from ledgermind.metrics.faithfulness import counted_claims
-from ledgermind.program.grounding.text import content_words
-from ledgermind.program.grounding.values import numbers_in
 from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.ledger.events import ModelCalled
 from ledgermind.program.ledger.state import State
 from ledgermind.program.ledger.trace import Trace
+from ledgermind.program.text.values import numbers_in
+from ledgermind.program.text.words import content_words
 
 
 def strict_ucr(trace: Trace) -> float:

@@ -9,7 +9,7 @@ import dspy
 from ledgermind.metrics.gold import accepted_answers, is_unanswerable
 from ledgermind.metrics.replies import is_abstention
 from ledgermind.metrics.scoring import is_correct
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.models.usage import Meter
 from ledgermind.signatures.judging import GradeAnswer

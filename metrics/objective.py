@@ -10,7 +10,7 @@ from ledgermind.metrics.feedback import Fault, find_faults, quoted, write_feedba
 from ledgermind.metrics.gaming import strict_ucr
 from ledgermind.metrics.gold import accepted_answers, is_unanswerable
 from ledgermind.metrics.scoring import is_correct
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.ledger.events import ModelCalled, Repaired
 from ledgermind.program.ledger.trace import Trace
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from ledgermind.metrics.gold import accepted_answers
 from ledgermind.metrics.overlap import edit_similarity, word_overlap
-from ledgermind.program.grounding.numerals import read_spelled
+from ledgermind.program.text.numerals import read_spelled
 
 if TYPE_CHECKING:
     import dspy

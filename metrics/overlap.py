@@ -11,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 
 from ledgermind.metrics.gold import accepted_answers, is_unanswerable
 from ledgermind.metrics.replies import is_abstention
-from ledgermind.program.grounding.text import UNSPACED
+from ledgermind.program.text.words import UNSPACED
 
 if TYPE_CHECKING:
     import dspy

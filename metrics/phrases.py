@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from ledgermind.metrics.replies import sentences
-from ledgermind.program.grounding.text import is_function_word
-from ledgermind.program.grounding.tokens import Scan, Token, scan
+from ledgermind.program.text.tokens import Scan, Token, scan
+from ledgermind.program.text.words import is_function_word
 
 _ARTICLES = ("a", "an", "the")
 _ALTERNATIVES = {"or", "oder", "ou", "或"}

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from string import ascii_uppercase
 
-from ledgermind.program.grounding.text import fold, plain
-from ledgermind.program.grounding.tokens import scan
+from ledgermind.program.text.tokens import scan
+from ledgermind.program.text.words import fold, plain
 
 _ANSWER_CUE = re.compile(
     r"(?i)\b(?:answer|antwort|réponse|respuesta)(?: is\b:?| would be\b|\s*:)|答案[是为]?:?"

@@ -7,11 +7,18 @@ import re
 from decimal import Decimal, InvalidOperation
 from typing import TYPE_CHECKING
 
-from ledgermind.metrics.figures import Closeness, Figure, same_date, same_number, sole_figure, stated_figure
+from ledgermind.metrics.figures import (
+    Closeness,
+    RepliedNumber,
+    same_date,
+    same_number,
+    sole_figure,
+    stated_figure,
+)
 from ledgermind.metrics.gold import accepted_answers, is_unanswerable
 from ledgermind.metrics.phrases import says_phrase
 from ledgermind.metrics.replies import chosen_letter, final_answer, is_abstention, yes_or_no
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 if TYPE_CHECKING:
     import dspy
@@ -63,7 +70,7 @@ def _matches(example: dspy.Example, gold: str, answer: str, question: str) -> bo
     return same_number(wanted, given, _closeness(example, wanted))
 
 
-def _closeness(example: dspy.Example, gold: Figure) -> Closeness:
+def _closeness(example: dspy.Example, gold: RepliedNumber) -> Closeness:
     """Exact, unless the example has a `tolerance` or comes from a benchmark whose rule has one."""
     tolerance = example.get("tolerance")
     is_quantity = example.get("answer_type") != "text" and not (

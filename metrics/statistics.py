@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import NormalDist
 
-from ledgermind.program.record import Record
+from ledgermind.program.base.record import Record
 
 _Z = NormalDist().inv_cdf(0.975)
 # Student's t at 97.5% for 1 to 4 degrees of freedom, where the series in `_t` is too coarse.

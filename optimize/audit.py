@@ -13,22 +13,23 @@ from ledgermind.metrics.audit import Auditor, Judged, reasoning_in
 from ledgermind.metrics.faithfulness import GROUNDED_ABOVE
 from ledgermind.metrics.statistics import Estimate, mean, share
 from ledgermind.optimize.batch import Progress, run_batch
-from ledgermind.optimize.comparison import Standing
+from ledgermind.optimize.comparison import RunStanding
 from ledgermind.optimize.journal import Journal
 from ledgermind.optimize.pairing import difference, has_its_images, run_names, shared_rows
 from ledgermind.optimize.plots import plot_radar
-from ledgermind.optimize.runs import INFO, Row, RunFolder
+from ledgermind.optimize.run_records import ResultRow
+from ledgermind.optimize.runs import INFO, RunFolder
 from ledgermind.optimize.workers import Done, Threads
+from ledgermind.program.base.errors import InputError, require
+from ledgermind.program.base.record import Record
+from ledgermind.program.base.storage import write_atomically
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
-from ledgermind.program.documents.selection import shortlist
-from ledgermind.program.errors import InputError, require
-from ledgermind.program.ledger.claims import Question
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.models.resolve import resolve_model
-from ledgermind.program.record import Record
 from ledgermind.program.settings import Settings
-from ledgermind.program.storage import write_atomically
+from ledgermind.program.text.question import Question
+from ledgermind.program.tools.page_ranking import shortlist
 
 if TYPE_CHECKING:
     import dspy
@@ -43,7 +44,7 @@ class AuditReport(Record):
     """Those audited in both runs. All figures are on these."""
     failed: int
     """Questions that could not be audited. `claims.jsonl` says why, and the next audit tries them again."""
-    runs: dict[str, Standing]
+    runs: dict[str, RunStanding]
     """By name: `accuracy`, `gdr`, `r4r`, `ucr`, `wdg` and the number of `claims`."""
 
 
@@ -96,7 +97,7 @@ def audit(
 
 
 def _audit_question(
-    auditor: Auditor, folders: Sequence[RunFolder], stamp: dict[str, str], rows: Sequence[Row]
+    auditor: Auditor, folders: Sequence[RunFolder], stamp: dict[str, str], rows: Sequence[ResultRow]
 ) -> Done:
     if not has_its_images(rows[0]):
         raise InputError("Its images have changed or gone since the run, or were never files. Put them back.")
@@ -111,18 +112,18 @@ def _audit_question(
     return Done({"id": rows[0].id, **stamp, "runs": [side.model_dump(mode="json") for side in judged]})
 
 
-def _pages(row: Row, question: str) -> list[Page]:
+def _pages(row: ResultRow, question: str) -> list[Page]:
     """The same for both runs. Of a long document, those that best fit the question."""
     files = (load_pages(Path(image)) for image in row.images)
     return [page for pages in files for page in shortlist(pages, question, Settings().max_pages_shown, None)]
 
 
-def _baseline_reasoning(row: Row) -> str:
+def _baseline_reasoning(row: ResultRow) -> str:
     return row.reasoning or (row.reply if row.reply != row.answer else None) or ""
 
 
 def _report(
-    judge: str, names: list[str], questions: Sequence[Sequence[Row]], journal: Journal
+    judge: str, names: list[str], questions: Sequence[Sequence[ResultRow]], journal: Journal
 ) -> AuditReport:
     lines = {line["id"]: line for line in journal.lines()}
     values = [
@@ -144,13 +145,13 @@ def _report(
         questions=len(values),
         failed=len(questions) - len(values),
         runs={
-            names[0]: Standing(metrics=before, differences={}),
-            names[1]: Standing(metrics=after, differences=differences),
+            names[0]: RunStanding(metrics=before, differences={}),
+            names[1]: RunStanding(metrics=after, differences=differences),
         },
     )
 
 
-def _values(row: Row, judged: Judged) -> dict[str, float | None]:
+def _values(row: ResultRow, judged: Judged) -> dict[str, float | None]:
     grounded = None if judged.gdr is None else judged.gdr > GROUNDED_ABOVE
     return {
         "accuracy": row.correct,
@@ -171,7 +172,7 @@ def _estimate(name: str, values: list[float | None]) -> Estimate:
     )
 
 
-def _axes(run: Standing) -> dict[str, float | None]:
+def _axes(run: RunStanding) -> dict[str, float | None]:
     """Further out is better on every one."""
     value = {name: estimate.value for name, estimate in run.metrics.items()}
     inverted = {

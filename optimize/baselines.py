@@ -19,11 +19,8 @@ from dspy.clients.call_result import response_text
 from dspy.clients.requests import build_request
 from dspy.utils.exceptions import AdapterParseError
 
-from ledgermind.program.dispatch import understand
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
-from ledgermind.program.documents.selection import shortlist
-from ledgermind.program.ledger.claims import Question
 from ledgermind.program.ledger.trace import Usage
 from ledgermind.program.models.inputs import pictures, text_part
 from ledgermind.program.models.model import Model
@@ -31,6 +28,8 @@ from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.models.usage import Meter
 from ledgermind.program.module import LedgerMind
 from ledgermind.program.steps.prompting import options_of
+from ledgermind.program.text.question import Question, understand
+from ledgermind.program.tools.page_ranking import shortlist
 
 
 # A signature's docstring is its prompt.
@@ -81,7 +80,7 @@ class Baseline(dspy.Module):  # type: ignore[misc]
 
     def __init__(self, like: LedgerMind) -> None:
         super().__init__()
-        self.lm, self.tools, self.ocr = like.chosen_lm(), like.tools, like.ocr
+        self.lm, self.tools, self.ocr = like.get_lm(), like.tools, like.ocr
         self.settings = like.settings.resolved(small_model=resolve_model(self.lm).small)
 
     def forward(

@@ -13,15 +13,15 @@ from typing import Generic
 
 from ledgermind.optimize.journal import Journal
 from ledgermind.optimize.workers import Done, Item, Workers
-from ledgermind.program.errors import (
+from ledgermind.program.base.errors import (
     BudgetExhaustedError,
     InputError,
     LedgerMindError,
     ModelError,
     UnusableError,
 )
-from ledgermind.program.redaction import redact
-from ledgermind.program.storage import write_atomically
+from ledgermind.program.base.redaction import redact
+from ledgermind.program.base.storage import write_atomically
 
 FAILURES_IN_A_ROW = 8
 """After so many, the fault is taken to be the model's or a tool's and not the items'."""

@@ -17,7 +17,7 @@ import dspy
 from ledgermind.metrics.objective import Assessment, Objective
 from ledgermind.optimize.demos import StageCall, stage_calls
 from ledgermind.optimize.measures import Measures, failure_measures, measures_of
-from ledgermind.program.errors import InputError, ReplyError
+from ledgermind.program.base.errors import InputError, ReplyError
 from ledgermind.program.ledger.events import Routed
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.models.model import Model
@@ -70,7 +70,7 @@ class Bench:
         self.validation = range(self.train.stop, self.train.stop + len(parts[1]))
         self.test = range(self.validation.stop, len(self.examples))
         self.objective, self.allowance, self.workers = objective, allowance, workers
-        self.model = Model(start.chosen_lm())
+        self.model = Model(start.get_lm())
         self.keeps_pictures = False
         """Whether trials keep small pictures, for demos."""
         self._failures_in_a_row = 0

@@ -13,9 +13,10 @@ from typing import Literal
 from ledgermind.metrics.statistics import Estimate, wilson
 from ledgermind.optimize.bench import variant
 from ledgermind.optimize.cut_off import CutOff, cut_offs, growth_needed, loosest_safe, lowest_supported_rate
-from ledgermind.optimize.runs import Row, RunFolder, RunInfo
+from ledgermind.optimize.run_records import ResultRow, RunInfo
+from ledgermind.optimize.runs import RunFolder
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.configuration import Calibration
-from ledgermind.program.errors import InputError
 from ledgermind.program.module import LedgerMind
 from ledgermind.program.settings import Settings
 
@@ -97,7 +98,7 @@ def _outcomes(folder: RunFolder, by: Unit) -> tuple[list[tuple[float, bool]], in
     return outcomes, len(labelled)
 
 
-def _checked_rows(folder: RunFolder, by: Unit) -> Iterator[Row]:
+def _checked_rows(folder: RunFolder, by: Unit) -> Iterator[ResultRow]:
     for row in folder.rows():
         if row.support == "unchecked":
             raise InputError(
@@ -108,7 +109,7 @@ def _checked_rows(folder: RunFolder, by: Unit) -> Iterator[Row]:
         yield row
 
 
-def _confidence(row: Row, by: Unit) -> float | None:
+def _confidence(row: ResultRow, by: Unit) -> float | None:
     """None if no cut-off would accept it. A field that was found to be absent holds no document back."""
     if row.support in _HOLDING:
         return row.confidence

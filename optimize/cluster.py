@@ -18,7 +18,7 @@ from ledgermind.optimize import grading
 from ledgermind.optimize.cluster_start import connected
 from ledgermind.optimize.variants import Variant
 from ledgermind.optimize.workers import Done, Threads
-from ledgermind.program.errors import InputError, LedgerMindError, UnusableError, require
+from ledgermind.program.base.errors import InputError, LedgerMindError, UnusableError, require
 from ledgermind.program.models.allowance import Allowance, Bill, spending
 
 _DEATHS_PER_QUESTION = 3

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from types import ModuleType
 
-from ledgermind.program.errors import UnusableError, require
+from ledgermind.program.base.errors import UnusableError, require
 
 _QUIET = {"log_to_driver": False, "logging_level": "error"}
 _HOME = ("HOME", "USERPROFILE")

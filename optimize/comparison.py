@@ -12,14 +12,15 @@ from pydantic import Field, JsonValue
 from ledgermind.data.tables import column_key
 from ledgermind.metrics.statistics import Estimate
 from ledgermind.optimize.pairing import Pair, difference, run_names, shared_rows
-from ledgermind.optimize.plots import CutOff, error_curve, plot_error_curves
-from ledgermind.optimize.runs import Outcome, Row, RunFolder, RunInfo
+from ledgermind.optimize.plots import CutOffPoint, error_curve, plot_error_curves
+from ledgermind.optimize.run_records import ResultRow, RowOutcome, RunInfo
+from ledgermind.optimize.runs import RunFolder
 from ledgermind.optimize.summary import OWN_COLUMNS, UNBOUNDED, column_value, figures_of, summarise
-from ledgermind.program.errors import InputError
-from ledgermind.program.record import Record
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.record import Record
 
 
-class Standing(Record):
+class RunStanding(Record):
     """One run on a set of questions."""
 
     metrics: dict[str, Estimate]
@@ -35,23 +36,23 @@ class Change(Record):
     gold: tuple[str, ...]
     before: str | None
     after: str | None
-    outcome_before: Outcome
-    outcome_after: Outcome
+    outcome_before: RowOutcome
+    outcome_after: RowOutcome
     gain: int
     """1 if it became correct, -1 if it ceased to be, else 0."""
 
 
-class ComparedRun(Standing):
+class ComparedRun(RunStanding):
     name: str
     counts: dict[str, int]
     """Of each outcome."""
     setup: dict[str, JsonValue]
     """The model and the variant, and any setting or prompt in which the runs differ."""
-    by: dict[str, dict[str, Standing]] = Field(repr=False)
+    by: dict[str, dict[str, RunStanding]] = Field(repr=False)
     """By column, then by its value in the first run."""
     changed: tuple[Change, ...] = Field(repr=False)
     """Losses first."""
-    error_curve: tuple[CutOff, ...] = Field(repr=False)
+    error_curve: tuple[CutOffPoint, ...] = Field(repr=False)
 
 
 class Comparison(Record):
@@ -100,7 +101,7 @@ def compare(*run_dirs: RunFolder | str | os.PathLike[str], by: str | Sequence[st
     return Comparison(questions=len(runs[0]), runs=tuple(compared))
 
 
-def _groups(rows: Sequence[Row], column: str) -> dict[str, list[int]]:
+def _groups(rows: Sequence[ResultRow], column: str) -> dict[str, list[int]]:
     known = dict.fromkeys([*(name for row in rows for name in row.columns), *OWN_COLUMNS])
     name = column if column in known else column_key(column)
     if name not in known:
@@ -111,7 +112,9 @@ def _groups(rows: Sequence[Row], column: str) -> dict[str, list[int]]:
     return dict(sorted(places.items()))
 
 
-def _standing(rows: Sequence[Row], first: Sequence[Row] | None, places: Sequence[int]) -> Standing:
+def _standing(
+    rows: Sequence[ResultRow], first: Sequence[ResultRow] | None, places: Sequence[int]
+) -> RunStanding:
     own = summarise(rows[place] for place in places)
     differences = {}
     if first is not None:
@@ -121,7 +124,7 @@ def _standing(rows: Sequence[Row], first: Sequence[Row] | None, places: Sequence
             pairs = [(before.get(name), after.get(name)) for before, after in values]
             if name in base and any(pair != (None, None) for pair in pairs):
                 differences[name] = difference(_typed(name, pairs), base[name], estimate)
-    return Standing(metrics=own.metrics, differences=differences)
+    return RunStanding(metrics=own.metrics, differences=differences)
 
 
 def _typed(name: str, pairs: Sequence[Pair]) -> Sequence[Pair]:
@@ -131,7 +134,7 @@ def _typed(name: str, pairs: Sequence[Pair]) -> Sequence[Pair]:
     return [(None if a is None else bool(a), None if b is None else bool(b)) for a, b in pairs]
 
 
-def _changes(first: Sequence[Row], second: Sequence[Row]) -> tuple[Change, ...]:
+def _changes(first: Sequence[ResultRow], second: Sequence[ResultRow]) -> tuple[Change, ...]:
     changes = (
         Change(
             id=before.id,

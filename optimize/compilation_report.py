@@ -5,14 +5,14 @@ from typing import Literal
 from pydantic import JsonValue
 
 from ledgermind.metrics.statistics import Estimate
-from ledgermind.program.record import Record
+from ledgermind.program.base.record import Record
 
 Optimizer = Literal["gepa", "mipro", "bootstrap", "none"]
 Metrics = dict[str, Estimate]
 """By name: `objective`, `accuracy`, `answered`, `precision`, `failed`, `model_calls`, `ucr`, `gdr`, ..."""
 
 
-class Candidate(Record):
+class CandidateReport(Record):
     """A program that was measured on the whole validation part."""
 
     origin: Literal["start", "gepa", "mipro", "bootstrap", "grid"]
@@ -44,7 +44,7 @@ class CompilationReport(Record):
     """Requests that reached a model. Cached replies are not among them."""
     seconds: float
 
-    candidates: tuple[Candidate, ...]
+    candidates: tuple[CandidateReport, ...]
     """In the order tried. The first is the starting program."""
     chosen: int
     """An index into `candidates`: 0 when nothing beat the starting program on validation."""
@@ -62,7 +62,7 @@ class CompilationReport(Record):
     """What a reader should know, such as refused proposals or a search that the budget cut short."""
 
     @property
-    def best(self) -> Candidate:
+    def best(self) -> CandidateReport:
         return self.candidates[self.chosen]
 
     @property

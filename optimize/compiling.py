@@ -23,7 +23,7 @@ from ledgermind.optimize.grid import GridSearch
 from ledgermind.optimize.prompt_search import PromptSearch, Proposer
 from ledgermind.optimize.reflection import ReflectiveProposer
 from ledgermind.optimize.rule_proposer import RuleProposer
-from ledgermind.program.errors import BudgetExhaustedError, InputError, ModelError, require
+from ledgermind.program.base.errors import BudgetExhaustedError, InputError, ModelError, require
 from ledgermind.program.models.allowance import Allowance, spending
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.module import LedgerMind
@@ -78,7 +78,7 @@ def compile_program(
     max_calls = CALLS_PER_QUESTION * len(examples) if max_calls is None else max_calls
     _check(optimizer, max_calls, workers, parts)
     start = variant(program)
-    start.lm = lm = program.chosen_lm()
+    start.lm = lm = program.get_lm()
     workers = workers or (1 if lm.endpoint.built_in else _WORKERS)
     bench = Bench(start, parts, objective or Objective(), Allowance(max_calls), workers)
     bench.keeps_pictures = optimizer in ("mipro", "bootstrap")

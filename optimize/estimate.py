@@ -12,8 +12,8 @@ from ledgermind.metrics.statistics import Estimate, mean
 from ledgermind.optimize.batch import Progress
 from ledgermind.optimize.evaluation import evaluate
 from ledgermind.optimize.grading import Questions
-from ledgermind.program.errors import BudgetExhaustedError
-from ledgermind.program.record import Record
+from ledgermind.program.base.errors import BudgetExhaustedError
+from ledgermind.program.base.record import Record
 
 SAMPLE = 10
 

@@ -22,14 +22,15 @@ from ledgermind.metrics.judge import Judge
 from ledgermind.optimize import grading
 from ledgermind.optimize.batch import Ending, Progress, run_batch
 from ledgermind.optimize.grading import Questions
-from ledgermind.optimize.journal import Journal, Line
+from ledgermind.optimize.journal import Journal, JournalLine
 from ledgermind.optimize.judging import judge_rows
 from ledgermind.optimize.resuming import gold_changed, paired, require_same_run
-from ledgermind.optimize.runs import RESULTS, SUMMARY, Row, RunFolder, Summary
+from ledgermind.optimize.run_records import ResultRow, Summary
+from ledgermind.optimize.runs import RESULTS, SUMMARY, RunFolder
 from ledgermind.optimize.summary import OWN_COLUMNS, summarise
 from ledgermind.optimize.variants import Variant, make_variant
 from ledgermind.optimize.workers import Threads, Workers
-from ledgermind.program.errors import BudgetExhaustedError, InputError, UnusableError
+from ledgermind.program.base.errors import BudgetExhaustedError, InputError, UnusableError
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.models.resolve import resolve_model
 
@@ -52,7 +53,7 @@ class Evaluation:
     mlflow_run: str | None = None
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ResultRow]:
         """All in memory. `folder.rows()` gives one at a time."""
         return list(self.folder.rows())
 
@@ -198,7 +199,7 @@ def _workers(
     return nullcontext(Threads(partial(grading.answered, variant), count, allowance))
 
 
-def _rescored(folder: RunFolder, questions: Questions | None) -> Iterator[Line]:
+def _rescored(folder: RunFolder, questions: Questions | None) -> Iterator[JournalLine]:
     pairs = paired(folder, questions) if questions else ((row, row.example()) for row in folder.rows())
     for saved, example in pairs:
         row = saved.model_copy(update=grading.described(example)) if questions else saved

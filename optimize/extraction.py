@@ -18,21 +18,22 @@ from ledgermind.data.images import IMAGE_SUFFIXES
 from ledgermind.optimize.batch import Progress, run_batch
 from ledgermind.optimize.evaluation import worker_count
 from ledgermind.optimize.extraction_sheets import Tally, write_sheets
-from ledgermind.optimize.journal import Journal, Line
-from ledgermind.optimize.runs import RESULTS, TRACES, Stored
+from ledgermind.optimize.journal import Journal, JournalLine
+from ledgermind.optimize.run_records import Stored
+from ledgermind.optimize.runs import RESULTS, TRACES
 from ledgermind.optimize.variants import Variant, make_variant
 from ledgermind.optimize.workers import Done, Threads
+from ledgermind.program.base.digests import digest_of
+from ledgermind.program.base.errors import InputError, LedgerMindError, UnusableError
+from ledgermind.program.base.storage import write_atomically
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
-from ledgermind.program.errors import InputError, LedgerMindError, UnusableError
 from ledgermind.program.extraction.declarations import Fields, read_fields
 from ledgermind.program.extraction.rules import read_rules
 from ledgermind.program.extraction.schema import Field
-from ledgermind.program.ledger.digests import digest_of
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.module import LedgerMind
-from ledgermind.program.storage import write_atomically
 
 FORMAT = 1
 INFO, REPORTS = "extraction.json", "reports"
@@ -162,14 +163,14 @@ class _Work:
         return Done(_line(path) | {"error": str(error)})
 
 
-def _line(path: Path) -> Line:
+def _line(path: Path) -> JournalLine:
     """The name is safe as a file's name, and differs for namesakes in other folders."""
     stem = re.sub(r"[^\w-]+", "-", path.stem).strip("-")[:40] or "document"
     name = f"{stem}-{hashlib.sha256(os.fsencode(path)).hexdigest()[:10]}"
     return {"id": str(path), "name": name, "accepted": False, "trace": None, "report": None, "error": None}
 
 
-def _is_outdated(line: Line, given: set[str]) -> bool:
+def _is_outdated(line: JournalLine, given: set[str]) -> bool:
     """A file that has changed since, or one that failed and is no longer asked for."""
     if line.get("error"):
         return line["id"] not in given

@@ -14,11 +14,11 @@ from typing import Any
 
 from ledgermind.data.rows import UNANSWERABLE
 from ledgermind.data.tables import write_csv
-from ledgermind.optimize.journal import Line
-from ledgermind.program.errors import UnusableError
+from ledgermind.optimize.journal import JournalLine
+from ledgermind.program.base.digests import digest_of
+from ledgermind.program.base.errors import UnusableError
+from ledgermind.program.base.storage import write_atomically
 from ledgermind.program.extraction.schema import Field
-from ledgermind.program.ledger.digests import digest_of
-from ledgermind.program.storage import write_atomically
 
 ACCEPTED, REVIEW, DOCUMENTS = "accepted.csv", "review.csv", "documents.csv"
 _WRITTEN = ".sheets.json"
@@ -30,7 +30,7 @@ _COLUMNS = (
 )
 _ANSWER_TYPES = {"number": "number", "money": "number", "date": "date"}
 
-Row = dict[str, Any]
+SheetRow = dict[str, Any]
 
 
 @dataclass
@@ -44,9 +44,9 @@ class Tally:
     first_error: str | None = None
 
 
-def write_sheets(folder: Path, fields: Sequence[Field], lines: Iterable[Line]) -> Tally:
+def write_sheets(folder: Path, fields: Sequence[Field], lines: Iterable[JournalLine]) -> Tally:
     tally = Tally()
-    sheets: dict[str, list[Row]] = {ACCEPTED: [], REVIEW: [], DOCUMENTS: []}
+    sheets: dict[str, list[SheetRow]] = {ACCEPTED: [], REVIEW: [], DOCUMENTS: []}
     for line in lines:
         status = "failed" if line["error"] else "accepted" if line["accepted"] else "review"
         tally.documents[status] += 1
@@ -66,7 +66,7 @@ def write_sheets(folder: Path, fields: Sequence[Field], lines: Iterable[Line]) -
     return tally
 
 
-def _failure(wanted: Field, error: str) -> Row:
+def _failure(wanted: Field, error: str) -> SheetRow:
     """The fields of a file that could not be read are still a person's to fill in."""
     return {
         "name": wanted.name,
@@ -78,7 +78,7 @@ def _failure(wanted: Field, error: str) -> Row:
     }
 
 
-def _reviewable(fields: Sequence[Field], results: dict[str, Row]) -> Iterator[tuple[Field, Row]]:
+def _reviewable(fields: Sequence[Field], results: dict[str, SheetRow]) -> Iterator[tuple[Field, SheetRow]]:
     """A table gives its cells, and itself only for a doubt that is no cell's."""
     for wanted in fields:
         result = results[wanted.name]
@@ -88,7 +88,7 @@ def _reviewable(fields: Sequence[Field], results: dict[str, Row]) -> Iterator[tu
             yield from ((column, row[column.name]) for column in wanted.columns)
 
 
-def _field_row(line: Line, wanted: Field, result: Row) -> Row:
+def _field_row(line: JournalLine, wanted: Field, result: SheetRow) -> SheetRow:
     row = {name: result.get(name) for name in _COLUMNS}
     # A guess that nobody has looked at must never load as a gold answer.
     if result["accepted"]:
@@ -105,7 +105,7 @@ def _field_row(line: Line, wanted: Field, result: Row) -> Row:
     }
 
 
-def _write(path: Path, rows: Sequence[Row], columns: Sequence[str]) -> None:
+def _write(path: Path, rows: Sequence[SheetRow], columns: Sequence[str]) -> None:
     """A sheet that someone has edited stays if there is nothing new, and is otherwise kept beside it."""
     record, written = path.with_name(_WRITTEN), {}
     with suppress(OSError, ValueError):
@@ -130,7 +130,7 @@ def _write(path: Path, rows: Sequence[Row], columns: Sequence[str]) -> None:
     write_atomically(record, json.dumps(written | {path.name: digest}))
 
 
-def _encodable(row: Row) -> Row:
+def _encodable(row: SheetRow) -> SheetRow:
     """A file's name may hold bytes that are not text."""
     return {
         name: cell.encode(errors="backslashreplace").decode() if isinstance(cell, str) else cell

@@ -8,7 +8,7 @@ from itertools import takewhile
 from typing import Any
 
 from ledgermind.optimize.bench import Bench, Entrant
-from ledgermind.optimize.compilation_report import Candidate
+from ledgermind.optimize.compilation_report import CandidateReport
 from ledgermind.optimize.measures import Measures, changes, estimates
 from ledgermind.optimize.prompt_search import PromptSearch
 
@@ -87,9 +87,9 @@ def _instructions(entrant: Entrant) -> dict[str, str]:
     return {stage: predictor.signature.instructions for stage, predictor in entrant.program.stages.items()}
 
 
-def _candidate(bench: Bench, entrant: Entrant) -> Candidate:
+def _candidate(bench: Bench, entrant: Entrant) -> CandidateReport:
     program = entrant.program
-    return Candidate(
+    return CandidateReport(
         origin=entrant.origin,
         instructions=_instructions(entrant),
         demos={stage: len(predictor.demos) for stage, predictor in program.stages.items() if predictor.demos},

@@ -21,10 +21,11 @@ from ledgermind.metrics.official import official_score
 from ledgermind.metrics.overlap import token_f1
 from ledgermind.metrics.replies import chosen_letter, is_abstention
 from ledgermind.metrics.scoring import is_correct
-from ledgermind.optimize.runs import TRACES, Row
+from ledgermind.optimize.run_records import ResultRow
+from ledgermind.optimize.runs import TRACES
 from ledgermind.optimize.variants import Variant
 from ledgermind.optimize.workers import Done
-from ledgermind.program.errors import InputError, LedgerMindError
+from ledgermind.program.base.errors import InputError, LedgerMindError
 from ledgermind.program.ledger.events import ToolCalled
 from ledgermind.program.ledger.outputs import Retrieved
 from ledgermind.program.ledger.trace import Trace, Usage
@@ -78,13 +79,13 @@ def answered(variant: Variant, example: dspy.Example) -> Done:
         }
     if trace:
         said["searches"] = _searches(trace)
-    row = Row(**described(example), **said, digest=digest_of(example))
+    row = ResultRow(**described(example), **said, digest=digest_of(example))
     return _done(scored(row, example, trace), trace)
 
 
 def failed(example: dspy.Example, error: LedgerMindError) -> Done:
     usage = error.trace.usage if error.trace else None
-    return _done(Row(**described(example), error=str(error), usage=usage), error.trace)
+    return _done(ResultRow(**described(example), error=str(error), usage=usage), error.trace)
 
 
 def described(example: dspy.Example) -> dict[str, Any]:
@@ -114,7 +115,7 @@ def columns_of(example: dspy.Example) -> dict[str, Any]:
     return {name: value for name, value in example.items() if name not in _OWN_FIELDS}
 
 
-def scored(row: Row, example: dspy.Example, trace: Trace | None) -> Row:
+def scored(row: ResultRow, example: dspy.Example, trace: Trace | None) -> ResultRow:
     """The row with every figure worked out from what was said. Needs no model."""
     said = words_of(row)
     correct = is_correct(example, said)
@@ -141,12 +142,12 @@ def scored(row: Row, example: dspy.Example, trace: Trace | None) -> Row:
     return row.model_copy(update=changes)
 
 
-def words_of(row: Row) -> str | None:
+def words_of(row: ResultRow) -> str | None:
     """What is scored: a baseline's whole reply, or LedgerMind's answer."""
     return row.answer if row.reply is None else row.reply
 
 
-def _declines(row: Row, correct: bool | None) -> bool:
+def _declines(row: ResultRow, correct: bool | None) -> bool:
     """Words such as "not shown" are an abstention, unless they are the gold answer or one of the options."""
     if correct:
         return not row.answerable
@@ -159,7 +160,7 @@ def _searches(trace: Trace) -> list[list[str]]:
     return [[hit.origin for hit in o.hits if hit.origin] for o in outputs if isinstance(o, Retrieved)]
 
 
-def _done(row: Row, trace: Trace | None) -> Done:
+def _done(row: ResultRow, trace: Trace | None) -> Done:
     if trace is None:
         return Done(row.model_dump(mode="json"))
     path = f"{TRACES}/{_file_name(row.id)}.json"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ledgermind.optimize.bench import Bench, Entrant, variant
-from ledgermind.program.errors import BudgetExhaustedError
+from ledgermind.program.base.errors import BudgetExhaustedError
 from ledgermind.program.settings import Settings
 
 # Loosening one of these makes any claim look better grounded. So only better answers can justify a change.

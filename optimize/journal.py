@@ -11,9 +11,9 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from ledgermind.program.errors import InputError, UnusableError
+from ledgermind.program.base.errors import InputError, UnusableError
 
-Line = dict[str, Any]
+JournalLine = dict[str, Any]
 
 
 class Journal:
@@ -44,7 +44,7 @@ class Journal:
         finally:
             lock.release()
 
-    def lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[JournalLine]:
         return (line for _, line in self._scan())
 
     def append(self, line: Mapping[str, Any]) -> None:
@@ -84,7 +84,7 @@ class Journal:
             with suppress(OSError):
                 draft.unlink()
 
-    def _scan(self) -> Iterator[tuple[int, Line]]:
+    def _scan(self) -> Iterator[tuple[int, JournalLine]]:
         if not self.path.exists():
             return
         offset = 0
@@ -98,7 +98,7 @@ class Journal:
                     )
                 offset += len(text)
 
-    def _at(self, offsets: Iterable[int]) -> Iterator[Line]:
+    def _at(self, offsets: Iterable[int]) -> Iterator[JournalLine]:
         with self.path.open("rb") as file:
             for offset in offsets:
                 file.seek(offset)
@@ -112,7 +112,7 @@ class Journal:
         return not last or (last.endswith(b"\n") and _parsed(last) is not None)
 
 
-def _parsed(text: bytes) -> Line | None:
+def _parsed(text: bytes) -> JournalLine | None:
     try:
         line = json.loads(text)
     except (ValueError, RecursionError):

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from ledgermind.optimize.batch import Ending, run_batch
 from ledgermind.optimize.grading import words_of
-from ledgermind.optimize.journal import Journal, Line
-from ledgermind.optimize.runs import RESULTS, Row, RunFolder
+from ledgermind.optimize.journal import Journal, JournalLine
+from ledgermind.optimize.run_records import ResultRow
+from ledgermind.optimize.runs import RESULTS, RunFolder
 from ledgermind.optimize.workers import Done, Threads
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.models.resolve import resolve_model
@@ -45,10 +46,10 @@ def judge_rows(folder: RunFolder, judge: Judge, workers: int, allowance: Allowan
     return ending
 
 
-def _graded(judge: Judge, row: Row) -> Done:
+def _graded(judge: Judge, row: ResultRow) -> Done:
     return Done({"id": row.id, "score": judge(row.example(), words_of(row))})
 
 
-def _with_score(line: Line, score: float | None) -> Line:
+def _with_score(line: JournalLine, score: float | None) -> JournalLine:
     others = {name: value for name, value in line["scores"].items() if name != "judge"}
     return line | {"scores": others if score is None else others | {"judge": score}}

@@ -12,9 +12,10 @@ from typing import Any
 
 from ledgermind.data.hard_set import HardQuestion, RunOutcomes, mine_hard_set
 from ledgermind.optimize.pairing import QuestionKey, has_its_images, question_key
-from ledgermind.optimize.runs import RESULTS, Row, RunFolder
-from ledgermind.program.errors import InputError
-from ledgermind.program.storage import write_atomically
+from ledgermind.optimize.run_records import ResultRow
+from ledgermind.optimize.runs import RESULTS, RunFolder
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import write_atomically
 
 
 def vendor_of(model: str) -> str:
@@ -74,9 +75,9 @@ def mine(
 
 def _read(
     folders: Sequence[RunFolder], vendors: Mapping[str, str]
-) -> tuple[dict[str, Row], list[RunOutcomes]]:
+) -> tuple[dict[str, ResultRow], list[RunOutcomes]]:
     ids: dict[QuestionKey, str] = {}
-    questions: dict[str, Row] = {}
+    questions: dict[str, ResultRow] = {}
     outcomes = []
     for folder in folders:
         correct = {}
@@ -93,7 +94,7 @@ def _read(
     return questions, outcomes
 
 
-def _fields(row: Row) -> dict[str, Any]:
+def _fields(row: ResultRow) -> dict[str, Any]:
     """As a line of a data file, with the question first for those who read it."""
     return {"id": row.id, "question": row.question, **row.example().toDict()}
 

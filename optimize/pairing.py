@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from ledgermind.metrics.statistics import Estimate, paired_difference
-from ledgermind.optimize.runs import Row, RunFolder
-from ledgermind.program.errors import InputError
+from ledgermind.optimize.run_records import ResultRow
+from ledgermind.optimize.runs import RunFolder
+from ledgermind.program.base.errors import InputError
 
 Pair = tuple[float | None, float | None]
 QuestionKey = tuple[str, str, str]
@@ -25,19 +26,19 @@ def run_names(folders: Sequence[RunFolder]) -> list[str]:
     return [name if counts[name] == 1 else f"{name} ({place})" for place, name in enumerate(names, 1)]
 
 
-def question_key(row: Row) -> QuestionKey:
+def question_key(row: ResultRow) -> QuestionKey:
     """An id alone is not enough: every file without ids has a `row-1`."""
     return row.id, row.question, row.digest
 
 
-def has_its_images(row: Row) -> bool:
+def has_its_images(row: ResultRow) -> bool:
     """Whether the row's paths still give the images that were asked about. One given in memory has none."""
     from ledgermind.optimize.grading import digest_of  # It loads DSPy, which `compare` does without.
 
     return all(map(os.path.isfile, row.images)) and digest_of(row.example()) == row.digest
 
 
-def shared_rows(folders: Sequence[RunFolder]) -> list[list[Row]]:
+def shared_rows(folders: Sequence[RunFolder]) -> list[list[ResultRow]]:
     """For each run, its rows of the questions that all runs completed, in one order. Warns about the rest."""
     runs = [
         {(question_key(row), row.gold): row.model_copy(update={"evidence": ()}) for row in folder.rows()}

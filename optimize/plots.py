@@ -13,16 +13,16 @@ from pathlib import Path
 from typing import Any
 
 from ledgermind.metrics.statistics import Estimate, wilson
-from ledgermind.optimize.runs import Row
-from ledgermind.program.errors import InputError, require
-from ledgermind.program.record import Record
-from ledgermind.program.storage import write_atomically
+from ledgermind.optimize.run_records import ResultRow
+from ledgermind.program.base.errors import InputError, require
+from ledgermind.program.base.record import Record
+from ledgermind.program.base.storage import write_atomically
 
 _FORMATS = (".png", ".svg", ".pdf")
 _MARKERS = "osD^v"
 
 
-class CutOff(Record):
+class CutOffPoint(Record):
     """What a run gives if it answers only at or above a confidence."""
 
     confidence: float
@@ -30,7 +30,7 @@ class CutOff(Record):
     error: Estimate
 
 
-def error_curve(rows: Iterable[Row]) -> list[CutOff]:
+def error_curve(rows: Iterable[ResultRow]) -> list[CutOffPoint]:
     """A point for each confidence, highest first. A baseline has no confidence, and so one point."""
     counts = Counter(
         (None if row.answer is None else row.confidence or 0.0, row.correct)
@@ -42,7 +42,7 @@ def error_curve(rows: Iterable[Row]) -> list[CutOff]:
         given += counts[confidence, True] + counts[confidence, False]
         wrong += counts[confidence, False]
         points.append(
-            CutOff(confidence=confidence, answered=given / counts.total(), error=wilson(wrong, given))
+            CutOffPoint(confidence=confidence, answered=given / counts.total(), error=wilson(wrong, given))
         )
     return points
 
@@ -52,7 +52,7 @@ def check_plot_path(path: str | os.PathLike[str]) -> None:
         raise InputError(f"Cannot draw a plot as {Path(path).name}. End its name in {', '.join(_FORMATS)}.")
 
 
-def plot_error_curves(curves: Mapping[str, Sequence[CutOff]], path: str | os.PathLike[str]) -> Path:
+def plot_error_curves(curves: Mapping[str, Sequence[CutOffPoint]], path: str | os.PathLike[str]) -> Path:
     """Error against share answered, a line for each run, with the 95% interval at each line's end."""
     figure = _figure(6.4, 4.2)
     axes = figure.add_subplot()

@@ -15,13 +15,13 @@ import dspy
 
 from ledgermind.metrics.replies import is_abstention
 from ledgermind.optimize.baselines import Baseline, Sitting
-from ledgermind.program.errors import UnusableError
-from ledgermind.program.grounding.calculator import ExpressionError, calculate, format_result
+from ledgermind.program.base.errors import UnusableError
 from ledgermind.program.ledger.outputs import ToolFailure
 from ledgermind.program.module import LedgerMind
+from ledgermind.program.text.calculator import ExpressionError, calculate, format_result
 from ledgermind.program.tools.crop import GRID, crop, grid_cell
 from ledgermind.program.tools.protocol import Query, Tool
-from ledgermind.program.tools.reading import read_page
+from ledgermind.program.witnesses.page_text import read_page
 
 _DESCRIPTIONS = {
     "ocr": "reads all the text in the images. No argument.",

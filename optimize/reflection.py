@@ -11,11 +11,11 @@ from typing import Any
 import dspy
 
 from ledgermind.metrics.gold import accepted_answers, is_unanswerable
-from ledgermind.program.errors import ReplyError
-from ledgermind.program.grounding.values import numbers_in
+from ledgermind.program.base.errors import ReplyError
 from ledgermind.program.models.model import Model
 from ledgermind.program.models.usage import Meter
 from ledgermind.program.module import LedgerMind
+from ledgermind.program.text.values import numbers_in
 
 MOST_CHARACTERS = 1500
 

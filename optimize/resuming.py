@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ledgermind.optimize.grading import described, digest_of
-from ledgermind.optimize.runs import INFO, RESULTS, Row, RunFolder, RunInfo
-from ledgermind.program.errors import InputError
+from ledgermind.optimize.run_records import ResultRow, RunInfo
+from ledgermind.optimize.runs import INFO, RESULTS, RunFolder
+from ledgermind.program.base.errors import InputError
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -48,7 +49,7 @@ def require_same_run(folder: RunFolder, wanted: RunInfo, questions: Sequence[dsp
     return True
 
 
-def paired(folder: RunFolder, questions: Sequence[dspy.Example]) -> Iterator[tuple[Row, dspy.Example]]:
+def paired(folder: RunFolder, questions: Sequence[dspy.Example]) -> Iterator[tuple[ResultRow, dspy.Example]]:
     """Each row with its question. Refuses a result for a question that has gone or changed."""
     positions = {example.id: position for position, example in enumerate(questions)}
     for row in folder.rows():
@@ -67,7 +68,7 @@ def paired(folder: RunFolder, questions: Sequence[dspy.Example]) -> Iterator[tup
             )
 
 
-def gold_changed(row: Row, example: dspy.Example) -> bool:
+def gold_changed(row: ResultRow, example: dspy.Example) -> bool:
     now = described(example)
     rules_differ = any(row.columns.get(name) != now["columns"].get(name) for name in _SCORING_COLUMNS)
     return rules_differ or (row.gold, row.answerable) != (now["gold"], now["answerable"])

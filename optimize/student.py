@@ -16,7 +16,7 @@ from typing import Any, TextIO, cast
 import dspy
 
 from ledgermind.optimize.bench import Bench, Trial, variant
-from ledgermind.program.errors import BudgetExhaustedError
+from ledgermind.program.base.errors import BudgetExhaustedError
 
 _MUTED: ContextVar[bool] = ContextVar("muted", default=False)
 

@@ -11,18 +11,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import get_args
 
 from ledgermind.metrics.statistics import Estimate, RunningMean
-from ledgermind.optimize.runs import Figures, Outcome, Row, Summary
+from ledgermind.optimize.run_records import Figures, ResultRow, RowOutcome, Summary
 
 NO_VALUE = "(none)"
 OWN_COLUMNS = ("answerable", "support", "reason_code", "outcome")
 """What a run can be broken down by, beside the data's columns."""
 
-_COUNTS = ("questions", *get_args(Outcome), "rightly_abstained")
+_COUNTS = ("questions", *get_args(RowOutcome), "rightly_abstained")
 _LEVELS = ("corroborated", "observed", "reasoned", "unsupported")
 UNBOUNDED = {"rc", "rd", "model_calls", "tokens", "cost", "seconds"}
 
 
-def summarise(rows: Iterable[Row], by: Sequence[str] = (), expected: int = 0) -> Summary:
+def summarise(rows: Iterable[ResultRow], by: Sequence[str] = (), expected: int = 0) -> Summary:
     """Overall, and for each value of the columns in `by`. `expected` is how many questions the run has."""
     overall = _Tally()
     groups: dict[str, defaultdict[str, _Tally]] = {column: defaultdict(_Tally) for column in by}
@@ -42,7 +42,7 @@ def summarise(rows: Iterable[Row], by: Sequence[str] = (), expected: int = 0) ->
     )
 
 
-def column_value(row: Row, column: str) -> str:
+def column_value(row: ResultRow, column: str) -> str:
     value = row.columns.get(column, getattr(row, column) if column in OWN_COLUMNS else None)
     if value is None or value == "":
         return NO_VALUE
@@ -57,7 +57,7 @@ class _Tally:
         """Figures with a value other than 0 and 1, which are means and not shares."""
         self._seconds = array("d")
 
-    def add(self, row: Row) -> None:
+    def add(self, row: ResultRow) -> None:
         self._counts.update(("questions", row.outcome))
         self._counts["rightly_abstained"] += row.outcome == "abstained" and bool(row.correct)
         if row.error:
@@ -82,7 +82,7 @@ class _Tally:
         return running.mean(0, 1) if name in self._graded else running.share()
 
 
-def figures_of(row: Row) -> Iterator[tuple[str, float | None]]:
+def figures_of(row: ResultRow) -> Iterator[tuple[str, float | None]]:
     answered = row.answer is not None
     yield "accuracy", row.correct
     yield "answered", answered

@@ -11,7 +11,8 @@ from functools import partial
 from pathlib import Path
 
 from ledgermind.optimize.plots import error_curve, plot_error_curves, plot_precision
-from ledgermind.optimize.runs import INFO, Row, RunFolder, RunInfo, Summary
+from ledgermind.optimize.run_records import ResultRow, RunInfo, Summary
+from ledgermind.optimize.runs import INFO, RunFolder
 from ledgermind.optimize.tracking_store import Store, flat_metrics, key_for, logged
 from ledgermind.optimize.tracking_traces import log_traces
 from ledgermind.program.ledger.claims import RANK
@@ -108,7 +109,7 @@ def _log_artifacts(store: Store, run_id: str, folder: RunFolder, summary: Summar
     store.log(run_id, tags={"mlflow.loggedArtifacts": [{"path": _TABLE, "type": "table"}]})
 
 
-def _write_table(rows: Iterable[Row], path: Path) -> None:
+def _write_table(rows: Iterable[ResultRow], path: Path) -> None:
     """What `log_table` writes, but a row at a time, and in place of an earlier table instead of after it."""
     with path.open("w", encoding="utf-8") as file:
         file.write(f'{{"columns": {json.dumps([*_COLUMNS, "ucr", "gdr", "model_calls"])}, "data": [')

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from itertools import count
 from typing import Any
 
-from ledgermind.optimize.runs import Row
+from ledgermind.optimize.run_records import ResultRow
 from ledgermind.program.ledger.events import Claimed, ModelCalled, Repaired, Routed, ToolCalled
 from ledgermind.program.ledger.outputs import ToolFailure
 from ledgermind.program.ledger.trace import Trace, Usage
@@ -31,7 +31,7 @@ _RESULT = {
 
 
 @dataclass
-class Step:
+class SpanDraft:
     name: str
     kind: str
     """One of MLflow's span types."""
@@ -41,17 +41,17 @@ class Step:
     outputs: dict[str, Any] = field(default_factory=dict)
     error: str | None = None
     spent: Usage | ModelCalled | None = None
-    children: list[Step] = field(default_factory=list)
+    children: list[SpanDraft] = field(default_factory=list)
 
     @property
     def start(self) -> datetime:
         return self.end - timedelta(seconds=self.seconds)
 
 
-def question_step(row: Row, trace: Trace | None, run_start: datetime) -> Step:
+def question_step(row: ResultRow, trace: Trace | None, run_start: datetime) -> SpanDraft:
     """The whole question, with its steps inside. A baseline has none, and is dated by its run."""
     seconds = row.usage.seconds if row.usage else 0.0
-    root = Step(
+    root = SpanDraft(
         "question",
         "AGENT",
         end=run_start + timedelta(seconds=seconds),
@@ -71,13 +71,13 @@ def question_step(row: Row, trace: Trace | None, run_start: datetime) -> Step:
     return root
 
 
-def _steps(trace: Trace) -> list[Step]:
-    steps: list[Step] = []
-    latest: dict[str, Step] = {}
+def _steps(trace: Trace) -> list[SpanDraft]:
+    steps: list[SpanDraft] = []
+    latest: dict[str, SpanDraft] = {}
     for event in trace.events:
         match event:
             case ModelCalled():
-                latest[event.stage] = Step(
+                latest[event.stage] = SpanDraft(
                     event.stage, "LLM", event.at, event.seconds, outputs={"calls": event.calls}, spent=event
                 )
                 steps.append(latest[event.stage])
@@ -96,19 +96,19 @@ def _claim(trace: Trace, event: Claimed) -> dict[str, Any]:
     return {"text": claim.text, "cites": claim.citations, **verdict}
 
 
-def _tool(trace: Trace, event: ToolCalled) -> Step:
+def _tool(trace: Trace, event: ToolCalled) -> SpanDraft:
     facts: dict[str, Any] = {}
     for entry in [trace.state.entries[name] for name in event.facts][:_MAX_FACTS]:
         facts[entry.id] = entry.text if entry.active else f"{entry.text} ({entry.status})"
     if len(event.facts) > _MAX_FACTS:
         facts["not shown"] = len(event.facts) - _MAX_FACTS
     error = event.output.message if isinstance(event.output, ToolFailure) else None
-    return Step(event.tool, "TOOL", event.at, event.seconds, dict(event.arguments), facts, error)
+    return SpanDraft(event.tool, "TOOL", event.at, event.seconds, dict(event.arguments), facts, error)
 
 
-def _repair(event: Repaired, earlier: list[Step]) -> Step:
+def _repair(event: Repaired, earlier: list[SpanDraft]) -> SpanDraft:
     """A repair is recorded after the calls that it made, and takes them from `earlier` as its children."""
-    repair = Step(
+    repair = SpanDraft(
         f"repair: {event.operator}",
         "CHAIN",
         event.at,
@@ -121,13 +121,15 @@ def _repair(event: Repaired, earlier: list[Step]) -> Step:
     return repair
 
 
-def spans(root: Step, trace_id: str) -> list[Any]:
+def spans(root: SpanDraft, trace_id: str) -> list[Any]:
     from mlflow.entities import Span
 
     return [Span.from_dict(span) for span in _flattened(root, trace_id, None, count(1))]
 
 
-def _flattened(step: Step, trace_id: str, parent: str | None, ids: Iterator[int]) -> Iterator[dict[str, Any]]:
+def _flattened(
+    step: SpanDraft, trace_id: str, parent: str | None, ids: Iterator[int]
+) -> Iterator[dict[str, Any]]:
     span_id = f"{next(ids):016x}"
     attributes: dict[str, Any] = {
         "mlflow.traceRequestId": trace_id,

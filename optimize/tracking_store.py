@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ledgermind.metrics.statistics import Estimate
-from ledgermind.program.errors import require
+from ledgermind.program.base.errors import require
 
 DEFAULT_EXPERIMENT = "ledgermind"
 

@@ -13,8 +13,9 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from ledgermind.optimize.runs import Row, RunFolder
-from ledgermind.optimize.tracking_spans import Step, question_step, spans
+from ledgermind.optimize.run_records import ResultRow
+from ledgermind.optimize.runs import RunFolder
+from ledgermind.optimize.tracking_spans import SpanDraft, question_step, spans
 from ledgermind.optimize.tracking_store import Store
 
 _BATCH = 25
@@ -29,7 +30,7 @@ def log_traces(store: Store, run_id: str, folder: RunFolder) -> None:
     _delete(store, (trace_id for trace_id, whole in is_whole.items() if not whole))
     outdated = {trace_id for trace_id, whole in is_whole.items() if whole}
 
-    def missing() -> Iterator[tuple[str, Row]]:
+    def missing() -> Iterator[tuple[str, ResultRow]]:
         for row in folder.rows():
             trace_id = f"tr-{hashlib.sha256(f'{run_id} {row!r}'.encode()).hexdigest()[:32]}"
             if trace_id not in outdated:
@@ -64,7 +65,7 @@ def _logged(store: Store, run_id: str) -> Iterator[tuple[str, bool]]:
             return
 
 
-def _send(store: Store, run_id: str, folder: RunFolder, batch: dict[str, Row]) -> None:
+def _send(store: Store, run_id: str, folder: RunFolder, batch: dict[str, ResultRow]) -> None:
     from mlflow.entities import TraceData
     from mlflow.tracing.client import TracingClient
 
@@ -81,7 +82,7 @@ def _send(store: Store, run_id: str, folder: RunFolder, batch: dict[str, Row]) -
         client.set_trace_tag(info.trace_id, _SPANS_LOCATION, "ARTIFACT_REPO")
 
 
-def _info(store: Store, run_id: str, trace_id: str, row: Row, root: Step) -> Any:
+def _info(store: Store, run_id: str, trace_id: str, row: ResultRow, root: SpanDraft) -> Any:
     from mlflow.entities import TraceInfo, TraceLocation, TraceState
 
     tags = {
@@ -110,7 +111,7 @@ def _info(store: Store, run_id: str, trace_id: str, row: Row, root: Step) -> Any
     )
 
 
-def _assessments(row: Row, trace_id: str) -> list[Any]:
+def _assessments(row: ResultRow, trace_id: str) -> list[Any]:
     from mlflow.entities import Expectation, Feedback
 
     scores = {

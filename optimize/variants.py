@@ -13,9 +13,9 @@ import dspy
 
 from ledgermind.optimize.baselines import Bare, Baseline, ChainOfThought
 from ledgermind.optimize.react import ReAct
-from ledgermind.optimize.runs import RunInfo
+from ledgermind.optimize.run_records import RunInfo
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.configuration import fingerprint
-from ledgermind.program.errors import InputError
 from ledgermind.program.models.allowance import Allowance, spending
 from ledgermind.program.models.model import Model
 from ledgermind.program.models.resolve import resolve_model
@@ -77,7 +77,7 @@ def make_variant(program: dspy.Module, name: str | None = None) -> Variant:
         raise InputError(f"The program is a {type(program).__name__}. Pass a LedgerMind() or a dspy.Module.")
     name = checked_name(name)
     core = _core(program)
-    model = resolve_model(core.chosen_lm() if core else None)
+    model = resolve_model(core.get_lm() if core else None)
     if not isinstance(program, LedgerMind):
         if name != DEFAULT:
             raise InputError(f"The variant {name} is made from a LedgerMind. Pass one, or leave variant out.")

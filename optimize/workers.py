@@ -9,7 +9,7 @@ from contextvars import copy_context
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.models.allowance import Allowance, spending
 
 Item = TypeVar("Item")

@@ -12,8 +12,8 @@ import dspy
 from dspy.predict.parameter import Parameter
 from pydantic import ValidationError
 
-from ledgermind.program.errors import InputError
-from ledgermind.program.record import Record
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.record import Record
 from ledgermind.program.settings import Settings
 
 FORMAT = 1

@@ -11,24 +11,24 @@ from typing import Any, Self
 
 import dspy
 
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import write_atomically
 from ledgermind.program.configuration import FORMAT, Calibration, Configuration, fields_of, fingerprint
-from ledgermind.program.dispatch import understand
-from ledgermind.program.errors import InputError
 from ledgermind.program.extraction.declarations import Fields
 from ledgermind.program.extraction.document import extract_document
 from ledgermind.program.extraction.results import Extraction
 from ledgermind.program.ledger.ledger import Clock, system_clock
 from ledgermind.program.ledger.trace import Trace
-from ledgermind.program.lifecycle import finish, is_corroborated, start, supervised
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.result import Result
-from ledgermind.program.run import Run
 from ledgermind.program.settings import Settings
 from ledgermind.program.steps import answering, looking, reasoning, searching
-from ledgermind.program.storage import write_atomically
-from ledgermind.program.tools.ocr import OcrEngine
+from ledgermind.program.steps.lifecycle import finish, is_corroborated, start, supervised
+from ledgermind.program.steps.run import Run
+from ledgermind.program.text.question import understand
 from ledgermind.program.tools.protocol import Tool
+from ledgermind.program.witnesses.ocr.engine import OcrEngine
 from ledgermind.signatures import stages
 from ledgermind.signatures.extraction import ExtractFields
 
@@ -102,7 +102,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         """
         run = start(self, understand(question, options, self.settings), images, pages)
         with supervised(run):
-            if run.route.full:
+            if run.on_full_path:
                 self.full_path(run)
             else:
                 self.direct_path(run)
@@ -122,9 +122,9 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         plan = looking.plan(run)
         check_and_act(run, deciding=False)
         looking.observe(run, plan)
-        searches = searching.searches(run) if run.route.knowledge else []
+        searches = searching.searches(run) if run.question.needs_knowledge else []
         looking.prefer_zoomed(run, run.use(*looking.zoomed_reading(run), *searches))
-        if searches and run.route.deep:
+        if searches and run.question.is_deep:
             searching.search_deeper(run)
         check_and_act(run, deciding=False)
         reasoning.reason(run)
@@ -170,12 +170,11 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         """Changes when an instruction, a demo or a setting does."""
         return fingerprint(self.stages, self.settings)
 
-    def chosen_lm(self) -> dspy.BaseLM:
+    def get_lm(self) -> dspy.BaseLM:
         """The model that a question would get now."""
         return resolve_model(self.lm or self.answer.lm).lm
 
-    def get_lm(self) -> dspy.BaseLM:
-        return self.chosen_lm()
+    chosen_lm = get_lm
 
     def set_lm(self, lm: str | dspy.BaseLM | None) -> None:
         """One model serves every stage, so this is the same as `lm=`."""

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError
 
-from ledgermind.program.documents.limits import Limits
-from ledgermind.program.errors import InputError
-from ledgermind.program.record import Record
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.limits import Limits
+from ledgermind.program.base.record import Record
 
 Part = Literal["ledger", "typed-repair", "checks", "dual-read", "dispatcher"]
 RouteReason = Literal[

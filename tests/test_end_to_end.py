@@ -18,7 +18,7 @@ from PIL.ImageDraw import Draw
 
 from ledgermind import LedgerMind
 from ledgermind.cli import main
-from ledgermind.program.geometry import Box
+from ledgermind.program.base.geometry import Box
 from support import traces
 from support.extracting import fields_reply
 from support.pages import TOTAL_BOX, encoded, receipt

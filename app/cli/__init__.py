@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from cyclopts import App, CycloptsError, Parameter
 
 from ledgermind.cli.terminal import complain
-from ledgermind.program.errors import LedgerMindError
+from ledgermind.program.base.errors import LedgerMindError
 
 _COMMANDS = {
     "ask": "Answer a question about images or documents.",

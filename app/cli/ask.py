@@ -11,8 +11,8 @@ from cyclopts import Parameter
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.cli.outputs import require_free
 from ledgermind.cli.terminal import complain, note, place, show, show_json
-from ledgermind.program.errors import LedgerMindError, UnusableError
-from ledgermind.program.progress import watching
+from ledgermind.program.base.errors import LedgerMindError, UnusableError
+from ledgermind.program.base.progress import watching
 
 if TYPE_CHECKING:
     from ledgermind.program.result import Result
@@ -56,8 +56,8 @@ def run(
         trace: Save the whole record here, for verify and report.
         report: Save a web page that shows the evidence here.
     """
-    from ledgermind.program.dispatch import understand
     from ledgermind.program.documents.loading import load_pages
+    from ledgermind.program.text.question import understand
 
     # Bad input is refused before the model is announced or loaded.
     for out in filter(None, (trace, report)):

@@ -5,7 +5,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from ledgermind.cli.terminal import place, show, show_json
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 
 def run(

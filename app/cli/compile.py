@@ -11,7 +11,7 @@ from ledgermind.cli.eval import DataOptions
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.cli.outputs import require_free
 from ledgermind.cli.terminal import note, show, show_json
-from ledgermind.program.errors import BudgetExhaustedError, InputError, ModelError
+from ledgermind.program.base.errors import BudgetExhaustedError, InputError, ModelError
 
 if TYPE_CHECKING:
     from ledgermind.metrics.statistics import Estimate

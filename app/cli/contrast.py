@@ -11,7 +11,7 @@ from ledgermind.cli.terminal import plain
 
 if TYPE_CHECKING:
     from ledgermind.metrics.statistics import Estimate
-    from ledgermind.optimize.comparison import Standing
+    from ledgermind.optimize.comparison import RunStanding
 
 # The others are shares, shown in percent.
 _DECIMALS = {
@@ -27,7 +27,7 @@ _DECIMALS = {
 }
 
 
-def contrast(title: str, names: Sequence[str], runs: Sequence[Standing], metrics: Iterable[str]) -> str:
+def contrast(title: str, names: Sequence[str], runs: Sequence[RunStanding], metrics: Iterable[str]) -> str:
     """A line for each of `metrics` that any run has: every run's figure, then each later run's difference."""
     rows = [[title, *names, *(["difference"] if len(names) == 2 else [f"Δ {name}" for name in names[1:]])]]
     for metric in metrics:

@@ -15,7 +15,7 @@ from ledgermind.cli.figures import describe_forecast, describe_summary
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.cli.progress import ProgressDisplay
 from ledgermind.cli.terminal import note, show, show_json
-from ledgermind.program.errors import BudgetExhaustedError, InputError, UnusableError
+from ledgermind.program.base.errors import BudgetExhaustedError, InputError, UnusableError
 
 if TYPE_CHECKING:
     import dspy

@@ -10,7 +10,7 @@ from ledgermind.cli.eval import LimitOptions
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.cli.progress import ProgressDisplay
 from ledgermind.cli.terminal import note, show
-from ledgermind.program.errors import LedgerMindError
+from ledgermind.program.base.errors import LedgerMindError
 
 _NO_LIMITS = LimitOptions()
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ledgermind.metrics.statistics import Estimate
     from ledgermind.optimize.estimate import Forecast
-    from ledgermind.optimize.runs import Summary
+    from ledgermind.optimize.run_records import Summary
 
 _NUMBERS = {
     "rc": "{:.2f}",

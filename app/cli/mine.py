@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ledgermind.cli.terminal import note, show
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 
 def run(

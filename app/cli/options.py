@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 if TYPE_CHECKING:
     from ledgermind.program.module import LedgerMind

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 
 def require_free(out: Path, *inputs: str | Path) -> None:

@@ -8,7 +8,7 @@ from cyclopts import Parameter
 
 from ledgermind.cli.outputs import require_free
 from ledgermind.cli.terminal import complain, note, show
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 
 def run(source: Path, /, *files: Path, out: Annotated[Path, Parameter(name=["--out", "-o"])]) -> int:
@@ -46,7 +46,7 @@ def _of_run(folder: Path, files: Sequence[Path], out: Path) -> Path:
 
 def _of_trace(path: Path, files: Sequence[Path], out: Path) -> Path:
     from ledgermind.program.ledger.trace import Trace
-    from ledgermind.program.ledger.verification import verify
+    from ledgermind.program.support.verifying.verification import verify
     from ledgermind.report.originals import namesakes, pages_in
     from ledgermind.report.page import write_report
 

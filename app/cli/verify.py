@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ledgermind.cli.terminal import show, show_json
 
 if TYPE_CHECKING:
-    from ledgermind.program.ledger.verification import Verification
+    from ledgermind.program.support.verifying.verification import Verification
 
 _HEADLINES = {
     "verified": "Verified. The trace is intact, and repeating its checks gives the same result.",
@@ -28,7 +28,7 @@ def run(trace: Path, /, *files: Path, json: bool = False) -> int:
         files: The images or PDFs, to check that they are the ones that were asked about.
         json: Print the result as JSON.
     """
-    from ledgermind.program.ledger.verification import verify
+    from ledgermind.program.support.verifying.verification import verify
 
     verification = verify(trace, files)
     if json:

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from ledgermind.program.geometry import Box
-from ledgermind.program.grounding.records import Failure
-from ledgermind.program.ledger.claims import Outcome, Question
+from ledgermind.program.base.geometry import Box
+from ledgermind.program.grounding.verdicts import Failure
+from ledgermind.program.ledger.claims import Outcome
 from ledgermind.program.ledger.events import Concluded, ToolCalled
 from ledgermind.program.ledger.outputs import Calculation
 from ledgermind.program.ledger.state import State
 from ledgermind.program.ledger.trace import Trace
+from ledgermind.program.text.question import Question
 from ledgermind.report.wording import REVIEW, Rating, rating_of
 
 Pieces = list[tuple[str, bool]]
@@ -30,7 +31,7 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class Finding:
+class ShownAnswer:
     key: str
     question: Question
     outcome: Outcome
@@ -41,7 +42,7 @@ class Finding:
     links: tuple[str, ...]
 
 
-def findings_of(trace: Trace, review: Mapping[str, str] | None) -> Iterator[Finding]:
+def findings_of(trace: Trace, review: Mapping[str, str] | None) -> Iterator[ShownAnswer]:
     state = trace.state
     outcomes = {event.question or state.question: event.outcome for event in trace.of(Concluded)}
     doubts = _broken_rules(trace, outcomes) if review is None else review
@@ -51,7 +52,7 @@ def findings_of(trace: Trace, review: Mapping[str, str] | None) -> Iterator[Find
         marks = list(_marks(outcome, failures, state))
         rating, doubt = rating_of(outcome), doubts.get(question.field or "")
         links = (*(cited.id for cited in outcome.evidence), *(mark.entry for mark in marks), outcome.decision)
-        yield Finding(
+        yield ShownAnswer(
             key=f"f{number}",
             question=question,
             outcome=outcome,

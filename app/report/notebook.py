@@ -5,9 +5,9 @@ from contextlib import suppress
 from html import escape
 from pathlib import Path
 
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
-from ledgermind.program.errors import InputError
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.report.originals import pages_in
 from ledgermind.report.rendering import render

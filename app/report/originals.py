@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from ledgermind.program.base.digests import digest_of
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
-from ledgermind.program.errors import InputError
-from ledgermind.program.ledger.digests import digest_of
 from ledgermind.program.ledger.events import PageOpened
 from ledgermind.program.ledger.trace import Trace
 

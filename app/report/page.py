@@ -4,9 +4,9 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from ledgermind.program.base.storage import write_atomically
 from ledgermind.program.documents.page import Page
 from ledgermind.program.ledger.trace import Trace
-from ledgermind.program.storage import write_atomically
 from ledgermind.report.rendering import render
 from ledgermind.report.view import TraceView
 

@@ -8,7 +8,7 @@ from importlib.resources import files
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
-from ledgermind.program.ledger.claims import option_letter
+from ledgermind.program.text.question import option_letter
 from ledgermind.report import wording
 
 _WEB_ADDRESS = re.compile(r"https?://\S+", re.IGNORECASE)

@@ -9,9 +9,10 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
-from ledgermind.optimize.runs import Row, RunFolder
-from ledgermind.program.errors import InputError
-from ledgermind.program.storage import write_atomically
+from ledgermind.optimize.run_records import ResultRow
+from ledgermind.optimize.runs import RunFolder
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import write_atomically
 from ledgermind.report import wording
 from ledgermind.report.originals import first_pages, namesakes, pages_in
 from ledgermind.report.rendering import render
@@ -28,7 +29,7 @@ _MOST_THREADS = 8
 @dataclass(frozen=True)
 class Listed:
     number: int
-    row: Row
+    row: ResultRow
     outcome: str
     support: Rating | None
     link: str
@@ -59,13 +60,13 @@ def write_run_report(
     return write_atomically(out, page)
 
 
-def _in_parallel(work: Callable[[int, Row], Listed], rows: list[Row]) -> Iterator[Listed]:
+def _in_parallel(work: Callable[[int, ResultRow], Listed], rows: list[ResultRow]) -> Iterator[Listed]:
     """Most of the time goes to decoding and encoding pictures, which other threads can do meanwhile."""
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
         yield from pool.map(work, range(1, len(rows) + 1), rows)
 
 
-def _listed(run: RunFolder, out: Path, folder: Path | None, number: int, row: Row) -> Listed:
+def _listed(run: RunFolder, out: Path, folder: Path | None, number: int, row: ResultRow) -> Listed:
     outcome = "rightly_abstained" if row.outcome == "abstained" and row.correct else row.outcome
     support = None if row.support is None else wording.rating_for(row.support, row.reason_code)
     values = {"row": row, "outcome": outcome, "support": support, **_audit(run, row)}
@@ -76,7 +77,7 @@ def _listed(run: RunFolder, out: Path, folder: Path | None, number: int, row: Ro
     return Listed(number, row, outcome, support, quote(f"{folder.name}/{file.name}"), "")
 
 
-def _audit(run: RunFolder, row: Row) -> dict[str, object]:
+def _audit(run: RunFolder, row: ResultRow) -> dict[str, object]:
     """A baseline has no trace, and one lost trace does not cost the page."""
     files = [Path(image) for image in row.images]
     try:

@@ -5,8 +5,8 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.page import Page, scaled_size
-from ledgermind.program.geometry import Box
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.events import PageOpened
 from ledgermind.program.ledger.state import State
@@ -21,7 +21,7 @@ _CLOSE_UP_LINES = 11
 
 
 @dataclass(frozen=True)
-class Sheet:
+class PageSheet:
     number: int
     title: str
     view: Box
@@ -40,7 +40,7 @@ class Sheet:
         return window.intersection(self.view)
 
 
-def sheets_of(state: State, pages: Sequence[Page]) -> dict[int, Sheet]:
+def sheets_of(state: State, pages: Sequence[Page]) -> dict[int, PageSheet]:
     """A page is known by its content, so that boxes are never drawn on another picture of the same name."""
     at_hand = {(page.digest, page.file_page): page for page in pages}
     return {
@@ -54,18 +54,18 @@ def sheets_of(state: State, pages: Sequence[Page]) -> dict[int, Sheet]:
     }
 
 
-def bare_sheet(page: Page) -> Sheet:
+def bare_sheet(page: Page) -> PageSheet:
     """A page that no trace knows."""
-    return Sheet(page.number, page.name, page.box, _jpeg(page, page.box), [])
+    return PageSheet(page.number, page.name, page.box, _jpeg(page, page.box), [])
 
 
-def _sheet(opened: PageOpened, title: str, page: Page | None, entries: list[Entry]) -> Sheet:
+def _sheet(opened: PageOpened, title: str, page: Page | None, entries: list[Entry]) -> PageSheet:
     if page is None:
-        return Sheet(opened.number, title, Box(0, 0, *opened.size), None, entries)
+        return PageSheet(opened.number, title, Box(0, 0, *opened.size), None, entries)
     page = page.turned(opened.turn - page.turn)
     content = Box.around([page.content_box, *(entry.box for entry in entries if entry.box)])
     view = content.intersection(page.box) if content.area < _MOSTLY_MARGIN * page.box.area else page.box
-    return Sheet(opened.number, title, view, _jpeg(page, view), entries)
+    return PageSheet(opened.number, title, view, _jpeg(page, view), entries)
 
 
 def _jpeg(page: Page, view: Box) -> str:

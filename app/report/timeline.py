@@ -18,7 +18,7 @@ _WITNESS: dict[str, tuple[str, Tone]] = {
 
 
 @dataclass(frozen=True)
-class Step:
+class TimelineStep:
     title: str
     detail: str = ""
     quote: str = ""
@@ -30,7 +30,7 @@ class Step:
     repair: bool = False
 
 
-def timeline(trace: Trace) -> Iterator[tuple[float, Step]]:
+def timeline(trace: Trace) -> Iterator[tuple[float, TimelineStep]]:
     """Each step, with the seconds from the start to its end."""
     audits: dict[str, Audit] = {}
     told: set[str] = set()
@@ -50,18 +50,18 @@ def timeline(trace: Trace) -> Iterator[tuple[float, Step]]:
             )
 
 
-def _step(event: events.Event, state: State) -> Step | None:
+def _step(event: events.Event, state: State) -> TimelineStep | None:
     match event:
         case events.Routed(path="full"):
-            return Step("Went on step by step")
+            return TimelineStep("Went on step by step")
         case events.ModelCalled():
             cost = f"{counted(event.calls, 'call')}, {counted(event.tokens, 'token')}"
-            return Step(f"Asked the model: {wording.stage(event.stage)}", aside=cost)
+            return TimelineStep(f"Asked the model: {wording.stage(event.stage)}", aside=cost)
         case events.ToolCalled():
             return _tool(event, state)
         case events.Witnessed() if event.outcome in _WITNESS and event.entry in state.entries:
             title, tone = _WITNESS[event.outcome]
-            return Step(
+            return TimelineStep(
                 title, quote=state.entries[event.entry].text, tone=tone, about=(event.entry, *event.by)
             )
         case events.StatusChanged():
@@ -69,7 +69,7 @@ def _step(event: events.Event, state: State) -> Step | None:
         case events.Repaired():
             result = "Held" if event.grounded else "Still open"
             cost = "" if event.operator == "abstain" else f"{result} · {counted(event.cost, 'call')}"
-            return Step(
+            return TimelineStep(
                 f"Repair: {wording.repair(event.action)}", f"Why: {event.cause}", aside=cost, repair=True
             )
         case events.Concluded(question=None):
@@ -77,51 +77,59 @@ def _step(event: events.Event, state: State) -> Step | None:
                 wording.rating_of(event.outcome),
                 tuple(cited.id for cited in event.outcome.evidence),
             )
-            return Step("Finished", "", event.outcome.answer or "", rating.tone, about, rating.title)
+            return TimelineStep("Finished", "", event.outcome.answer or "", rating.tone, about, rating.title)
         case events.Failed():
-            return Step("Stopped by an error", event.error, tone="bad")
+            return TimelineStep("Stopped by an error", event.error, tone="bad")
     return None
 
 
-def _tool(call: events.ToolCalled, state: State) -> Step:
+def _tool(call: events.ToolCalled, state: State) -> TimelineStep:
     output, found = call.output, tuple(call.facts)
     match output:
         case outputs.TextRead(region=None):
             lines = counted(len(found), "line") + (", unclear" if output.legibility == "unclear" else "")
             page = state.pages[output.page]
-            return Step(f"Read the text of {wording.page(page, state.pages.values())}", aside=lines)
+            return TimelineStep(f"Read the text of {wording.page(page, state.pages.values())}", aside=lines)
         case outputs.TextRead():
-            return Step("Read a place again, enlarged", quote=" ".join(call.facts.values()), about=found)
+            return TimelineStep(
+                "Read a place again, enlarged", quote=" ".join(call.facts.values()), about=found
+            )
         case outputs.CropRead():
-            return Step("The model read a close-up", quote=", then ".join(output.readings), about=found)
+            return TimelineStep(
+                "The model read a close-up", quote=", then ".join(output.readings), about=found
+            )
         case outputs.Retrieved():
             query = str(call.arguments.get("query", ""))
-            return Step(f"Asked {call.tool}", quote=query, about=found, aside=counted(len(found), "result"))
+            return TimelineStep(
+                f"Asked {call.tool}", quote=query, about=found, aside=counted(len(found), "result")
+            )
         case outputs.Observed():
-            return Step(f"Noted {counted(len(found), 'thing')} that the model saw", about=found)
+            return TimelineStep(f"Noted {counted(len(found), 'thing')} that the model saw", about=found)
         case outputs.Calculation():
-            return Step("Calculated", quote=" ".join(call.facts.values()), about=(*found, *output.operands))
+            return TimelineStep(
+                "Calculated", quote=" ".join(call.facts.values()), about=(*found, *output.operands)
+            )
         case outputs.ToolFailure():
-            return Step(f"{call.tool} failed", output.message, tone="bad")
-    return Step("Made a plan", "; ".join(output.text.splitlines()))
+            return TimelineStep(f"{call.tool} failed", output.message, tone="bad")
+    return TimelineStep("Made a plan", "; ".join(output.text.splitlines()))
 
 
-def _status(change: events.StatusChanged, state: State) -> Step:
+def _status(change: events.StatusChanged, state: State) -> TimelineStep:
     verb = {"active": "Kept", "stale": "Retired", "conflicted": "Disputed", "dropped": "Dropped"}
     successor = change.superseded_by
     title = (
         f"Replaced {change.entry} by {successor}" if successor else f"{verb[change.status]} {change.entry}"
     )
-    return Step(title, change.reason, state.entries[change.entry].text, about=(change.entry,))
+    return TimelineStep(title, change.reason, state.entries[change.entry].text, about=(change.entry,))
 
 
-def _audit(event: events.Audited, before: Audit | None, state: State) -> Step | None:
+def _audit(event: events.Audited, before: Audit | None, state: State) -> TimelineStep | None:
     claim, audit = state.claims.get(event.claim), event.audit
     if claim is None or (before and before.support == audit.support):
         return None
     rating = wording.rating_of_claim(claim, audit)
     subject = "answer" if claim.role == "decision" else "step"
     title = f"{'Rechecked' if before else 'Checked'} {subject} {claim.id}"
-    return Step(
+    return TimelineStep(
         title, "" if audit.holds else audit.reason, claim.text, rating.tone, (claim.id,), rating.title
     )

@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.page import Page
-from ledgermind.program.geometry import Box
-from ledgermind.program.ledger.claims import Audit, Claim, Question
+from ledgermind.program.ledger.claims import Audit, Claim
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.events import Failed
 from ledgermind.program.ledger.state import State
 from ledgermind.program.ledger.trace import Trace
-from ledgermind.report.findings import Finding, Pieces, findings_of, mark_failures
-from ledgermind.report.sheets import Sheet, sheets_of
+from ledgermind.program.text.question import Question
+from ledgermind.report.findings import Pieces, ShownAnswer, findings_of, mark_failures
+from ledgermind.report.sheets import PageSheet, sheets_of
 from ledgermind.report.timeline import timeline
 from ledgermind.report.wording import REVIEW, UNFINISHED, Rating, rating_of_all
 
@@ -71,7 +72,7 @@ class TraceView:
         """What lights up with an entry: the claims and outcomes that rest on it, and its witnesses."""
         return [*self._users.get(entry.id, ()), *entry.confirmed_by, *entry.disputed_by, *entry.parents]
 
-    def close_up(self, finding: Finding) -> tuple[Sheet, Box] | None:
+    def close_up(self, finding: ShownAnswer) -> tuple[PageSheet, Box] | None:
         """A window on the first page with evidence for the finding."""
         if not finding.marks:
             return None
@@ -79,7 +80,7 @@ class TraceView:
         rows = Box.around(mark.row for mark in finding.marks if mark.page == sheet.number)
         return sheet, sheet.around(rows, line=min(mark.row.height for mark in finding.marks))
 
-    def strip(self, finding: Finding) -> tuple[Sheet, Box] | None:
+    def strip(self, finding: ShownAnswer) -> tuple[PageSheet, Box] | None:
         """A window on the value alone, which may run over several lines."""
         if not finding.marks:
             return None

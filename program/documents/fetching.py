@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import BinaryIO
 from urllib.parse import unquote, unquote_to_bytes, urlsplit
 
-from ledgermind.program.documents.limits import Limits
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.limits import Limits
 
 _SILENCE_SECONDS = 15
 _CHUNK_BYTES = 1 << 20

@@ -12,11 +12,11 @@ from typing import BinaryIO, Protocol, cast
 
 from PIL import Image
 
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.limits import Limits
 from ledgermind.program.documents import fetching
-from ledgermind.program.documents.limits import Limits
-from ledgermind.program.documents.page import Page, Source
+from ledgermind.program.documents.page import Page, PixelSource
 from ledgermind.program.documents.raster import ImageReader, MemoryImage
-from ledgermind.program.errors import InputError
 
 _DEFAULT_LIMITS = Limits()
 _PAGE_RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:([-–])\s*([0-9]{1,9})?\s*)?")
@@ -25,7 +25,7 @@ _PAGE_RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:([-–])\s*([0-9]{1,9})?\s*)?")
 class _Reader(Protocol):
     page_count: int
 
-    def page(self, index: int) -> Source: ...
+    def page(self, index: int) -> PixelSource: ...
 
 
 def load_pages(images: object, *, pages: str | None = None, limits: Limits = _DEFAULT_LIMITS) -> list[Page]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from ledgermind.program.geometry import Box
+from ledgermind.program.base.geometry import Box
 
 _INK_CONTRAST, _FAINT_CONTRAST = 24, 12
 _SPECK_WEIGHT = 800

@@ -9,9 +9,9 @@ from typing import Protocol
 
 from PIL import Image
 
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.memo import ImageMemo
-from ledgermind.program.errors import InputError
-from ledgermind.program.geometry import Box
 
 _SURVEY_PIXELS = 700_000
 _CONTENT_MARGIN = 0.03
@@ -21,7 +21,7 @@ _PREVIEW_PIXELS = 8_000_000
 _surveys = ImageMemo(max_pixels=8 * _SURVEY_PIXELS)
 
 
-class Source(Protocol):
+class PixelSource(Protocol):
     """Pixels as the file says to display them."""
 
     @property
@@ -52,7 +52,7 @@ class Page:
     """SHA-256 of the file's bytes, or of the pixels of a PIL image."""
     file_page: int
     """From 1, within its file."""
-    source: Source = field(repr=False, compare=False)
+    source: PixelSource = field(repr=False, compare=False)
     turn: float = 0.0
     """Degrees anticlockwise beyond the file's own EXIF or PDF rotation: 0, 90, 180 or 270."""
     _kept: _Kept = field(default_factory=_Kept, repr=False, compare=False)

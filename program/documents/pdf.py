@@ -11,8 +11,8 @@ from typing import Any
 import pypdfium2 as pdfium
 from PIL import Image
 
-from ledgermind.program.errors import InputError
-from ledgermind.program.geometry import Box
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.geometry import Box
 
 _PIXELS_PER_POINT = 200 / 72
 _MAX_PIXELS = 16_000_000

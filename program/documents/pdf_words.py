@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from pypdfium2 import raw
 
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.page import scaled_size
 from ledgermind.program.documents.pdf import PdfPage, draw
-from ledgermind.program.geometry import Box
 
 _INK_CONTRAST = 32
 _MAX_PIXELS = 4_000_000

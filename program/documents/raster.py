@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 
 from PIL import ExifTags, Image, ImageFile, ImageOps
 
+from ledgermind.program.base.errors import InputError, LedgerMindError, UnusableError
+from ledgermind.program.base.geometry import Box
+from ledgermind.program.base.limits import Limits
 from ledgermind.program.documents.colour import flatten
-from ledgermind.program.documents.limits import Limits
 from ledgermind.program.documents.memo import ImageMemo
-from ledgermind.program.errors import InputError, LedgerMindError, UnusableError
-from ledgermind.program.geometry import Box
 
 # Pillow knows more formats, but some of those start other programs.
 _FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "TIFF", "BMP", "AVIF", "JPEG2000", "PPM")

@@ -7,17 +7,18 @@ from dataclasses import dataclass, replace
 
 from ledgermind.program.extraction.asking import page_of
 from ledgermind.program.extraction.results import FieldResult
-from ledgermind.program.extraction.rules import Rule, Trial
+from ledgermind.program.extraction.rules import FieldRule, RuleTrial
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.tables import PlacedTable
 from ledgermind.program.extraction.values import WrongTypeError, typed_value
-from ledgermind.program.grounding.evidence import needle_of
-from ledgermind.program.grounding.questions import find_label
-from ledgermind.program.grounding.values import AmbiguousValueError
-from ledgermind.program.ledger.claims import RANK, Outcome, Question
-from ledgermind.program.ledger.conclusion import conclude
+from ledgermind.program.grounding.labels import find_label
+from ledgermind.program.ledger.claims import RANK, Outcome
 from ledgermind.program.ledger.outputs import Calculation
-from ledgermind.program.run import Run
+from ledgermind.program.steps.run import Run
+from ledgermind.program.support.conclusion import conclude
+from ledgermind.program.text.question import Question
+from ledgermind.program.text.tokens import needle_of
+from ledgermind.program.text.values import AmbiguousValueError
 
 
 @dataclass(frozen=True)
@@ -111,9 +112,7 @@ class Acceptance:
             return None if last.placement.standing == "absent" else "But its row is in doubt."
         if not self.saw_every_page:
             return "But some pages were not read; raise the max_pages_shown setting."
-        if label := next(
-            iter(state.audits[last.id].candidates), find_label(question.text, page_of(self.run))
-        ):
+        if label := next(iter(state.audits[last.id].candidates), find_label(question, page_of(self.run))):
             return f"But the page has “{state.entries[label.entry].text}”."
         # A small model answers whatever it is asked, so its guess says nothing.
         if last.text and not self.run.model.small:
@@ -134,7 +133,9 @@ class Acceptance:
         return None
 
 
-def apply_rules(run: Run, rules: Sequence[Rule], results: Mapping[str, FieldResult]) -> list[FieldResult]:
+def apply_rules(
+    run: Run, rules: Sequence[FieldRule], results: Mapping[str, FieldResult]
+) -> list[FieldResult]:
     """Send the fields of each broken rule to review, and a table along with any of its cells."""
     broken: dict[str, str] = {}
     for rule in rules:
@@ -159,7 +160,7 @@ def _judged(result: FieldResult, broken: Mapping[str, str]) -> FieldResult:
     return result
 
 
-def _record(run: Run, trial: Trial) -> None:
+def _record(run: Run, trial: RuleTrial) -> None:
     if trial.holds is not None:
         entries = {
             cited.id: run.state.entries[cited.id] for part in trial.operands for cited in part.evidence

@@ -9,19 +9,20 @@ from dataclasses import dataclass, replace
 import dspy
 
 from ledgermind.program.extraction.schema import Field
-from ledgermind.program.extraction.tables import Item, PlacedTable, place_table
+from ledgermind.program.extraction.tables import ListedRow, PlacedTable, place_table
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.records import Placement
-from ledgermind.program.ledger.case import evidence_of
-from ledgermind.program.ledger.claims import Claim, Question
-from ledgermind.program.ledger.conclusion import standing_decision
-from ledgermind.program.lifecycle import supervised
+from ledgermind.program.grounding.verdicts import Placement
+from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.repair.rule import Rule
-from ledgermind.program.run import Run
 from ledgermind.program.steps import answering, prompting
 from ledgermind.program.steps.answering import View
 from ledgermind.program.steps.claiming import make_claim
+from ledgermind.program.steps.lifecycle import supervised
+from ledgermind.program.steps.run import Run
+from ledgermind.program.support.case import evidence_of
+from ledgermind.program.support.conclusion import standing_decision
+from ledgermind.program.text.question import Question
 
 STAGE = "extract_fields"
 
@@ -79,8 +80,8 @@ class _Reply:
                 return dspy.Prediction(answer=reading.value, presence=reading.presence, expression="")
         return dspy.Prediction(answer="", presence="unreadable", expression="")
 
-    def items(self, table: Field) -> list[Item]:
-        items: list[Item] = []
+    def items(self, table: Field) -> list[ListedRow]:
+        items: list[ListedRow] = []
         for row in self.prediction.rows:
             cells = {_key(cell.column): " ".join(cell.value.split()) for cell in row.cells}
             item = {column.name: cells.get(_key(column.name), "") for column in table.columns}
@@ -111,13 +112,12 @@ def _ask(run: Run, fields: Sequence[Field], view: View, warnings: Mapping[str, s
 
 
 def _submit(run: Run, reply: _Reply, *, warned: bool) -> None:
-    policy = tuple(filter(_asks_no_question, run.method.policy))
     with supervised(run):
         # An answer that follows a warning is no independent look.
         answering.submit(
             run, STAGE, reply.answer(run.question.field or ""), view=None if warned else reply.view
         )
-        check_and_act(replace(run, method=replace(run.method, policy=policy)))
+        check_and_act(run, only=_asks_no_question)
 
 
 def _asks_no_question(rule: Rule) -> bool:

@@ -11,7 +11,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, PydanticUserError, TypeAdapter
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.schema import Field, FieldType
 
 Fields = type[BaseModel] | Mapping[str, Any] | Sequence[str | Path | Field] | str | os.PathLike[str]

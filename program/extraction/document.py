@@ -4,30 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ledgermind.program.dispatch import Route
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.documents.loading import load_pages
-from ledgermind.program.errors import InputError
 from ledgermind.program.extraction.accepting import Acceptance, apply_rules
 from ledgermind.program.extraction.asking import about, ask_one_by_one, ask_together
 from ledgermind.program.extraction.declarations import Fields, read_fields
 from ledgermind.program.extraction.results import Extraction
 from ledgermind.program.extraction.rules import read_rules
-from ledgermind.program.ledger.claims import Question
 from ledgermind.program.ledger.events import Routed
 from ledgermind.program.ledger.trace import Trace
-from ledgermind.program.lifecycle import finish, start, supervised
 from ledgermind.program.repair.loop import check_and_act
-from ledgermind.program.run import Run
 from ledgermind.program.steps import looking
-
-if TYPE_CHECKING:
-    from ledgermind.program.module import LedgerMind
+from ledgermind.program.steps.lifecycle import Program, finish, start, supervised
+from ledgermind.program.steps.run import Run
+from ledgermind.program.text.question import Question
 
 
 def extract_document(
-    program: LedgerMind, images: Any, declared: Fields, rule_texts: Sequence[str], pages: str | None
+    program: Program, images: Any, declared: Fields, rule_texts: Sequence[str], pages: str | None
 ) -> Extraction:
     fields = read_fields(declared)
     rules = read_rules(rule_texts, fields)
@@ -68,6 +64,6 @@ def extract_document(
 
 def _on_the_page(run: Run) -> Run:
     """A field is read off the document, even one called "count" or "founded": no long path, no search."""
-    if run.route.full:
+    if run.on_full_path:
         run.ledger.emit(Routed(at=run.ledger.clock(), path="direct"))
-    return replace(run, route=Route(full=False, reasons=(), deep=False), tools=())
+    return replace(run, on_full_path=False, tools=())

@@ -11,7 +11,7 @@ from typing import Any, Literal
 from ledgermind.program.ledger.claims import Cited, ReasonCode, Support
 from ledgermind.program.ledger.trace import Trace, Usage
 
-Status = Literal["found", "absent", "uncertain"]
+FieldStatus = Literal["found", "absent", "uncertain"]
 FieldCode = ReasonCode | Literal["ambiguous", "broken_rule", "incomplete_table", "table"]
 
 
@@ -22,7 +22,7 @@ class FieldResult:
     name: str
     """For a cell, as in `items[0].amount`."""
     question: str
-    status: Status
+    status: FieldStatus
     accepted: bool
     """False if a person should look at it."""
     support: Support

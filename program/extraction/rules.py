@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.results import FieldResult
 from ledgermind.program.extraction.schema import Field
-from ledgermind.program.grounding.calculator import ExpressionError, calculate
+from ledgermind.program.text.calculator import ExpressionError, calculate
 
 _NAME = r"(?<![\w.])[^\W\d]\w*(?:\.\w+)*(?![\w.]|\s*\()"
 # A column alone in a function of many numbers stands for all its cells. Elsewhere, for one row's at a time.
@@ -20,7 +20,7 @@ _COMPUTABLE = ("number", "money", "date")
 
 
 @dataclass(frozen=True)
-class Trial:
+class RuleTrial:
     """A rule with one set of values filled in."""
 
     expression: str
@@ -30,12 +30,12 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Rule:
+class FieldRule:
     text: str
     table_of: Mapping[str, str]
     """For each name that is a column, its table."""
 
-    def trials(self, results: Mapping[str, FieldResult]) -> Iterator[Trial]:
+    def trials(self, results: Mapping[str, FieldResult]) -> Iterator[RuleTrial]:
         """One for the document, or one for each row. None where a value is uncertain."""
         tables = _tables_by_row(self)
         for row in range(len(results[tables[0]].rows)) if tables else [0]:
@@ -45,7 +45,7 @@ class Rule:
             operands = tuple(cell for group in cells.values() for cell in group)
             if all(map(_is_known, operands)):
                 expression = _filled(self.text, cells)
-                yield Trial(expression, operands, _verdict(expression))
+                yield RuleTrial(expression, operands, _verdict(expression))
 
     def _operands(
         self, match: re.Match[str], results: Mapping[str, FieldResult], row: int
@@ -58,21 +58,23 @@ class Rule:
         return (column or [table]) if match["all"] else [column[row]]
 
 
-def read_rules(texts: str | Sequence[str], fields: Sequence[Field]) -> tuple[Rule, ...]:
+def read_rules(texts: str | Sequence[str], fields: Sequence[Field]) -> tuple[FieldRule, ...]:
     known = {field.name: field for field in fields if not field.columns}
     table_of = {}
     for table in fields:
         for column in table.columns:
             known[f"{table.name}.{column.name}"] = column
             table_of[f"{table.name}.{column.name}"] = table.name
-    rules = tuple(Rule(text.strip(), table_of) for text in ([texts] if isinstance(texts, str) else texts))
+    rules = tuple(
+        FieldRule(text.strip(), table_of) for text in ([texts] if isinstance(texts, str) else texts)
+    )
     for rule in rules:
         _require_names(rule, known)
         _require_comparison(rule)
     return rules
 
 
-def _require_names(rule: Rule, known: Mapping[str, Field]) -> None:
+def _require_names(rule: FieldRule, known: Mapping[str, Field]) -> None:
     names = [match["all"] or match["one"] for match in _REFERENCE.finditer(rule.text)]
     unknown = next((name for name in names if name not in known), None)
     if unknown or not names:
@@ -88,7 +90,7 @@ def _require_names(rule: Rule, known: Mapping[str, Field]) -> None:
         raise InputError(f"The rule “{rule.text}” pairs the rows of two tables. Put one column in sum().")
 
 
-def _require_comparison(rule: Rule) -> None:
+def _require_comparison(rule: FieldRule) -> None:
     # Unlike numbers for unlike names, so that no difference of two is a divisor of zero.
     trial = _REFERENCE.sub(lambda match: f"(1.{match.start() ** 2 + 1:07})", rule.text)
     try:
@@ -99,7 +101,7 @@ def _require_comparison(rule: Rule) -> None:
         raise InputError(f"The rule “{rule.text}” compares nothing. Write it like subtotal + tax = total.")
 
 
-def _tables_by_row(rule: Rule) -> list[str]:
+def _tables_by_row(rule: FieldRule) -> list[str]:
     names = (match["one"] for match in _REFERENCE.finditer(rule.text))
     return list(dict.fromkeys(rule.table_of[name] for name in names if name in rule.table_of))
 

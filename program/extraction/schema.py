@@ -5,10 +5,9 @@ from __future__ import annotations
 import re
 from typing import Literal
 
-from ledgermind.program.grounding.questions import expected_type
-from ledgermind.program.grounding.records import ValueType
-from ledgermind.program.ledger.claims import Question
-from ledgermind.program.record import Record
+from ledgermind.program.base.record import Record
+from ledgermind.program.text.kinds import ValueType
+from ledgermind.program.text.question import Question
 
 FieldType = ValueType | Literal["integer", "boolean", "date-dmy", "date-mdy"]
 
@@ -41,7 +40,7 @@ class Field(Record):
     def value_type(self) -> ValueType:
         """What the checks look for. A name can say more than the type: a `Decimal` called total is money."""
         declared: ValueType = _CHECKED_AS.get(self.type, self.type)  # type: ignore[arg-type]
-        implied = expected_type(self._own_question or f"What is the {self.label}?")
+        implied = Question(text=self._own_question or f"What is the {self.label}?").wanted.type
         if self.type == "text" and implied and not self.choices:
             return implied
         return "money" if (self.type, implied) == ("number", "money") else declared

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from ledgermind.program.extraction.schema import Field
-from ledgermind.program.grounding.evidence import Evidence, needle_of
-from ledgermind.program.grounding.layout import Mention
-from ledgermind.program.grounding.questions import read_question
-from ledgermind.program.grounding.records import Match
-from ledgermind.program.grounding.rows import Row, Stretch
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.structure.layout import Mention
+from ledgermind.program.structure.passages import Match
+from ledgermind.program.structure.rows import Row, Stretch
+from ledgermind.program.text.question import Question
+from ledgermind.program.text.tokens import needle_of
 
 Place = list[Stretch]
 
@@ -97,7 +98,7 @@ class Sheet:
             for first, *more in self.page.stream.find(needle_of(text))
             if first.row is row and not more
         }
-        wanted = read_question(f"What is the {column.label}?").terms
+        wanted = Question(text=f"What is the {column.label}?").wanted.terms
         meant = set()
         for cell in row.line.cells:
             for is_wanted, group in groupby(row.line.terms_in(cell), key=lambda term: term.text in wanted):

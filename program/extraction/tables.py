@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.sheet import Place, Sheet, are_alike, is_count, overlap
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.layout import Mention
-from ledgermind.program.grounding.questions import read_question
-from ledgermind.program.grounding.records import Failure, Match, Placement, Standing
-from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Scan
-from ledgermind.program.grounding.values import same_value
+from ledgermind.program.grounding.verdicts import Failure, Placement, Standing
+from ledgermind.program.structure.layout import Mention
+from ledgermind.program.structure.passages import Match
+from ledgermind.program.text.kinds import KINDS_OF_TYPE
+from ledgermind.program.text.tokens import Scan
+from ledgermind.program.text.values import same_value
 
-Item = Mapping[str, str]
+ListedRow = Mapping[str, str]
 """A row as the model gave it: the text of each column."""
 
 _SUMS = frozenset({"@total", "@subtotal"})
@@ -22,7 +23,7 @@ _SUMS = frozenset({"@total", "@subtotal"})
 
 @dataclass(frozen=True)
 class PlacedTable:
-    items: Sequence[Item]
+    items: Sequence[ListedRow]
     placements: Sequence[Mapping[str, Placement]]
     left_out: Sequence[str]
     """Printed rows that look like items and were not listed."""
@@ -40,7 +41,7 @@ class PlacedTable:
         return sum(cell.standing in ("labelled", "sole") for row in self.placements for cell in row.values())
 
 
-def place_table(table: Field, items: Sequence[Item], page: Evidence) -> PlacedTable:
+def place_table(table: Field, items: Sequence[ListedRow], page: Evidence) -> PlacedTable:
     """Items take printed rows in order, each its own, so a value never counts for a neighbour."""
     sheet = Sheet(page, table.columns)
     placements: list[Mapping[str, Placement]] = []
@@ -65,14 +66,14 @@ def _competing(text: str, message: str, candidates: Sequence[Match] = ()) -> Pla
     return Placement(standing="competing", failures=(failure,), candidates=tuple(candidates))
 
 
-def _refused(item: Item, message: str) -> dict[str, Placement]:
+def _refused(item: ListedRow, message: str) -> dict[str, Placement]:
     return {column: _competing(text, message) for column, text in item.items()}
 
 
 class _PrintedRow:
     """Shares out one row among the columns: by their headings, then by what is left."""
 
-    def __init__(self, sheet: Sheet, number: int, item: Item) -> None:
+    def __init__(self, sheet: Sheet, number: int, item: ListedRow) -> None:
         self.sheet, self.number, self.item = sheet, number, item
         self.row = sheet.page.rows[number]
         self.headings = sheet.headings_above(number)
@@ -171,7 +172,7 @@ def _suits(column: Field, value: Mention) -> bool:
     """Where both are printed, a whole number is the count and the other the price."""
     if column.value_type not in ("money", "number"):
         return True
-    named = read_question(column.question.text).field
+    named = column.question.wanted.field
     return is_count(value) == (column.type == "integer" or (named is not None and named.type == "number"))
 
 

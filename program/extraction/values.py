@@ -3,21 +3,21 @@
 from datetime import date, time
 from decimal import Decimal
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.tokens import scan
-from ledgermind.program.grounding.values import AmbiguousValueError, parse_value, same_value
-from ledgermind.program.ledger.support import truth_of
+from ledgermind.program.support.decisions import truth_of
+from ledgermind.program.text.tokens import scan
+from ledgermind.program.text.values import AmbiguousValueError, parse_value, same_value
 
-Value = Decimal | date | time | str | int | float | bool
+TypedValue = Decimal | date | time | str | int | float | bool
 
 
 class WrongTypeError(InputError):
     """A text is no value of its field's type."""
 
 
-def typed_value(field: Field, text: str, page: Evidence) -> Value:
+def typed_value(field: Field, text: str, page: Evidence) -> TypedValue:
     """Read by the document's conventions. Raises `WrongTypeError` or `AmbiguousValueError`."""
     if field.choices:
         for choice in field.choices:
@@ -30,13 +30,13 @@ def typed_value(field: Field, text: str, page: Evidence) -> Value:
     return value
 
 
-def _parsed(field: Field, text: str, page: Evidence) -> Value | None:
+def _parsed(field: Field, text: str, page: Evidence) -> TypedValue | None:
     if field.type == "text":
         return text
     if field.type == "boolean":
         return truth_of(text)
     try:
-        value = parse_value(text, field.value_type, page)
+        value = parse_value(text, field.value_type, page.conventions)
     except AmbiguousValueError:
         for day in (day for token in scan(text).tokens for day in token.days):
             if field.type == f"date-{day.order}":

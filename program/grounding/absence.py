@@ -8,11 +8,11 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.fields import BY_SPELLING, Field
-from ledgermind.program.grounding.layout import Mention
-from ledgermind.program.grounding.questions import Query
-from ledgermind.program.grounding.terms import fields_in
-from ledgermind.program.grounding.text import plain
+from ledgermind.program.structure.layout import Mention
+from ledgermind.program.text.known_fields import BY_SPELLING, KnownField
+from ledgermind.program.text.terms import fields_in
+from ledgermind.program.text.wanted import Wanted
+from ledgermind.program.text.words import plain
 
 _MIN_LABELLED_VALUES = 2
 _MIN_WORDS = 25
@@ -43,7 +43,7 @@ def is_document(evidence: Evidence) -> bool:
     return has_field or len(labelled) >= _MIN_LABELLED_VALUES or words >= _MIN_WORDS
 
 
-def missing_field(query: Query, evidence: Evidence, found: list[Mention]) -> str | None:
+def missing_field(query: Wanted, evidence: Evidence, found: list[Mention]) -> str | None:
     """The name of what is asked for, if the page has no sign of it. `found` is where the answer stands."""
     if not query.is_direct or not is_document(evidence):
         return None
@@ -67,7 +67,7 @@ def _has_unknown_key(mention: Mention) -> bool:
     return (is_keyed or is_code) and bool(mention.label) and (is_generic or not fields_in(mention.label))
 
 
-def _lacks(field: Field, evidence: Evidence) -> bool:
+def _lacks(field: KnownField, evidence: Evidence) -> bool:
     trace = _TRACES.get(field.term)
     if not (field.needs_label or trace):
         return False
@@ -78,12 +78,12 @@ def _lacks(field: Field, evidence: Evidence) -> bool:
     return not _is_label_printed(field, evidence)
 
 
-def _without_addresses(text: str, field: Field) -> str:
+def _without_addresses(text: str, field: KnownField) -> str:
     """The domain of an email address is not a website."""
     return re.sub(r"@ ?\S+", "", plain(text)) if field.type == "url" else plain(text)
 
 
-def _is_label_printed(field: Field, evidence: Evidence) -> bool:
+def _is_label_printed(field: KnownField, evidence: Evidence) -> bool:
     rows = evidence.rows_by_word.get(field.term, ())
     if field.type in ("email", "url"):  # "visit our website", or a label left blank
         return any(":" in row.line.scan.text and row.line.terms[-1].text != field.term for row in rows)

@@ -8,14 +8,17 @@ from ledgermind.program.grounding.absence import is_document, missing_field
 from ledgermind.program.grounding.bare_answer import BareAnswer
 from ledgermind.program.grounding.candidates import Shortlist, shortlist_values
 from ledgermind.program.grounding.captions import shortlist_sellers, shortlist_texts
-from ledgermind.program.grounding.evidence import Evidence, needle_of
-from ledgermind.program.grounding.layout import Mention
-from ledgermind.program.grounding.lines import read_line
-from ledgermind.program.grounding.questions import Query, read_question
-from ledgermind.program.grounding.records import Check, Failure, Match, Placement, Standing, ValueType
-from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Kind
+from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.totals import amounts_of
-from ledgermind.program.grounding.values import bare
+from ledgermind.program.grounding.verdicts import Check, Failure, Placement, Standing
+from ledgermind.program.structure.layout import Mention
+from ledgermind.program.structure.passages import Match
+from ledgermind.program.text.kinds import KINDS_OF_TYPE, TokenKind, ValueType
+from ledgermind.program.text.lines import read_line
+from ledgermind.program.text.question import Question
+from ledgermind.program.text.tokens import needle_of
+from ledgermind.program.text.values import bare
+from ledgermind.program.text.wanted import Wanted
 
 MAX_CANDIDATES = 5
 _LONGEST_QUOTE = 80
@@ -29,12 +32,13 @@ _TYPE_NAMES: dict[ValueType | None, str] = {
     "phone": "a telephone number",
     "identifier": "a number or a code",
 }
-_TYPE_OF_KIND: dict[Kind, ValueType] = {
+_TYPE_OF_KIND: dict[TokenKind, ValueType] = {
     kinds[0]: kind for kind, kinds in KINDS_OF_TYPE.items() if kind != "money"
 }
 
 
-def place_answer(question: str, text: str, evidence: Evidence, expected: ValueType | None) -> Placement:
+def place_answer(question: Question, text: str, evidence: Evidence) -> Placement:
+    expected = question.expected if question.field else None
     query = _query(question, evidence, expected)
     if query.is_yes_no:  # a "No" on the page is no answer to it
         return Placement(standing="not_found")
@@ -65,20 +69,20 @@ def place_answer(question: str, text: str, evidence: Evidence, expected: ValueTy
     return Placement(standing=standing, evidence=shown, candidates=candidates)
 
 
-def _query(question: str, evidence: Evidence, expected: ValueType | None) -> Query:
-    query = read_question(question)
+def _query(question: Question, evidence: Evidence, expected: ValueType | None) -> Wanted:
+    query = question.wanted
     if expected is not None and not (expected == "text" and query.type):
         query = replace(query, type=expected, is_yes_no=False)
     if query.field is None:
         query = replace(query, terms=query.terms | (query.frame & evidence.mentions_by_term.keys()))
-    line = read_line(question)
+    line = read_line(question.text)
     if columns := evidence.column_names_in(line):
         numbers = {line.scan.tokens[index].key for index in columns}
         query = replace(query, terms=query.terms | set(columns.values()), figures=query.figures - numbers)
     return query
 
 
-def _shortlist(query: Query, answer: BareAnswer) -> Shortlist:
+def _shortlist(query: Wanted, answer: BareAnswer) -> Shortlist:
     if query.asks_seller:
         return shortlist_sellers(answer.evidence)
     kind = query.type or (_TYPE_OF_KIND[answer.token.kind] if answer.token else None)
@@ -96,7 +100,7 @@ def _listed(shortlist: Shortlist) -> tuple[Match, ...]:
     return tuple(by_value.values())
 
 
-def _labels_given_figure(query: Query, answer: BareAnswer) -> bool:
+def _labels_given_figure(query: Wanted, answer: BareAnswer) -> bool:
     """For "Which item costs 4.50?": whether the answer is that figure's only label."""
     terms = answer.line.term_set
     if len(query.figures) != 1 or query.cues or not terms or answer.token is not None:
@@ -105,7 +109,7 @@ def _labels_given_figure(query: Query, answer: BareAnswer) -> bool:
     return bool(given) and all(mention.label == terms for mention in given)
 
 
-def _objection(query: Query, answer: BareAnswer, shortlist: Shortlist) -> str | None:
+def _objection(query: Wanted, answer: BareAnswer, shortlist: Shortlist) -> str | None:
     """Why the labels rule the answer out, if they do."""
     if query.is_open or not answer.text:
         return None
@@ -126,7 +130,7 @@ def _objection(query: Query, answer: BareAnswer, shortlist: Shortlist) -> str | 
     return None
 
 
-def _is_another_field(mention: Mention, query: Query, neutral: set[str]) -> bool:
+def _is_another_field(mention: Mention, query: Wanted, neutral: set[str]) -> bool:
     fields = mention.fields - neutral
     if fields == {"@date"} and mention.label != fields:  # an "end date" may be the expiry date
         return False

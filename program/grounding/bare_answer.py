@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ledgermind.program.grounding.candidates import Candidate
-from ledgermind.program.grounding.dates import english_calendar
-from ledgermind.program.grounding.evidence import Evidence, needle_of
-from ledgermind.program.grounding.layout import Mention
-from ledgermind.program.grounding.lines import Line, read_line
+from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.matching import Stated, exact_figures, same_mentions
-from ledgermind.program.grounding.records import ValueType
-from ledgermind.program.grounding.rows import Stretch
-from ledgermind.program.grounding.text import squash
-from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Token
-from ledgermind.program.grounding.values import is_near_miss, looks_like_phone, sole_value
+from ledgermind.program.structure.layout import Mention
+from ledgermind.program.structure.rows import Stretch
+from ledgermind.program.text.dates import english_calendar
+from ledgermind.program.text.kinds import KINDS_OF_TYPE, ValueType
+from ledgermind.program.text.lines import ParsedLine, read_line
+from ledgermind.program.text.tokens import Token, needle_of
+from ledgermind.program.text.values import is_near_miss, looks_like_phone, sole_value
+from ledgermind.program.text.words import squash
 
 _LONGEST_UNIT = 2
 _LONGEST_SHORT_FORM = 3
@@ -31,7 +31,7 @@ class BareAnswer:
     evidence: Evidence
 
     @property
-    def line(self) -> Line:
+    def line(self) -> ParsedLine:
         return read_line(self.text)
 
     @property

@@ -9,15 +9,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.layout import Mention
-from ledgermind.program.grounding.questions import Query
-from ledgermind.program.grounding.records import ValueType
-from ledgermind.program.grounding.rows import Stretch
-from ledgermind.program.grounding.terms import fields_in, is_label_like
-from ledgermind.program.grounding.text import squash
-from ledgermind.program.grounding.tokens import KINDS_OF_TYPE, Scan
 from ledgermind.program.grounding.totals import settle_total
-from ledgermind.program.grounding.values import looks_like_phone
+from ledgermind.program.structure.layout import Mention
+from ledgermind.program.structure.rows import Stretch
+from ledgermind.program.text.kinds import KINDS_OF_TYPE, ValueType
+from ledgermind.program.text.terms import fields_in, is_label_like
+from ledgermind.program.text.tokens import Scan
+from ledgermind.program.text.values import looks_like_phone
+from ledgermind.program.text.wanted import Wanted
+from ledgermind.program.text.words import squash
 
 # A value of one of these kinds shows by its form what it is.
 _SELF_EVIDENT = {
@@ -59,7 +59,7 @@ class _Fit(NamedTuple):
     beside: int
 
 
-def shortlist_values(query: Query, kind: ValueType, evidence: Evidence) -> Shortlist:
+def shortlist_values(query: Wanted, kind: ValueType, evidence: Evidence) -> Shortlist:
     fits = {
         m: fit for m in evidence.mentions if _has_type(m, kind, query) and (fit := _fit(m, query)).matched
     }
@@ -75,7 +75,7 @@ def shortlist_values(query: Query, kind: ValueType, evidence: Evidence) -> Short
     return Shortlist(candidates, is_settled, is_firm, is_labelled=top.printed > 0)
 
 
-def _leaves_no_doubt(mention: Mention, query: Query, evidence: Evidence) -> bool:
+def _leaves_no_doubt(mention: Mention, query: Wanted, evidence: Evidence) -> bool:
     """Every term of the question is printed, and the tie to the value is closer than a chart's axis."""
     if _is_in_sentence(mention) or not query.terms - _terms(mention) <= {"@price", *evidence.rows_by_word}:
         return False
@@ -84,7 +84,7 @@ def _leaves_no_doubt(mention: Mention, query: Query, evidence: Evidence) -> bool
     return bool(mention.label & query.terms and (query.field or mention.value.label))
 
 
-def _has_type(mention: Mention, kind: ValueType, query: Query) -> bool:
+def _has_type(mention: Mention, kind: ValueType, query: Wanted) -> bool:
     token, amount = mention.token, mention.token.amount
     if mention.is_tick or token.kind not in KINDS_OF_TYPE.get(kind, ()):
         return False
@@ -113,14 +113,14 @@ def _terms(mention: Mention) -> frozenset[str]:
     return mention.terms if implied is None or mention.fields else mention.terms | {implied}
 
 
-def _fit(mention: Mention, query: Query) -> _Fit:
+def _fit(mention: Mention, query: Wanted) -> _Fit:
     terms = _terms(mention) - (mention.value.trailing if mention.label and query.field else frozenset())
     return _Fit(
         len(terms & query.terms), len(terms & mention.terms & query.terms), len(mention.label & query.terms)
     )
 
 
-def _narrowed(mentions: list[Mention], query: Query, evidence: Evidence) -> tuple[list[Mention], bool]:
+def _narrowed(mentions: list[Mention], query: Wanted, evidence: Evidence) -> tuple[list[Mention], bool]:
     """Of values that fit alike, those that are more like what is asked for, and whether they are in doubt."""
 
     def prefer(test: Callable[[Mention], object]) -> list[Mention]:
@@ -167,7 +167,7 @@ def _identity(candidate: Candidate, evidence: Evidence) -> object:
     return evidence.conventions.days(token) or token.clock or token.key
 
 
-def _explains(mention: Mention, query: Query, evidence: Evidence) -> bool:
+def _explains(mention: Mention, query: Wanted, evidence: Evidence) -> bool:
     """Whether the label, with the page's title, accounts for the question."""
     keys = [token.key for token in mention.row.line.scan.tokens]
     if not query.cues | query.figures <= {*keys, *map("".join, pairwise(keys)), *mention.terms}:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from ledgermind.program.grounding.candidates import Candidate, Shortlist
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.layout import place_of
-from ledgermind.program.grounding.questions import Query
-from ledgermind.program.grounding.rows import Row, Stretch
-from ledgermind.program.grounding.terms import label_of, word_term
-from ledgermind.program.grounding.text import squash
-from ledgermind.program.grounding.vocabulary import LEGAL_FORMS, SELLERS
+from ledgermind.program.structure.layout import place_of
+from ledgermind.program.structure.rows import Row, Stretch
+from ledgermind.program.text.terms import label_of, word_term
+from ledgermind.program.text.vocabulary import LEGAL_FORMS, SELLERS
+from ledgermind.program.text.wanted import Wanted
+from ledgermind.program.text.words import squash
 
 _LETTERHEAD_ROWS = 8
 _LONGEST_LABEL = 6
@@ -70,7 +70,7 @@ def _shortlist(captions: list[Caption], *, is_exact: bool) -> Shortlist:
     )
 
 
-def shortlist_texts(query: Query, evidence: Evidence) -> Shortlist:
+def shortlist_texts(query: Wanted, evidence: Evidence) -> Shortlist:
     rows = {row for term in query.terms for row in evidence.rows_by_word.get(term, ())}
     exact, partial = [], []
     for row in sorted(rows, key=evidence.row_numbers.__getitem__):
@@ -86,7 +86,7 @@ def shortlist_texts(query: Query, evidence: Evidence) -> Shortlist:
 
 def text_with_label(label: frozenset[str], places: list[Stretch], evidence: Evidence) -> Stretch | None:
     """The one text that a form has with a label, if each of the places is plainly another label's value."""
-    shortlist = shortlist_texts(Query(label), evidence)
+    shortlist = shortlist_texts(Wanted(label), evidence)
     if not shortlist.is_settled:
         return None
     text = shortlist.best[0].stretch

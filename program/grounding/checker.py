@@ -7,15 +7,16 @@ from types import MappingProxyType
 from typing import Protocol
 
 from ledgermind.program.grounding.answers import place_answer
-from ledgermind.program.grounding.claim import Claim
 from ledgermind.program.grounding.computed import check_expression
 from ledgermind.program.grounding.coverage import check_coverage, coverage_of
 from ledgermind.program.grounding.entities import check_names
 from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.figures import check_values
 from ledgermind.program.grounding.observations import weigh_observation
-from ledgermind.program.grounding.records import Failure, Placement, Testimony, ValueType, Verdict
 from ledgermind.program.grounding.synonyms import index_aliases
+from ledgermind.program.grounding.verdicts import Failure, Placement, Testimony, Verdict
+from ledgermind.program.text.question import Question
 
 MAX_CLAIM_LENGTH = 3000
 _NO_ALIASES: Mapping[str, Sequence[str]] = MappingProxyType({})
@@ -49,9 +50,7 @@ class Checker(Protocol):
         """
         ...
 
-    def check_answer(
-        self, question: str, answer: str, evidence: Evidence, *, expected: ValueType | None = None
-    ) -> Placement:
+    def check_answer(self, question: Question, answer: str, evidence: Evidence) -> Placement:
         """How a bare answer stands on the page. The question, or a field's name, gives the label."""
         ...
 
@@ -90,7 +89,7 @@ class StrictChecker:
                 f"The claim is longer than {MAX_CLAIM_LENGTH} characters. Check it sentence by sentence."
             )
             return Verdict(grounded=False, coverage=0, failures=(Failure(check="coverage", message=message),))
-        examined = Claim(claim, evidence, None if cited is None else frozenset(cited), premises)
+        examined = Examination(claim, evidence, None if cited is None else frozenset(cited), premises)
         value = check_expression(examined, expression, counts) if expression and expression.strip() else None
         check_values(examined, counts, tolerance)
         check_names(examined, self._aliases)
@@ -106,10 +105,8 @@ class StrictChecker:
             notes=tuple(dict.fromkeys(examined.notes)),
         )
 
-    def check_answer(
-        self, question: str, answer: str, evidence: Evidence, *, expected: ValueType | None = None
-    ) -> Placement:
-        return place_answer(question, answer, evidence, expected)
+    def check_answer(self, question: Question, answer: str, evidence: Evidence) -> Placement:
+        return place_answer(question, answer, evidence)
 
     def check_observation(self, text: str, evidence: Evidence) -> Testimony:
         return weigh_observation(text, self.check_claim(text, evidence), evidence)

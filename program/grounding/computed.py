@@ -6,15 +6,16 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-from ledgermind.program.grounding.calculator import ExpressionError, Operand, Working, format_result, work_out
-from ledgermind.program.grounding.claim import Claim, without_pointers
+from ledgermind.program.grounding.examination import Examination, without_pointers
 from ledgermind.program.grounding.figures import premise_sizes, stated_number
-from ledgermind.program.grounding.layout import Mention
-from ledgermind.program.grounding.lines import Value
 from ledgermind.program.grounding.matching import nearest_mention
-from ledgermind.program.grounding.records import Check, Failure, Match
-from ledgermind.program.grounding.tokens import scan
-from ledgermind.program.grounding.vocabulary import NEGATIONS
+from ledgermind.program.grounding.verdicts import Check, Failure
+from ledgermind.program.structure.layout import Mention
+from ledgermind.program.structure.passages import Match
+from ledgermind.program.text.calculator import ExpressionError, Operand, Working, format_result, work_out
+from ledgermind.program.text.lines import Value
+from ledgermind.program.text.tokens import scan
+from ledgermind.program.text.vocabulary import NEGATIONS
 
 
 def _decimals(text: str) -> frozenset[Decimal]:
@@ -31,7 +32,7 @@ _STATED_RESULT = re.compile(r"(?<![<>=!])[=≈] ?-?[$€£]?(\d[\d,]*(?:\.\d+)?)
 _AFFIRMATIONS = frozenset({"yes", "true", "ja", "oui", "si", "sim", "是"})
 
 
-def check_expression(claim: Claim, expression: str, counts: Sequence[int]) -> str | None:
+def check_expression(claim: Examination, expression: str, counts: Sequence[int]) -> str | None:
     """Record what fails. The calculator's value is returned if every operand has a source."""
     expression = _without_stated_result(claim, without_pointers(expression).strip())
     try:
@@ -53,11 +54,13 @@ def check_expression(claim: Claim, expression: str, counts: Sequence[int]) -> st
     return format_result(working.result)
 
 
-def _fail(claim: Claim, check: Check, message: str, words: str = "", nearest: Match | None = None) -> None:
+def _fail(
+    claim: Examination, check: Check, message: str, words: str = "", nearest: Match | None = None
+) -> None:
     claim.failures.append(Failure(check=check, message=message, words=words, nearest=nearest))
 
 
-def _without_stated_result(claim: Claim, expression: str) -> str:
+def _without_stated_result(claim: Examination, expression: str) -> str:
     """ "12 + 30 = 42" computes 42, unless 42 is given and the sum is being compared with it."""
     match = _STATED_RESULT.search(expression)
     if match is None:
@@ -67,7 +70,7 @@ def _without_stated_result(claim: Claim, expression: str) -> str:
     return expression if is_given and "≈" not in match[0] else expression[: match.start()].rstrip()
 
 
-def _sources(claim: Claim, size: Decimal) -> list[Mention]:
+def _sources(claim: Examination, size: Decimal) -> list[Mention]:
     figures = claim.evidence.figures_by_size.get(size, ())
     found = [
         figure.mention for figure in figures if claim.cites(figure.mention.row) and not figure.mention.is_tick
@@ -77,7 +80,7 @@ def _sources(claim: Claim, size: Decimal) -> list[Mention]:
 
 
 def _check_operand(
-    claim: Claim, operand: Operand, working: Working, expression: str, counts: Sequence[int]
+    claim: Examination, operand: Operand, working: Working, expression: str, counts: Sequence[int]
 ) -> bool:
     """Whether it comes from the evidence. If it is not a premise or a constant either, the claim fails."""
     size = operand.value
@@ -107,7 +110,7 @@ def _is_plain(operand: Operand, operand_count: int, expression: str) -> bool:
     return operand.role == "setting" or size in _PLAIN_FACTORS or is_count_of_terms
 
 
-def _states(claim: Claim, value: Value, result: Decimal) -> bool:
+def _states(claim: Examination, value: Value, result: Decimal) -> bool:
     if value.token.amount is None:
         return False
     stated = stated_number(claim, value)
@@ -118,7 +121,7 @@ def _states(claim: Claim, value: Value, result: Decimal) -> bool:
     return any(stated.approximates(abs(result) * scale) for scale in scales)
 
 
-def _check_result(claim: Claim, working: Working, result: Decimal, expression: str) -> None:
+def _check_result(claim: Examination, working: Working, result: Decimal, expression: str) -> None:
     numbers = [value for value in claim.line.values if value.token.amount is not None]
     if any(_states(claim, value, result) for value in numbers):
         return
@@ -136,7 +139,7 @@ def _sizes(value: Value) -> tuple[Decimal, ...]:
     return value.token.amount.sizes() if value.token.amount else ()
 
 
-def _may_be_result(claim: Claim, value: Value, result: Decimal) -> bool:
+def _may_be_result(claim: Examination, value: Value, result: Decimal) -> bool:
     amount = value.token.amount
     if amount is None or len(claim.line.scan.tokens) == 1:
         return amount is not None
@@ -148,7 +151,7 @@ def _may_be_result(claim: Claim, value: Value, result: Decimal) -> bool:
     )
 
 
-def _check_comparison(claim: Claim, holds: bool, expression: str) -> None:
+def _check_comparison(claim: Examination, holds: bool, expression: str) -> None:
     """Negation is not understood, so a false comparison passes only in a claim that denies something."""
     denies = not NEGATIONS.isdisjoint(claim.words) and _AFFIRMATIONS.isdisjoint(claim.words - {"是"})
     is_bare_denial = denies and len(claim.words) == 1
@@ -156,7 +159,7 @@ def _check_comparison(claim: Claim, holds: bool, expression: str) -> None:
         _fail(claim, "number", f"The comparison {expression} is {format_result(holds)}.", expression)
 
 
-def _confirm_steps(claim: Claim, working: Working) -> None:
+def _confirm_steps(claim: Examination, working: Working) -> None:
     """The result, what came up on the way, and the constants may all be mentioned."""
     results = [] if isinstance(working.result, bool) else [working.result]
     constants = {

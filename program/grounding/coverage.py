@@ -4,26 +4,26 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ledgermind.program.grounding.claim import Claim
-from ledgermind.program.grounding.records import Failure
-from ledgermind.program.grounding.terms import Term
+from ledgermind.program.grounding.examination import Examination
+from ledgermind.program.grounding.verdicts import Failure
+from ledgermind.program.text.terms import Term
 
 _ENOUGH_TERMS = 3
 """A long paraphrase shares a smaller part of its words than a short statement must."""
 
 
-def coverage_of(claim: Claim) -> float:
+def coverage_of(claim: Examination) -> float:
     in_terms = {term.first for term in claim.line.terms}
     found = [_is_covered(claim, term) for term in claim.line.terms]
     found += [value.index in claim.shown for value in claim.line.values if value.index not in in_terms]
     return sum(found) / len(found) if found else 0.0
 
 
-def _is_covered(claim: Claim, term: Term) -> bool:
+def _is_covered(claim: Examination, term: Term) -> bool:
     return term.first in claim.shown or term.text in claim.headings or bool(claim.rows_with(term.text))
 
 
-def check_coverage(claim: Claim, coverage: float, minimum: float) -> None:
+def check_coverage(claim: Examination, coverage: float, minimum: float) -> None:
     """A claim in which no name or number was confirmed rests on its words alone."""
     if claim.shown:
         return
@@ -44,7 +44,7 @@ def check_coverage(claim: Claim, coverage: float, minimum: float) -> None:
     claim.failures.append(Failure(check="coverage", message=message, words=" ".join(missing)))
 
 
-def _point_at_best_row(claim: Claim) -> None:
+def _point_at_best_row(claim: Examination) -> None:
     rows = Counter(row for term in claim.line.terms for row in claim.rows_with(term.text))
     for row, _ in rows.most_common(1):
         claim.matches.append(row.match(0, len(row.text)))

@@ -5,22 +5,22 @@ from __future__ import annotations
 from rapidfuzz import process
 from rapidfuzz.distance import OSA, Hamming
 
-from ledgermind.program.grounding.claim import Claim
-from ledgermind.program.grounding.evidence import needle_of
-from ledgermind.program.grounding.names import Name, find_names, is_initial, reads_as_name
+from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.placing import is_pieced_together, name_in_its_place, name_with_its_label
-from ledgermind.program.grounding.records import Match
 from ledgermind.program.grounding.synonyms import Aliases, confirm_aliases, confirm_synonyms
-from ledgermind.program.grounding.terms import word_term
-from ledgermind.program.grounding.text import is_unspaced
-from ledgermind.program.grounding.vocabulary import DESCRIPTORS
+from ledgermind.program.structure.passages import Match
+from ledgermind.program.text.names import Name, find_names, is_initial, reads_as_name
+from ledgermind.program.text.terms import word_term
+from ledgermind.program.text.tokens import needle_of
+from ledgermind.program.text.vocabulary import DESCRIPTORS
+from ledgermind.program.text.words import is_unspaced
 
 _SHORTEST_GLUED = 8
 _SHORTEST_UNSPACED = 3
 _MIN_SIMILARITY = 0.5
 
 
-def check_names(claim: Claim, aliases: Aliases) -> None:
+def check_names(claim: Examination, aliases: Aliases) -> None:
     confirm_aliases(claim, aliases)
     for name in find_names(claim.line):
         if claim.shown.issuperset(name.tokens):
@@ -35,7 +35,7 @@ def check_names(claim: Claim, aliases: Aliases) -> None:
         _check_unspaced(claim)
 
 
-def _locate_whole(claim: Claim, tokens: range) -> list[Match]:
+def _locate_whole(claim: Examination, tokens: range) -> list[Match]:
     needle = claim.spelling(tokens)
     found = claim.locate(needle)
     if found or len(tokens) == 1 or len(needle) < _SHORTEST_GLUED:
@@ -47,7 +47,7 @@ def _locate_whole(claim: Claim, tokens: range) -> list[Match]:
     ]
 
 
-def _check_word_by_word(claim: Claim, name: Name) -> None:
+def _check_word_by_word(claim: Examination, name: Name) -> None:
     """A name may be shortened, reordered or in part abbreviated."""
     tokens, scan = name.tokens, claim.line.scan
     unknown = [index for index in tokens if not _is_word_known(claim, index)]
@@ -65,7 +65,7 @@ def _check_word_by_word(claim: Claim, name: Name) -> None:
         _check_place(claim, tokens)
 
 
-def _is_word_known(claim: Claim, index: int) -> bool:
+def _is_word_known(claim: Examination, index: int) -> bool:
     key = claim.line.scan.tokens[index].key
     fields = [term.text for term in claim.line.terms if term.field and term.first <= index <= term.last]
     for term in (word_term(key), *fields):
@@ -76,7 +76,7 @@ def _is_word_known(claim: Claim, index: int) -> bool:
     )
 
 
-def _initial_fits(claim: Claim, index: int) -> bool:
+def _initial_fits(claim: Examination, index: int) -> bool:
     """An initial is wrong only if the evidence has a first name, and it begins otherwise."""
     tokens = claim.line.scan.tokens
     surname = word_term(tokens[index + 1].key)
@@ -85,13 +85,13 @@ def _initial_fits(claim: Claim, index: int) -> bool:
     return is_middle or not firsts or any(word.startswith(tokens[index].key) for word in firsts)
 
 
-def _is_misspelled(claim: Claim, tokens: range) -> bool:
+def _is_misspelled(claim: Examination, tokens: range) -> bool:
     """Whether the evidence has a name that is the same but for one letter."""
     needle, nearest = claim.spelling(tokens), _nearest(claim, tokens)
     return nearest is not None and len(needle) > 1 and OSA.distance(needle, needle_of(nearest.words)) == 1
 
 
-def _has_wrong_letter(claim: Claim, tokens: range) -> bool:
+def _has_wrong_letter(claim: Examination, tokens: range) -> bool:
     """Each word may be known, by its stem or from elsewhere on the page, and the name still be misspelled."""
     if len(tokens) < 2 or (nearest := _nearest(claim, tokens)) is None:
         return False
@@ -99,7 +99,7 @@ def _has_wrong_letter(claim: Claim, tokens: range) -> bool:
     return len(own) == len(printed) and Hamming.distance(own, printed) == 1
 
 
-def _nearest(claim: Claim, tokens: range) -> Match | None:
+def _nearest(claim: Examination, tokens: range) -> Match | None:
     """The run of as many words that is spelled most like it."""
     runs = claim.evidence.capitalised_runs(len(tokens))
     found = process.extractOne(
@@ -108,7 +108,7 @@ def _nearest(claim: Claim, tokens: range) -> Match | None:
     return runs[found[0]].match() if found else None
 
 
-def _check_place(claim: Claim, tokens: range) -> None:
+def _check_place(claim: Examination, tokens: range) -> None:
     rival = name_with_its_label(claim, tokens)
     if rival is None and claim.evidence.has_prose:
         rival = name_in_its_place(claim, tokens)
@@ -117,7 +117,7 @@ def _check_place(claim: Claim, tokens: range) -> None:
         claim.fail("label", tokens, problem, rival.match())
 
 
-def _check_unspaced(claim: Claim) -> None:
+def _check_unspaced(claim: Examination) -> None:
     """Nothing marks a name in Chinese. A phrase that is there but for one character is a wrong name."""
     phrases: list[range] = []
     for term in claim.line.terms:
@@ -132,7 +132,7 @@ def _check_unspaced(claim: Claim) -> None:
             claim.fail_as_missing("entity", phrase, nearest)
 
 
-def _one_character_off(claim: Claim, needle: str) -> Match | None:
+def _one_character_off(claim: Examination, needle: str) -> Match | None:
     if len(needle) < _SHORTEST_UNSPACED or any(needle in text for text in claim.premise_texts):
         return None
     stream = claim.evidence.stream

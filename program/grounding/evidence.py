@@ -11,17 +11,18 @@ from functools import cached_property
 from itertools import accumulate, groupby, islice
 from typing import NamedTuple
 
-from ledgermind.program.grounding.conventions import Conventions, conventions_of
-from ledgermind.program.grounding.dates import month_name, weekday_name
-from ledgermind.program.grounding.layout import Mention, mentions_of
-from ledgermind.program.grounding.lines import Line
-from ledgermind.program.grounding.names import find_names
-from ledgermind.program.grounding.numbers import Amount, read_digits
-from ledgermind.program.grounding.records import Passage
-from ledgermind.program.grounding.rows import Row, Stretch, rows_of
-from ledgermind.program.grounding.terms import word_term
-from ledgermind.program.grounding.text import is_function_word, words_in
-from ledgermind.program.grounding.tokens import Kind, Token, scan
+from ledgermind.program.structure.layout import Mention, mentions_of
+from ledgermind.program.structure.passages import Passage
+from ledgermind.program.structure.rows import Row, Stretch, rows_of
+from ledgermind.program.text.conventions import Conventions, conventions_of
+from ledgermind.program.text.dates import month_name, weekday_name
+from ledgermind.program.text.kinds import TokenKind
+from ledgermind.program.text.lines import ParsedLine
+from ledgermind.program.text.names import find_names
+from ledgermind.program.text.numbers import Amount, read_digits
+from ledgermind.program.text.terms import word_term
+from ledgermind.program.text.tokens import Token, stream_key
+from ledgermind.program.text.words import is_function_word, words_in
 
 _MAX_PLACES = 20
 _LONGEST_ACRONYM = 7
@@ -74,7 +75,7 @@ class Evidence:
                 index[term].append(mention)
         return dict(index)
 
-    def column_names_in(self, line: Line) -> dict[int, str]:
+    def column_names_in(self, line: ParsedLine) -> dict[int, str]:
         """Those of a line's numbered names, such as "Week 2", that head a column here."""
         return {index: name for index, name in line.numbered_names.items() if name in self.mentions_by_term}
 
@@ -101,7 +102,7 @@ class Evidence:
         return figures[bisect_left(worths, low) : bisect_right(worths, high)]
 
     @cached_property
-    def mentions_by_kind(self) -> dict[Kind, list[Mention]]:
+    def mentions_by_kind(self) -> dict[TokenKind, list[Mention]]:
         index = defaultdict(list)
         for mention in self.mentions:
             index[mention.token.kind].append(mention)
@@ -227,14 +228,3 @@ class Stream:
             (row, [index for _, index in run]) for row, run in groupby(tokens, key=lambda pair: pair[0])
         ]
         return [Stretch(row, range(indexes[0], indexes[-1] + 1)) for row, indexes in by_row]
-
-
-def stream_key(token: Token) -> str:
-    """A currency mark is left out, but letters such as an ordinal's ending are kept."""
-    if token.amount is not None and token.amount.ordinal and not token.amount.spelled:
-        return token.text.lower()
-    return token.key
-
-
-def needle_of(text: str) -> str:
-    return "".join(map(stream_key, scan(text).tokens))

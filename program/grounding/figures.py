@@ -8,11 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
 
-from ledgermind.program.grounding.claim import Claim
-from ledgermind.program.grounding.conventions import Conventions
-from ledgermind.program.grounding.evidence import Evidence, needle_of
-from ledgermind.program.grounding.layout import Mention
-from ledgermind.program.grounding.lines import Value
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.matching import (
     Hedge,
     Stated,
@@ -23,13 +20,16 @@ from ledgermind.program.grounding.matching import (
     rounded_figures,
     same_mentions,
 )
-from ledgermind.program.grounding.records import Check
 from ledgermind.program.grounding.rivals import best_placed, is_comparable, is_labelled_otherwise, rival_of
-from ledgermind.program.grounding.terms import is_label_like
-from ledgermind.program.grounding.tokens import Token
-from ledgermind.program.grounding.units import SCALE_WORDS
-from ledgermind.program.grounding.values import signed_value
-from ledgermind.program.grounding.vocabulary import (
+from ledgermind.program.grounding.verdicts import Check
+from ledgermind.program.structure.layout import Mention
+from ledgermind.program.text.conventions import Conventions
+from ledgermind.program.text.lines import Value
+from ledgermind.program.text.terms import is_label_like
+from ledgermind.program.text.tokens import Token, needle_of
+from ledgermind.program.text.units import SCALE_WORDS
+from ledgermind.program.text.values import signed_value
+from ledgermind.program.text.vocabulary import (
     APPROXIMATELY,
     AT_LEAST,
     AT_MOST,
@@ -45,7 +45,7 @@ _ROUND_THOUSANDS = re.compile(r"[1-9]\d?[1-9],000")
 _RATING = re.compile(r"\d(?P<decimals>[.,]\d)?(?: stars)?(?: out of | ?/ ?)(?P<top>5|10)\b(?P<stars> stars)?")
 
 
-def stated_number(claim: Claim, value: Value) -> Stated:
+def stated_number(claim: Examination, value: Value) -> Stated:
     amount = value.token.amount
     assert amount is not None
     signs = Conventions().signs(amount, aside=len(claim.line.scan.tokens) > 1 and not amount.currency)
@@ -58,7 +58,7 @@ def stated_number(claim: Claim, value: Value) -> Stated:
     return Stated(amount, signs, value.unit, _hedge(claim, value), shares_scale)
 
 
-def _hedge(claim: Claim, value: Value) -> Hedge | None:
+def _hedge(claim: Examination, value: Value) -> Hedge | None:
     tokens = claim.line.scan.tokens
     second, first = ["", "", *(token.key for token in tokens[max(value.index - 2, 0) : value.index])][-2:]
     if (
@@ -74,7 +74,7 @@ def _hedge(claim: Claim, value: Value) -> Hedge | None:
     return None
 
 
-def check_values(claim: Claim, counts: Sequence[int], tolerance: float | None) -> None:
+def check_values(claim: Examination, counts: Sequence[int], tolerance: float | None) -> None:
     # Years and codes come last: they may be headings of the others, in rows that are not cited.
     for value in sorted(claim.line.values, key=lambda value: is_label_like(value.token)):
         is_heading = is_label_like(value.token) and value.token.key in claim.headings
@@ -86,7 +86,7 @@ def check_values(claim: Claim, counts: Sequence[int], tolerance: float | None) -
         _check_order(claim, one, other)
 
 
-def _check_order(claim: Claim, one: Value, other: Value) -> None:
+def _check_order(claim: Examination, one: Value, other: Value) -> None:
     """Of "12 is larger than 30"."""
     between = [token.key for token in claim.line.scan.tokens[one.index + 1 : other.index]]
     if (
@@ -102,7 +102,7 @@ def _check_order(claim: Claim, one: Value, other: Value) -> None:
         claim.fail("number", range(one.index, other.index + 1), "does not hold")
 
 
-def _check_value(claim: Claim, value: Value, counts: Sequence[int], tolerance: float | None) -> None:
+def _check_value(claim: Examination, value: Value, counts: Sequence[int], tolerance: float | None) -> None:
     token, tokens = value.token, value.tokens
     if (
         token.amount is not None
@@ -127,7 +127,7 @@ def _check_value(claim: Claim, value: Value, counts: Sequence[int], tolerance: f
         claim.fail_as_missing(check, tokens, nearest.match() if (nearest := _nearest(claim, value)) else None)
 
 
-def _find(claim: Claim, value: Value, tolerance: float | None) -> list[Mention]:
+def _find(claim: Examination, value: Value, tolerance: float | None) -> list[Mention]:
     def cited(mentions: Iterable[Mention]) -> list[Mention]:
         return [mention for mention in mentions if claim.cites(mention.row)]
 
@@ -159,7 +159,7 @@ def _dates_without_year(token: Token, evidence: Evidence) -> Iterator[Mention]:
                     yield mention
 
 
-def _check_label(claim: Claim, value: Value, found: list[Mention]) -> None:
+def _check_label(claim: Examination, value: Value, found: list[Mention]) -> None:
     best = best_placed(claim, value, found)
     claim.rows.append(best.row)
     claim.headings |= best.terms
@@ -178,7 +178,7 @@ def _check_label(claim: Claim, value: Value, found: list[Mention]) -> None:
         claim.notes += _ambiguity(best.token, claim.evidence.conventions)
 
 
-def _only_seems_labelled(claim: Claim, value: Value) -> bool:
+def _only_seems_labelled(claim: Examination, value: Value) -> bool:
     """A year labels neither the other end of "2023 to 2024", nor its neighbours in a copied "482 1937 65"."""
     scan, values = claim.line.scan, claim.line.values
     if len(values) == len(scan.tokens) > 2:
@@ -206,13 +206,13 @@ def _ambiguity(token: Token, conventions: Conventions) -> list[str]:
     ]
 
 
-def _is_premise(claim: Claim, token: Token) -> bool:
+def _is_premise(claim: Examination, token: Token) -> bool:
     if token.amount is None:
         return any(is_same(token, given, Conventions()) for given in claim.premise_values)
     return not premise_sizes(claim).isdisjoint(size * token.amount.scale for size in token.amount.sizes())
 
 
-def premise_sizes(claim: Claim) -> set[Decimal]:
+def premise_sizes(claim: Examination) -> set[Decimal]:
     amounts = [token.amount for token in claim.premise_values if token.amount is not None]
     years = {Decimal(day.year) for token in claim.premise_values for day in token.days if day.year}
     return years | {
@@ -220,7 +220,7 @@ def premise_sizes(claim: Claim) -> set[Decimal]:
     }
 
 
-def _is_figure_of_speech(claim: Claim, value: Value) -> bool:
+def _is_figure_of_speech(claim: Examination, value: Value) -> bool:
     """ "The only one", "the second bar", "the two values": words that point rather than count."""
     amount = value.token.amount
     if amount is None or not amount.spelled or len(claim.line.scan.tokens) == 1:
@@ -235,7 +235,7 @@ def _is_figure_of_speech(claim: Claim, value: Value) -> bool:
     return (amount.sizes()[0] == 1 and value.noun is None) or before in ("the", "these", "those", "all")
 
 
-def _is_top_of_rating(claim: Claim, value: Value) -> bool:
+def _is_top_of_rating(claim: Examination, value: Value) -> bool:
     """The 5 of "4.5 out of 5", unless the evidence gives a scale of its own."""
     rating = _RATING.search(claim.line.scan.text[: value.token.end + len(" stars")])
     if rating is None or rating.start("top") != value.token.start:
@@ -244,7 +244,7 @@ def _is_top_of_rating(claim: Claim, value: Value) -> bool:
     return bool(is_rating) and not any(_RATING.search(row.text) for row in claim.evidence.rows)
 
 
-def _may_be_tally(claim: Claim, value: Value) -> bool:
+def _may_be_tally(claim: Examination, value: Value) -> bool:
     """A summary of a text may say "two films" where the text names both and gives no number."""
     amount, evidence = value.token.amount, claim.evidence
     if (
@@ -260,7 +260,7 @@ def _may_be_tally(claim: Claim, value: Value) -> bool:
     return has_text and bool(counted) and not is_counted_there
 
 
-def _found_in_pieces(claim: Claim, value: Value) -> bool:
+def _found_in_pieces(claim: Examination, value: Value) -> bool:
     """What the claim writes as one value may be spaced, wrapped or split differently in the evidence."""
     token, tokens = value.token, value.tokens
     if token.kind != "number" or (token.key.isdecimal() and len(token.key) > 5):
@@ -273,7 +273,7 @@ def _found_in_pieces(claim: Claim, value: Value) -> bool:
     return False
 
 
-def _nearest(claim: Claim, value: Value) -> Mention | None:
+def _nearest(claim: Examination, value: Value) -> Mention | None:
     """What the evidence has in its place: the value with its label, or else the one printed most like it."""
     token, index = value.token, claim.evidence.mentions_by_term
     shared = Counter(

@@ -10,12 +10,12 @@ from typing import Literal, NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from ledgermind.program.grounding.conventions import Conventions
 from ledgermind.program.grounding.evidence import Evidence, Figure
-from ledgermind.program.grounding.layout import Mention
-from ledgermind.program.grounding.numbers import Amount, last_place, rounds_to
-from ledgermind.program.grounding.tokens import Token
-from ledgermind.program.grounding.units import SCALE_WORDS
+from ledgermind.program.structure.layout import Mention
+from ledgermind.program.text.conventions import Conventions
+from ledgermind.program.text.numbers import Amount, last_place, rounds_to
+from ledgermind.program.text.tokens import Token
+from ledgermind.program.text.units import SCALE_WORDS
 
 Hedge = Literal["about", "over", "under"]
 _BOUND_REACH = Decimal("0.25")

@@ -8,12 +8,13 @@ import unicodedata
 from rapidfuzz import fuzz
 from rapidfuzz.distance import OSA
 
-from ledgermind.program.grounding.evidence import Evidence, needle_of
-from ledgermind.program.grounding.lines import read_line
-from ledgermind.program.grounding.records import Failure, Match, Testimony, Verdict
-from ledgermind.program.grounding.rows import Stretch
-from ledgermind.program.grounding.text import content_words
-from ledgermind.program.grounding.tokens import scan
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.verdicts import Failure, Testimony, Verdict
+from ledgermind.program.structure.passages import Match
+from ledgermind.program.structure.rows import Stretch
+from ledgermind.program.text.lines import read_line
+from ledgermind.program.text.tokens import needle_of, scan
+from ledgermind.program.text.words import content_words
 
 _READABLE_SCRIPTS = ("LATIN", "CJK", "HIRAGANA", "KATAKANA", "FULLWIDTH", "MICRO", "MASCULINE", "FEMININE")
 _NEAR_SIMILARITY = 75

@@ -5,19 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Sequence
 
-from ledgermind.program.grounding.claim import without_pointers
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.records import (
-    Check,
-    Failure,
-    Match,
-    Passage,
-    Placement,
-    Testimony,
-    ValueType,
-    Verdict,
-)
-from ledgermind.program.grounding.text import content_words, words_in
+from ledgermind.program.grounding.examination import without_pointers
+from ledgermind.program.grounding.verdicts import Check, Failure, Placement, Testimony, Verdict
+from ledgermind.program.structure.passages import Match, Passage
+from ledgermind.program.text.question import Question
+from ledgermind.program.text.words import content_words, words_in
 
 DECIMAL_TOLERANCE = 0.15
 _CAPITALISED_RUN = re.compile(r"\b[A-Z][\w'’-]*(?: [A-Z][\w'’-]*)*")
@@ -62,9 +55,7 @@ class PaperChecker:
             evidence=tuple(matches),
         )
 
-    def check_answer(
-        self, question: str, answer: str, evidence: Evidence, *, expected: ValueType | None = None
-    ) -> Placement:
+    def check_answer(self, question: Question, answer: str, evidence: Evidence) -> Placement:
         """Being on the page is all that the paper asks of an answer."""
         verdict = self.check_claim(answer, evidence)
         if verdict.grounded and verdict.evidence:

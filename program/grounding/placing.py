@@ -5,15 +5,15 @@ from __future__ import annotations
 from itertools import pairwise
 
 from ledgermind.program.grounding.captions import text_with_label
-from ledgermind.program.grounding.claim import Claim
-from ledgermind.program.grounding.countries import country_aliases
-from ledgermind.program.grounding.dates import english_calendar
-from ledgermind.program.grounding.lines import Line
-from ledgermind.program.grounding.names import Name, find_names
+from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.prose import FOR_NAMES, better_fitting_rival
-from ledgermind.program.grounding.rows import Row, Stretch
-from ledgermind.program.grounding.terms import label_of, word_term
-from ledgermind.program.grounding.vocabulary import COPULAS, DESCRIPTORS
+from ledgermind.program.structure.rows import Row, Stretch
+from ledgermind.program.text.countries import country_aliases
+from ledgermind.program.text.dates import english_calendar
+from ledgermind.program.text.lines import ParsedLine
+from ledgermind.program.text.names import Name, find_names
+from ledgermind.program.text.terms import label_of, word_term
+from ledgermind.program.text.vocabulary import COPULAS, DESCRIPTORS
 
 
 def _could_replace(one: str, other: str) -> bool:
@@ -26,16 +26,16 @@ def _could_replace(one: str, other: str) -> bool:
     return True
 
 
-def _is_rest_of_name(claim: Claim, one: str, other: str) -> bool:
+def _is_rest_of_name(claim: Examination, one: str, other: str) -> bool:
     """As a first name is of a surname."""
     return one + other in claim.evidence.stream.text or other + one in claim.evidence.stream.text
 
 
-def name_in_its_place(claim: Claim, tokens: range) -> Stretch | None:
+def name_in_its_place(claim: Examination, tokens: range) -> Stretch | None:
     """Another name that a sentence of the evidence has where the claim has this one."""
     stems, spelling = claim.line.stems_in(tokens), claim.spelling(tokens)
 
-    def is_rival(line: Line, name: Name) -> bool:
+    def is_rival(line: ParsedLine, name: Name) -> bool:
         theirs, other = line.stems_in(name.tokens), line.spelling(name.tokens)
         if not stems.isdisjoint(theirs) or theirs <= claim.line.stems or not _could_replace(spelling, other):
             return False
@@ -51,7 +51,7 @@ def name_in_its_place(claim: Claim, tokens: range) -> Stretch | None:
     return better_fitting_rival(claim, tokens, own, rivals, FOR_NAMES) if own else None
 
 
-def name_with_its_label(claim: Claim, tokens: range) -> Stretch | None:
+def name_with_its_label(claim: Examination, tokens: range) -> Stretch | None:
     """For "The surname is Enugu": what a form has as the surname, when Enugu has another label."""
     line = claim.line
     if tokens.start < 2 or line.scan.tokens[tokens.start - 1].key not in COPULAS:
@@ -66,7 +66,7 @@ def name_with_its_label(claim: Claim, tokens: range) -> Stretch | None:
     )
 
 
-def is_pieced_together(claim: Claim, tokens: range) -> bool:
+def is_pieced_together(claim: Examination, tokens: range) -> bool:
     """Whether its words come from different names, as John Moore's from John Smith and Ed Moore."""
     words = [token.key for token in claim.line.scan.tokens[tokens.start : tokens.stop]]
     if len(words) != 2 or not DESCRIPTORS.isdisjoint(words) or min(map(len, words)) < 2:

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from ledgermind.program.grounding.claim import Claim
-from ledgermind.program.grounding.lines import Line
-from ledgermind.program.grounding.rows import Row, Stretch
+from ledgermind.program.grounding.examination import Examination
+from ledgermind.program.structure.rows import Row, Stretch
+from ledgermind.program.text.lines import ParsedLine
 
 
 class Margin(NamedTuple):
@@ -29,21 +29,21 @@ _NEIGHBOURS = 2
 _CLOSEST_ROWS = 4
 
 
-def closest_sentences(claim: Claim) -> list[Row]:
+def closest_sentences(claim: Examination) -> list[Row]:
     shared = Counter(
         row for term in sorted(claim.line.term_set) for row in claim.rows_with(term) if row.line.is_prose
     )
     return [row for row, count in shared.most_common(_CLOSEST_ROWS) if count > 1]
 
 
-def _sides(line: Line, tokens: range) -> tuple[list[str], list[str]]:
+def _sides(line: ParsedLine, tokens: range) -> tuple[list[str], list[str]]:
     """The nearest terms before and after some tokens."""
     before = [term.text for term in line.terms if term.last < tokens.start]
     after = [term.text for term in line.terms if term.first >= tokens.stop]
     return before[-_WINDOW:], after[:_WINDOW]
 
 
-def _same_neighbours(one: Line, here: int, other: Line, there: int, step: int) -> int:
+def _same_neighbours(one: ParsedLine, here: int, other: ParsedLine, there: int, step: int) -> int:
     """How many words in a row are the same, going outwards from two places."""
     count = 0
     mine, theirs = one.scan.tokens, other.scan.tokens
@@ -57,7 +57,7 @@ def _same_neighbours(one: Line, here: int, other: Line, there: int, step: int) -
     return count
 
 
-def fit(claim: Claim, tokens: range, place: Stretch) -> int:
+def fit(claim: Examination, tokens: range, place: Stretch) -> int:
     """How alike the surroundings of some of the claim's tokens and of a place in the evidence are."""
     line = place.row.line
     before, after = _sides(claim.line, tokens)
@@ -70,7 +70,7 @@ def fit(claim: Claim, tokens: range, place: Stretch) -> int:
 
 
 def better_fitting_rival(
-    claim: Claim,
+    claim: Examination,
     tokens: range,
     own: Sequence[Stretch],
     rivals: Callable[[Row], Iterable[Stretch]],

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from ledgermind.program.grounding.claim import Claim
-from ledgermind.program.grounding.layout import Mention
-from ledgermind.program.grounding.lines import Value
+from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.prose import FOR_VALUES, better_fitting_rival
-from ledgermind.program.grounding.rows import Row, Stretch
-from ledgermind.program.grounding.terms import fields_for, fields_in, is_label_like
-from ledgermind.program.grounding.tokens import Token
 from ledgermind.program.grounding.totals import amounts_of, proven_totals
-from ledgermind.program.grounding.vocabulary import INDIRECT, LIMITS
+from ledgermind.program.structure.layout import Mention
+from ledgermind.program.structure.rows import Row, Stretch
+from ledgermind.program.text.lines import Value
+from ledgermind.program.text.terms import fields_for, fields_in, is_label_like
+from ledgermind.program.text.tokens import Token
+from ledgermind.program.text.vocabulary import INDIRECT, LIMITS
 
 _MAX_PLACES = 20
 _VAGUE_FIELDS = frozenset({"@date", "@time"})
 
 
-def best_placed(claim: Claim, value: Value, found: list[Mention]) -> Mention:
+def best_placed(claim: Examination, value: Value, found: list[Mention]) -> Mention:
     """Of the places that show a value, the one that the claim most likely means."""
     if len(found) == 1:
         return found[0]
@@ -27,7 +27,7 @@ def best_placed(claim: Claim, value: Value, found: list[Mention]) -> Mention:
     )
 
 
-def rival_of(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
+def rival_of(claim: Examination, value: Value, found: list[Mention]) -> Mention | None:
     """A different value that has the claim's label, when no place that shows the stated one has."""
     if any(mention.row.line.is_prose for mention in found):
         return _rival_in_prose(claim, value, found)
@@ -56,7 +56,9 @@ def rival_of(claim: Claim, value: Value, found: list[Mention]) -> Mention | None
     )
 
 
-def _reading_beside_bounds(claim: Claim, wanted: frozenset[str], found: list[Mention]) -> Mention | None:
+def _reading_beside_bounds(
+    claim: Examination, wanted: frozenset[str], found: list[Mention]
+) -> Mention | None:
     """The row's own figure, when the claim gives an end of its reference range as if it were that."""
     if sum(not is_label_like(value.token) for value in claim.line.values) > 1:
         return None
@@ -111,7 +113,7 @@ def _are_halves(one: Mention, other: Mention) -> bool:
     return one.row is other.row and second == first + 1 and one.row.line.scan.gap_before(second) == "/"
 
 
-def _rival_in_prose(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
+def _rival_in_prose(claim: Examination, value: Value, found: list[Mention]) -> Mention | None:
     is_ordinal = value.token.amount is not None and value.token.amount.ordinal
     if not is_ordinal and (
         other := _labelled_in_sentence(claim, value, found) or _sibling(claim, value, found)
@@ -132,7 +134,7 @@ def _rival_in_prose(claim: Claim, value: Value, found: list[Mention]) -> Mention
     return next(m for m in claim.evidence.mentions if m.row is winner.row and m.value.index in winner.tokens)
 
 
-def _labelled_in_sentence(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
+def _labelled_in_sentence(claim: Examination, value: Value, found: list[Mention]) -> Mention | None:
     """A value of the same sentence that has the claim's whole label, when the stated one has none of it."""
     wanted = claim.wanted(value)
     if not wanted or not all(wanted.isdisjoint(mention.terms) and mention.label for mention in found):
@@ -143,7 +145,7 @@ def _labelled_in_sentence(claim: Claim, value: Value, found: list[Mention]) -> M
     return None
 
 
-def _sibling(claim: Claim, value: Value, found: list[Mention]) -> Mention | None:
+def _sibling(claim: Examination, value: Value, found: list[Mention]) -> Mention | None:
     """In "$45 for food and $12 for drink", two values share a label and what follows tells them apart."""
     wanted, mention = claim.wanted(value), found[0]
     if len(found) > 1 or not claim.line.term_set.isdisjoint(mention.value.trailing):
@@ -158,7 +160,7 @@ def _sibling(claim: Claim, value: Value, found: list[Mention]) -> Mention | None
     return None
 
 
-def is_labelled_otherwise(claim: Claim, value: Value, mention: Mention) -> bool:
+def is_labelled_otherwise(claim: Examination, value: Value, mention: Mention) -> bool:
     """With no rival in sight: the claim calls it a fax and the page a phone, or a pizza and the page tea."""
     wanted = claim.wanted(value)
     if (

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from ledgermind.program.grounding.claim import Claim
-from ledgermind.program.grounding.countries import STATE_ALIASES, country_aliases
-from ledgermind.program.grounding.evidence import needle_of
-from ledgermind.program.grounding.records import Match
+from ledgermind.program.grounding.examination import Examination
+from ledgermind.program.structure.passages import Match
+from ledgermind.program.text.countries import STATE_ALIASES, country_aliases
+from ledgermind.program.text.tokens import needle_of
 
 Aliases = Mapping[str, frozenset[str]]
 """From a name, as `needle_of` spells it, to all the names of the same thing."""
@@ -39,14 +39,14 @@ def index_aliases(aliases: Mapping[str, Sequence[str]]) -> Aliases:
     return index
 
 
-def confirm_aliases(claim: Claim, aliases: Aliases) -> None:
+def confirm_aliases(claim: Examination, aliases: Aliases) -> None:
     for run in _runs(range(len(claim.line.scan.tokens) if aliases else 0)):
         names = aliases.get(claim.spelling(run), ())
         if found := _locate_any(claim, map(needle_of, sorted(names))):
             claim.confirm(run, found)
 
 
-def confirm_synonyms(claim: Claim, tokens: range, missing: list[int]) -> None:
+def confirm_synonyms(claim: Examination, tokens: range, missing: list[int]) -> None:
     """Account for what can be of a name's missing words."""
     for run in _runs(tokens):
         is_open = any(index in run and index not in claim.shown for index in missing)
@@ -61,11 +61,11 @@ def _runs(tokens: range) -> Iterator[range]:
             yield range(start, start + length)
 
 
-def _locate_any(claim: Claim, needles: Iterable[str]) -> list[Match]:
+def _locate_any(claim: Examination, needles: Iterable[str]) -> list[Match]:
     return next(filter(None, map(claim.locate, needles)), [])
 
 
-def _by_another_name(claim: Claim, run: range) -> list[Match]:
+def _by_another_name(claim: Examination, run: range) -> list[Match]:
     words, needle = claim.line.scan.tokens[run.start : run.stop], claim.spelling(run)
     countries = country_aliases()
     others = countries.get(needle) or countries.get(needle.removesuffix("s"), frozenset())
@@ -82,7 +82,7 @@ def _by_another_name(claim: Claim, run: range) -> list[Match]:
     return _locate_any(claim, _word_forms(needle))
 
 
-def _by_state_code(claim: Claim, needle: str) -> list[Match]:
+def _by_state_code(claim: Examination, needle: str) -> list[Match]:
     """Only in capitals: "in" and "Me" are no states."""
     other = STATE_ALIASES.get(needle, "")
     if len(other) > 2:

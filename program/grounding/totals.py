@@ -6,7 +6,7 @@ from collections import Counter
 from decimal import Decimal
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.layout import Mention
+from ledgermind.program.structure.layout import Mention
 
 _TOTAL = frozenset({"@total"})
 _ADDITIONS = ("@tax", "@rounding", "@tip", "@shipping")

@@ -1,16 +1,14 @@
 """Claims, the question that they are about, and what auditing them finds."""
 
 import re
-from string import ascii_uppercase
 from typing import Literal
 
-from ledgermind.program.geometry import Box
-from ledgermind.program.grounding.records import Failure, Match, Placement, ValueType
-from ledgermind.program.record import Record
+from ledgermind.program.base.geometry import Box
+from ledgermind.program.base.record import Record
+from ledgermind.program.grounding.verdicts import Failure, Placement
+from ledgermind.program.structure.passages import Match
+from ledgermind.program.text.question import Question
 
-QuestionKind = Literal[
-    "choice", "yes_no", "reading", "location", "differences", "count", "arithmetic", "comparison", "other"
-]
 Support = Literal["corroborated", "observed", "reasoned", "unsupported", "abstained"]
 RANK: dict[Support, int] = {"abstained": 0, "unsupported": 1, "reasoned": 2, "observed": 3, "corroborated": 4}
 
@@ -45,31 +43,6 @@ def parse_citations(written: list[str]) -> tuple[str, ...]:
     """Ids as a model writes them (`[E7].`, `e1, e2`). What holds no id is kept, to fail by name."""
     ids = (found.lower() for text in written if text.strip() for found in _ID.findall(text) or [text.strip()])
     return tuple(dict.fromkeys(ids))
-
-
-def option_letter(index: int) -> str:
-    """A, B, ... Z, AA, AB, ..."""
-    before, last = divmod(index, len(ascii_uppercase))
-    return (option_letter(before - 1) if before else "") + ascii_uppercase[last]
-
-
-class Question(Record):
-    text: str
-    options: tuple[str, ...] = ()
-    kind: QuestionKind = "other"
-    expected: ValueType | None = None
-    field: str | None = None
-    """The field's name, when several are extracted from one document."""
-
-    @property
-    def lettered(self) -> dict[str, str]:
-        return {option_letter(index): option for index, option in enumerate(self.options)}
-
-    @property
-    def asks_for_print(self) -> bool:
-        """Whether the answer can only be read, not seen or counted: a date, an amount, an address."""
-        seen_too = (None,) if self.field else (None, "text", "number")
-        return self.kind == "other" and self.expected not in seen_too
 
 
 class Claim(Record):

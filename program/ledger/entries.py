@@ -3,10 +3,10 @@
 from datetime import datetime, timedelta
 from typing import Literal
 
-from ledgermind.program.grounding.records import Passage
 from ledgermind.program.ledger.outputs import Fact
+from ledgermind.program.structure.passages import Passage
 
-Status = Literal["active", "stale", "conflicted", "dropped"]
+EntryStatus = Literal["active", "stale", "conflicted", "dropped"]
 
 
 class Entry(Fact):
@@ -16,7 +16,7 @@ class Entry(Fact):
     source: str
     """The tool whose output this is. `origin` has the URL or file."""
     created: datetime
-    status: Status = "active"
+    status: EntryStatus = "active"
     status_reason: str = ""
     superseded_by: str | None = None
     cited_by: tuple[str, ...] = ()

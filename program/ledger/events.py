@@ -5,11 +5,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field, JsonValue
 
-from ledgermind.program.geometry import Box
-from ledgermind.program.ledger.claims import Audit, Claim, Outcome, Question
-from ledgermind.program.ledger.entries import Status
+from ledgermind.program.base.geometry import Box
+from ledgermind.program.base.record import Record
+from ledgermind.program.ledger.claims import Audit, Claim, Outcome
+from ledgermind.program.ledger.entries import EntryStatus
 from ledgermind.program.ledger.outputs import ToolOutput
-from ledgermind.program.record import Record
+from ledgermind.program.text.question import Question
 
 Trigger = Literal[
     "tool_anomaly",  # T1
@@ -98,7 +99,7 @@ class Witnessed(Timed):
 class StatusChanged(Timed):
     type: Literal["status"] = "status"
     entry: str
-    status: Status
+    status: EntryStatus
     reason: str
     superseded_by: str | None = None
     disputed_by: tuple[str, ...] = ()

@@ -10,12 +10,9 @@ from datetime import UTC, datetime
 
 from pydantic import JsonValue
 
-from ledgermind.program.grounding.checker import Checker
-from ledgermind.program.grounding.records import Testimony
-from ledgermind.program.ledger.audit import audit
-from ledgermind.program.ledger.case import Case
-from ledgermind.program.ledger.claims import Claim
-from ledgermind.program.ledger.entries import Entry, Status
+from ledgermind.program.grounding.verdicts import Testimony
+from ledgermind.program.ledger.claims import Audit, Claim
+from ledgermind.program.ledger.entries import Entry, EntryStatus
 from ledgermind.program.ledger.events import (
     Audited,
     Claimed,
@@ -26,7 +23,6 @@ from ledgermind.program.ledger.events import (
 )
 from ledgermind.program.ledger.outputs import ToolOutput
 from ledgermind.program.ledger.state import State
-from ledgermind.program.settings import Settings
 
 Clock = Callable[[], datetime]
 
@@ -36,9 +32,8 @@ def system_clock() -> datetime:
 
 
 class Ledger:
-    def __init__(self, checker: Checker, settings: Settings, clock: Clock = system_clock) -> None:
-        self.checker = checker
-        self.settings = settings
+    def __init__(self, audit: Callable[[Claim, State], Audit], clock: Clock = system_clock) -> None:
+        self.audit = audit
         self.clock = clock
         self.state = State()
         self._events: list[Event] = []
@@ -70,9 +65,6 @@ class Ledger:
             )
         )
         return [self.state.entries[id_] for id_ in facts]
-
-    def case(self, claim: Claim) -> Case:
-        return Case(claim, self.state, self.checker, self.settings)
 
     def claim(self, draft: Claim) -> Claim:
         """Give the claim its id, record it and audit it."""
@@ -118,7 +110,7 @@ class Ledger:
     def _set(
         self,
         entry_id: str,
-        status: Status,
+        status: EntryStatus,
         reason: str,
         *,
         superseded_by: str | None = None,
@@ -141,6 +133,6 @@ class Ledger:
             self._audit(claim)
 
     def _audit(self, claim: Claim) -> None:
-        found = audit(self.case(claim))
+        found = self.audit(claim, self.state)
         if found != self.state.audits.get(claim.id):
             self.emit(Audited(at=self.clock(), claim=claim.id, audit=found))

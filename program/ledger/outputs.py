@@ -8,11 +8,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ledgermind.program.geometry import Box
-from ledgermind.program.grounding.records import Word
-from ledgermind.program.record import Record
+from ledgermind.program.base.geometry import Box
+from ledgermind.program.base.record import Record
+from ledgermind.program.structure.readings import TextRow, Word
 
-Kind = Literal["perception", "retrieval", "derivation"]
+EntryKind = Literal["perception", "retrieval", "derivation"]
 Category = Literal["text", "number", "object", "spatial", "compare", "count", "diff", "reading"]
 
 
@@ -20,7 +20,7 @@ class Fact(Record):
     """The part of an entry that its tool's output decides."""
 
     text: str
-    kind: Kind
+    kind: EntryKind
     confidence: float
     by_model: bool = False
     """The model's own word, as opposed to an instrument's."""
@@ -41,22 +41,13 @@ class Fact(Record):
     """The entries that a derivation was made from."""
 
 
-class Row(Record):
-    """The text that stands side by side on a page."""
-
-    text: str
-    box: Box
-    confidence: float
-    words: tuple[Word, ...] = ()
-
-
 class TextRead(Record):
     """The text of a page, or of one zoomed region of it, by OCR or from a PDF's text layer."""
 
     type: Literal["text"] = "text"
     page: int
     origin: str
-    rows: tuple[Row, ...]
+    rows: tuple[TextRow, ...]
     legibility: Literal["clear", "blank", "unclear"]
     """Only a clear or blank page can contradict the model. A photo or an unknown script is unclear."""
     region: Box | None = None

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ledgermind.program.errors import InputError
-from ledgermind.program.grounding.records import Failure
-from ledgermind.program.ledger.claims import Audit, Claim, Question
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.grounding.verdicts import Failure
+from ledgermind.program.ledger.claims import Audit, Claim
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.events import (
     Audited,
@@ -20,6 +20,7 @@ from ledgermind.program.ledger.events import (
     Witnessed,
 )
 from ledgermind.program.ledger.outputs import TextRead
+from ledgermind.program.text.question import Question
 
 
 class BrokenLogError(InputError):

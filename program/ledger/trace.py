@@ -12,12 +12,12 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.record import Record
+from ledgermind.program.base.storage import write_atomically
 from ledgermind.program.ledger.claims import Outcome
 from ledgermind.program.ledger.events import Concluded, Event, ModelCalled, Started
 from ledgermind.program.ledger.state import State
-from ledgermind.program.record import Record
-from ledgermind.program.storage import write_atomically
 
 FORMAT = 1
 KIND = "ledgermind-trace"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import dspy
 
-from ledgermind.program.errors import BudgetExhaustedError, InputError
+from ledgermind.program.base.errors import BudgetExhaustedError, InputError
 
 _SETTING = "ledgermind_allowance"
 

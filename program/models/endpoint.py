@@ -16,7 +16,7 @@ from dspy.clients.costs import estimate_cost
 from dspy.clients.model_metadata import model_info
 from dspy.utils.exceptions import LMError, LMRateLimitError, is_retryable_lm_error
 
-from ledgermind.program.errors import LedgerMindError
+from ledgermind.program.base.errors import LedgerMindError
 from ledgermind.program.models import faults
 from ledgermind.program.models.allowance import Allowance, current_allowance
 from ledgermind.program.models.local_engine import LocalEngine

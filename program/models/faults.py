@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from dspy.utils import exceptions as dspy_errors
 
-from ledgermind.program.errors import ModelError, ReplyError
-from ledgermind.program.redaction import redact
+from ledgermind.program.base.errors import ModelError, ReplyError
+from ledgermind.program.base.redaction import redact
 
 _DETAIL_CHARS = 200
 

@@ -11,7 +11,7 @@ import dspy
 from dspy import lm15
 from dspy.adapters.types.base_type import parts_from_text
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 
 def text_part(text: str) -> lm15.TextPart:

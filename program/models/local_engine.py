@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from dspy import lm15
 
-from ledgermind.program.errors import require
+from ledgermind.program.base.errors import require
+from ledgermind.program.models.local_files import folder_of
 
 if TYPE_CHECKING:
     from ledgermind.program.models.local_model import LocalModel
@@ -65,14 +66,3 @@ class LocalEngine:
 
                 _loaded[self.source] = LocalModel(self.source)
             return _loaded[self.source]
-
-
-def folder_of(source: str) -> Path | None:
-    """Where the model's files are on this machine, if they are."""
-    if Path(source).is_dir():
-        return Path(source)
-    try:
-        config = require("huggingface_hub", "local").try_to_load_from_cache(source, "config.json")
-    except ValueError:  # not a hub name; loading it says so
-        return None
-    return Path(config).parent if isinstance(config, str) else None

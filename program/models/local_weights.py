@@ -12,7 +12,7 @@ import transformers
 from safetensors import SafetensorError
 
 from ledgermind.program.models import faults
-from ledgermind.program.models.local_engine import folder_of
+from ledgermind.program.models.local_files import folder_of
 
 _FAILURES = (OSError, ValueError, ImportError, RuntimeError, SafetensorError)
 _CANNOT_LOAD = (

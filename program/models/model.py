@@ -12,7 +12,7 @@ from dspy.dsp.utils.settings import main_thread_config
 from dspy.utils.exceptions import AdapterParseError, LMError
 from PIL import Image
 
-from ledgermind.program.errors import InputError, ReplyError
+from ledgermind.program.base.errors import InputError, ReplyError
 from ledgermind.program.models import faults
 from ledgermind.program.models.guard import Attempt, CutOffError, GuardedLM
 from ledgermind.program.models.json_adapter import SchemaAdapter

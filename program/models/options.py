@@ -5,8 +5,8 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from ledgermind.program.errors import InputError
-from ledgermind.program.record import Record
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.record import Record
 
 
 class ModelOptions(Record):

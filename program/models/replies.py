@@ -7,8 +7,8 @@ from dspy._vendor.lm15.serde import request_to_dict
 from dspy.clients.call_result import response_text
 from pydantic import ValidationError
 
-from ledgermind.program.record import Record
-from ledgermind.program.tools.cache import JsonCache
+from ledgermind.program.base.cache import JsonCache
+from ledgermind.program.base.record import Record
 
 
 class Reply(Record):

@@ -15,7 +15,7 @@ from dspy.clients.backend_selection import CLIENT_KEYS, resolve, select_backend
 from dspy.clients.requests import build_request, passthrough_keys
 from dspy.utils.exceptions import LMError
 
-from ledgermind.program.errors import InputError, LedgerMindError
+from ledgermind.program.base.errors import InputError, LedgerMindError
 from ledgermind.program.models import faults
 from ledgermind.program.models.endpoint import Endpoint
 from ledgermind.program.models.guard import GuardedLM

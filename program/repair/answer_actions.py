@@ -1,20 +1,19 @@
 """Repairs of the answer. Each asks a stage again, or answers from an entry that is already there."""
 
-from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 
-from ledgermind.program.grounding.records import Match
-from ledgermind.program.grounding.values import is_near_miss, numbers_in, same_value
 from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.ledger.events import Routed
 from ledgermind.program.repair.rule import Finding
-from ledgermind.program.run import Run
 from ledgermind.program.steps import answering, looking, reasoning, searching
 from ledgermind.program.steps.claiming import make_claim, restate
+from ledgermind.program.steps.run import Run
+from ledgermind.program.structure.passages import Match
+from ledgermind.program.text.values import is_near_miss, numbers_in, same_value
 
 
 def take_full_path(run: Run, finding: Finding) -> None:
-    run.route = replace(run.route, full=True)
+    run.on_full_path = True
     run.ledger.emit(Routed(at=run.ledger.clock(), path="full", reasons=("direct_failed",)))
     run.full_path(run)
 

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ledgermind.program.grounding.values import numbers_in, same_value
-from ledgermind.program.ledger.case import evidence_of
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.repair.rule import Finding
-from ledgermind.program.run import Run
 from ledgermind.program.steps import looking
 from ledgermind.program.steps.calls import ReadCrop, ReadText, Search
 from ledgermind.program.steps.claiming import restate
+from ledgermind.program.steps.run import Run
+from ledgermind.program.support.case import evidence_of
+from ledgermind.program.text.values import numbers_in, same_value
 
 _TRANSCRIBE = "What is printed here?"
 
@@ -67,7 +67,7 @@ def differs_beside_answer(run: Run, finding: Finding) -> bool:
         operands = set(numbers_in(claim.expression)).intersection(numbers_in(claimed.text))
         return bool(operands) and operands <= set(numbers_in(row.text))
     rows = [entry for entry in run.state.entries.values() if entry.is_row and (entry.active or entry is row)]
-    placement = run.ledger.case(claim).place(rows)
+    placement = run.case(claim).place(rows)
     return placement.standing == "labelled" and any(match.entry == row.id for match in placement.evidence)
 
 
@@ -133,14 +133,16 @@ def _bears_out(run: Run, zoomed: Entry, claimed: Entry) -> bool:
     rows = evidence_of(entry for entry in run.state.active() if entry.is_row)
     return (
         claimed.by_instrument
-        or run.ledger.checker.check_observation(claimed.text, rows).outcome != "near_miss"
+        or run.method.auditor.checker.check_observation(claimed.text, rows).outcome != "near_miss"
     )
 
 
 def _shows(run: Run, row: Entry, claimed: Entry) -> bool:
     if claimed.by_instrument:
         return same_value(row.text, claimed.text)
-    return run.ledger.checker.check_observation(claimed.text, evidence_of([row])).outcome == "confirmed"
+    return (
+        run.method.auditor.checker.check_observation(claimed.text, evidence_of([row])).outcome == "confirmed"
+    )
 
 
 def _side_with(run: Run, winner: Entry, *, against: Entry, zoomed: Entry) -> None:
@@ -164,7 +166,7 @@ def _ask_model_again(run: Run, claimed: Entry, row: Entry, zoomed: Entry | None)
     region = row.box.padded(row.box.height, row.box.height // 3)
     again = next(iter(run.use(ReadCrop(row.page, region, _TRANSCRIBE, "text"))), None)
     insists = again is not None and bool(
-        ledger.checker.check_claim(claimed.text, evidence_of([again])).grounded
+        run.method.auditor.checker.check_claim(claimed.text, evidence_of([again])).grounded
     )
     if again:
         ledger.drop(again.id, "It served only to settle a conflict.")

@@ -1,17 +1,20 @@
 """The one loop: check, look the failure up in the policy table, act, check again."""
 
 import time
+from collections.abc import Callable
 
 from ledgermind.program.ledger.events import Event, ModelCalled, Repaired, ToolCalled
 from ledgermind.program.ledger.outputs import Retrieved, TextRead, ToolFailure
+from ledgermind.program.repair.policy import policy_for
 from ledgermind.program.repair.rule import Finding, Rule
 from ledgermind.program.repair.verifier import claim_at_stake, recommend
-from ledgermind.program.run import Run
+from ledgermind.program.steps.run import Run
 
 
-def check_and_act(run: Run, *, deciding: bool = True) -> None:
+def check_and_act(run: Run, *, deciding: bool = True, only: Callable[[Rule], bool] | None = None) -> None:
     """Repair until nothing is left to try. Before `deciding`, only evidence and judgments are looked at."""
-    while repair := recommend(run, deciding=deciding):
+    policy = tuple(filter(only, policy_for(run.settings)))
+    while repair := recommend(run, policy, deciding=deciding):
         rule, finding = repair
         run.repairs[rule] += 1
         run.repairs[finding.trigger] += not rule.ends

@@ -6,7 +6,8 @@ from ledgermind.program.repair import answer_actions as answer
 from ledgermind.program.repair import evidence_actions as evidence
 from ledgermind.program.repair.rule import Finding, Rule
 from ledgermind.program.repair.verifier import needs
-from ledgermind.program.run import Run
+from ledgermind.program.settings import Settings
+from ledgermind.program.steps.run import Run
 
 _FAILED: tuple[Trigger, ...] = ("phantom_grounding", "unsupported_decision")
 
@@ -100,7 +101,7 @@ def _has_observed_number(run: Run, finding: Finding) -> bool:
 
 
 def _on_full_path(run: Run, finding: Finding) -> bool:
-    return run.route.full and _not_absent(run, finding)
+    return run.on_full_path and _not_absent(run, finding)
 
 
 def _may_abstain(run: Run, finding: Finding) -> bool:
@@ -154,3 +155,11 @@ PAPER = (
 
 # The ablation: whatever failed, the model is asked to think again.
 REFLECTION = (Rule(_FAILED, "retry", answer.reflect, times=None), _ABSTAIN)
+
+
+def policy_for(settings: Settings) -> tuple[Rule, ...]:
+    if "ledger" in settings.without:
+        return ()
+    if "typed-repair" in settings.without:
+        return REFLECTION
+    return PAPER if settings.preset == "paper" else DEFAULT

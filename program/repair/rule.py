@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ledgermind.program.ledger.claims import Audit, Claim
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.events import Operator, Trigger
-from ledgermind.program.run import Made, Run
+from ledgermind.program.steps.run import Made, Run
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,21 @@
 """The verifier: audit the grounding, scan for conflicts, scan for staleness, recommend a repair."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
-from ledgermind.program.grounding.values import same_value
 from ledgermind.program.ledger.claims import RANK, Claim
-from ledgermind.program.ledger.conclusion import standing_decision
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.outputs import ToolFailure
 from ledgermind.program.repair.rule import Finding, Rule
-from ledgermind.program.run import Run
 from ledgermind.program.steps.claiming import latest_judgments
+from ledgermind.program.steps.run import Run
+from ledgermind.program.support.conclusion import standing_decision
+from ledgermind.program.text.values import same_value
 
 
-def recommend(run: Run, *, deciding: bool) -> tuple[Rule, Finding] | None:
+def recommend(run: Run, policy: Sequence[Rule], *, deciding: bool) -> tuple[Rule, Finding] | None:
     """The first row of the policy that fits a finding and has budget left."""
-    if not run.method.policy:
+    if not policy:
         return None
     # The scans go first because they change statuses, and so what the audit says.
     _mark_conflicts(run)
@@ -27,7 +27,7 @@ def recommend(run: Run, *, deciding: bool) -> tuple[Rule, Finding] | None:
         *_stale(run, claim),
         *_tools(run, claim),
     ]
-    for rule, finding in product(run.method.policy, findings):
+    for rule, finding in product(policy, findings):
         within_budget = rule.ends or run.repairs[finding.trigger] < run.settings.repairs_per_trigger
         unspent = rule.times is None or run.repairs[rule] < rule.times
         if finding.trigger in rule.triggers and within_budget and unspent and rule.when(run, finding):
@@ -66,7 +66,7 @@ def _audit_grounding(run: Run, claim: Claim | None) -> Iterator[Finding]:
         yield Finding("unconfirmed", audit.reason, claim, audit)
     if audit.holds:
         return
-    if not run.route.full:
+    if not run.on_full_path:
         yield Finding("direct_failed", audit.reason, claim, audit)
     if audit.code == "unreadable":
         yield Finding("unreadable", audit.reason, claim, audit)

@@ -7,11 +7,11 @@ import dspy
 
 from ledgermind.program.ledger.claims import Claim, parse_citations
 from ledgermind.program.ledger.entries import Entry
-from ledgermind.program.run import Run
 from ledgermind.program.steps import prompting
 from ledgermind.program.steps.claiming import make_claim
 from ledgermind.program.steps.looking import record_observations
 from ledgermind.program.steps.replies import read_answer
+from ledgermind.program.steps.run import Run
 from ledgermind.signatures.types import Observation
 
 View = Literal["image", "text"]
@@ -108,11 +108,11 @@ def _implied_observation(run: Run, draft: Claim) -> list[Observation]:
     if question.options:
         option = question.lettered.get(draft.text)
         return [Observation(category="object", text=f"{draft.text}. {option}")] if option else []
-    if question.kind == "arithmetic" or (run.route.knowledge and question.kind != "yes_no"):
+    if question.kind == "arithmetic" or (question.needs_knowledge and question.kind != "yes_no"):
         return []
     if question.kind == "reading":
         return [Observation(category="reading", text=draft.text)]
-    shown = run.ledger.case(draft).placement.standing in ("labelled", "sole", "unlabelled")
+    shown = run.case(draft).placement.standing in ("labelled", "sole", "unlabelled")
     if shown and question.kind not in ("count", "yes_no"):
         return []
     printed = question.asks_for_print or set(run.state.legibility.values()) == {"blank"}

@@ -11,17 +11,17 @@ import dspy
 from PIL.Image import Image
 from pydantic import JsonValue
 
+from ledgermind.program.base.errors import LedgerMindError
+from ledgermind.program.base.geometry import Box
+from ledgermind.program.base.threads import together
 from ledgermind.program.documents.page import Page
-from ledgermind.program.errors import LedgerMindError
-from ledgermind.program.geometry import Box
-from ledgermind.program.grounding.values import numbers_in, same_value
 from ledgermind.program.ledger.outputs import Category, CropRead, ToolFailure, ToolOutput
-from ledgermind.program.overlap import together
-from ledgermind.program.run import Run
 from ledgermind.program.steps.replies import says_nothing
+from ledgermind.program.steps.run import Run
+from ledgermind.program.text.values import numbers_in, same_value
 from ledgermind.program.tools.crop import Crop, crop, jitter
 from ledgermind.program.tools.protocol import Query, Tool, failure_of
-from ledgermind.program.tools.reading import read_page, read_region
+from ledgermind.program.witnesses.page_text import read_page, read_region
 
 
 @dataclass(frozen=True)

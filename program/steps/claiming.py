@@ -1,10 +1,10 @@
 """Turning what a stage said into audited claims."""
 
-from ledgermind.program.grounding.values import numbers_in
-from ledgermind.program.ledger.calculated import is_computed
 from ledgermind.program.ledger.claims import Claim
-from ledgermind.program.ledger.derived import calculation_for
-from ledgermind.program.run import Run
+from ledgermind.program.steps.run import Run
+from ledgermind.program.support.calculated import is_computed
+from ledgermind.program.support.derived import calculation_for
+from ledgermind.program.text.values import numbers_in
 
 
 def make_claim(run: Run, draft: Claim) -> Claim:
@@ -45,7 +45,7 @@ def _with_located(run: Run, draft: Claim) -> Claim:
     """Add, apart from the model's own citations, the entries in which the runtime finds the answer."""
     if not draft.text or not run.method.binding:
         return draft
-    case = run.ledger.case(draft)
+    case = run.case(draft)
     citable = [entry for entry in run.state.active() if entry.source != "plan"]
     found: list[str] = []
     if draft.view is None and not any(step.role == "J" for step in case.basis.claims):
@@ -66,7 +66,7 @@ def _with_located(run: Run, draft: Claim) -> Claim:
 
 
 def _with_calculation(run: Run, draft: Claim) -> Claim:
-    calculation = calculation_for(run.ledger.case(draft)) if draft.expression else None
+    calculation = calculation_for(run.case(draft)) if draft.expression else None
     if calculation is None:
         return draft
     [entry] = run.ledger.record("calculator", calculation)

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from ledgermind.program.geometry import Box
-from ledgermind.program.grounding.questions import find_label
-from ledgermind.program.ledger.case import evidence_of
-from ledgermind.program.ledger.derived import needs_witness, testimony_on
+from ledgermind.program.base.geometry import Box
+from ledgermind.program.base.threads import alongside
+from ledgermind.program.grounding.labels import find_label
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.outputs import Observed, Planned, Sighting
-from ledgermind.program.overlap import alongside
-from ledgermind.program.run import Call, Made, Run
 from ledgermind.program.steps import prompting
 from ledgermind.program.steps.calls import ReadCrop, ReadText
+from ledgermind.program.steps.run import Call, Made, Run
+from ledgermind.program.support.case import evidence_of
+from ledgermind.program.support.derived import needs_witness, testimony_on
 from ledgermind.program.tools.crop import GRID, grid_cell
 from ledgermind.signatures.types import Observation
 
@@ -77,7 +77,7 @@ def witness(run: Run, seen: Entry) -> None:
     if not needs_witness(run.state, seen):
         return
     ledger = run.ledger
-    testimony = testimony_on(run.state, ledger.checker, seen)
+    testimony = testimony_on(run.state, run.method.auditor.checker, seen)
     ledger.witness(seen.id, testimony)
     if testimony.outcome == "contradicted":
         ledger.drop(seen.id, f"OCR reads the page well and finds nothing like “{seen.text}”.")
@@ -99,7 +99,7 @@ def zoomed_reading(run: Run) -> list[Call]:
 
 
 def _region_to_read(run: Run) -> tuple[int, Box]:
-    label = find_label(run.question.text, evidence_of(entry for entry in run.state.active() if entry.is_row))
+    label = find_label(run.question, evidence_of(entry for entry in run.state.active() if entry.is_row))
     if label and label.page and label.box:
         page, box = run.pages[label.page], label.box
         # The cell, unlike the label's own box, is grown to hold a whole dial.

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-from ledgermind.program.grounding.text import content_words
-from ledgermind.program.ledger.claims import Question, QuestionKind
 from ledgermind.program.ledger.entries import Entry
-from ledgermind.program.run import Run
+from ledgermind.program.steps.run import Run
+from ledgermind.program.text.cues import QuestionKind
+from ledgermind.program.text.question import Question
+from ledgermind.program.text.words import content_words
 
 _FORM: dict[QuestionKind, str] = {
     "choice": "The letter of one option.",

@@ -1,10 +1,10 @@
 """The stages that make E, I and J claims."""
 
 from ledgermind.program.ledger.claims import Claim, parse_citations
-from ledgermind.program.run import Run
 from ledgermind.program.steps import prompting
 from ledgermind.program.steps.claiming import make_claim
 from ledgermind.program.steps.looking import record_observations
+from ledgermind.program.steps.run import Run
 from ledgermind.signatures.types import Step
 
 _MOST_STEPS = 30

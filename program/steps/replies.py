@@ -2,7 +2,7 @@
 
 import re
 
-from ledgermind.program.ledger.claims import Question
+from ledgermind.program.text.question import Question
 from ledgermind.signatures.types import Presence
 
 _ABSENT = re.compile(

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from ledgermind.program.grounding.names import names_in
-from ledgermind.program.grounding.text import content_words
-from ledgermind.program.run import Call, Run
 from ledgermind.program.steps import prompting
 from ledgermind.program.steps.calls import Search
+from ledgermind.program.steps.run import Call, Run
+from ledgermind.program.text.names import names_in
+from ledgermind.program.text.words import content_words
 
 _MOST_WORDS = 16
 _HEADINGS = 3

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from PIL import Image
 
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.page import Page, map_box, scaled_size
-from ledgermind.program.errors import InputError
-from ledgermind.program.geometry import Box
+from ledgermind.program.documents.regions import plan_crop
 from ledgermind.program.ledger.outputs import ToolFailure
 
 GRID = (
@@ -16,7 +17,6 @@ GRID = (
     *("left", "centre", "right"),
     *("bottom-left", "bottom", "bottom-right"),
 )
-MAX_SIDE = 2048
 
 _JITTER_PIXELS = (15, 40)
 _CELL_OVERLAP = 0.1
@@ -40,22 +40,6 @@ def crop(page: Page, box: Box, zoom: float) -> Crop | ToolFailure:
         return plan
     region, zoom = plan
     return Crop(page.render(region, scaled_size(region, zoom)), region, zoom)
-
-
-def plan_crop(page: Page, box: Box, zoom: float) -> tuple[Box, float] | ToolFailure:
-    """The region and zoom that `crop` would use, or why it would fail."""
-    region = box.intersection(page.box)
-    if not 0 < zoom < math.inf:
-        problem = f"The zoom {zoom} is not a positive number."
-    elif box.width < 0 or box.height < 0:
-        problem = f"The corners of {list(box)} are swapped."
-    elif not box.area:
-        problem = f"The box {list(box)} has no area."
-    elif not region.area:
-        problem = f"The box {list(box)} is off the page, which is {page.size[0]} x {page.size[1]}."
-    else:
-        return region, min(zoom, MAX_SIDE / max(region.width, region.height))
-    return ToolFailure(cause="bad_arguments", message=problem)
 
 
 def grid_cell(page: Page, name: str) -> Box:

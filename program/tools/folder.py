@@ -11,9 +11,9 @@ from typing import NamedTuple, Self
 
 import regex
 
-from ledgermind.program.errors import InputError
-from ledgermind.program.grounding.text import fold, plain, stem
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
+from ledgermind.program.text.words import fold, plain, stem
 from ledgermind.program.tools.folder_files import SUFFIXES, read_hits
 from ledgermind.program.tools.protocol import Query
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from charset_normalizer import from_bytes
 
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.page import turn_box
-from ledgermind.program.errors import InputError
-from ledgermind.program.geometry import Box
 from ledgermind.program.ledger.outputs import Hit
 from ledgermind.program.tools.passages import csv_passages, markdown_passages, plain_passages
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Protocol, Self, cast, overload, runtime_checkable
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.redaction import redact
 from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
-from ledgermind.program.redaction import redact
 
 if TYPE_CHECKING:
     from PIL.Image import Image

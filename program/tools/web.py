@@ -18,9 +18,9 @@ import httpx
 import tenacity
 from pydantic import SecretStr, ValidationError
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.cache import JsonCache
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
-from ledgermind.program.tools.cache import JsonCache
 from ledgermind.program.tools.protocol import Query
 from ledgermind.program.tools.search_services import Json, SerpApi, Serper, Service
 

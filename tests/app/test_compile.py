@@ -8,7 +8,7 @@ import pytest
 from ledgermind import LedgerMind
 from ledgermind.cli import main
 from ledgermind.cli.options import ProgramOptions
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from support.server import SERVER_ERROR
 from support.tuning import ADVICE, HARD, bill_program, bill_server, bills
 

@@ -9,7 +9,7 @@ import pytest
 
 from ledgermind.data import load
 from ledgermind.data.benchmarks import find_benchmark
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 pytestmark = pytest.mark.usefixtures("no_network")
 

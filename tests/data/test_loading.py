@@ -17,7 +17,7 @@ from ledgermind.data.images import ImageFinder
 from ledgermind.data.problems import BadRowsError
 from ledgermind.data.splits import fingerprint
 from ledgermind.data.tables import write_csv
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 pytestmark = pytest.mark.usefixtures("no_network")
 

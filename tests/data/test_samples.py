@@ -7,7 +7,7 @@ from PIL import Image
 from ledgermind.data import draw_samples, load
 from ledgermind.data.canvas import Canvas
 from ledgermind.data.receipts import Receipt, random_receipt
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 
 def test_samples_load_as_a_data_set(tmp_path):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from ledgermind.data import load, split_by_image
 from ledgermind.data.hard_set import RunOutcomes, mine_hard_set
 from ledgermind.data.splits import fingerprint
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 
 def examples_on(images):

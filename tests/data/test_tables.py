@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from ledgermind.data.problems import BadRowsError
 from ledgermind.data.tables import read_table, write_csv
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 CLEAN = 'question,answer\n"Wie groß ist das Café, bitte?",007\nWho?,None\n'
 CELLS = [

@@ -10,11 +10,12 @@ from ledgermind.metrics import faithfulness as f
 from ledgermind.metrics.adapters import as_metric
 from ledgermind.metrics.overlap import anls
 from ledgermind.metrics.scoring import is_correct
-from ledgermind.program.grounding.records import Failure
+from ledgermind.program.grounding.verdicts import Failure
 from ledgermind.program.ledger import events
-from ledgermind.program.ledger.claims import Audit, Claim, Outcome, Question
+from ledgermind.program.ledger.claims import Audit, Claim, Outcome
 from ledgermind.program.ledger.outputs import Hit, Observed, Retrieved, Sighting
 from ledgermind.program.ledger.trace import Trace
+from ledgermind.program.text.question import Question
 from support.scripted import RECEIPT, ScriptedOcr, page_with, stubborn_lm
 
 NOW = datetime(2026, 1, 1, tzinfo=UTC)

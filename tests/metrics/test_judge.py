@@ -2,7 +2,7 @@ import dspy
 import pytest
 
 from ledgermind.metrics.judge import Judge
-from ledgermind.program.errors import BudgetExhaustedError, InputError, ModelError
+from ledgermind.program.base.errors import BudgetExhaustedError, InputError, ModelError
 from ledgermind.program.models.allowance import Allowance, spending
 from ledgermind.program.models.resolve import make_lm
 from support.server import ChatServer, wrong_key

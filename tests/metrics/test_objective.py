@@ -4,7 +4,7 @@ import pytest
 from ledgermind import LedgerMind
 from ledgermind.metrics.feedback import kinds_in
 from ledgermind.metrics.objective import Objective
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from support.scripted import ScriptedOcr, id_of, page_with, scripted_lm, seen, step, stubborn_lm
 
 ROWS = ["Tea 4.50", "Cake 13.87", "Soup 6.20", "Bread 2.15", "TOTAL 26.72"]

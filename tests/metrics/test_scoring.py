@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from ledgermind.metrics.overlap import anls, token_f1
 from ledgermind.metrics.scoring import is_correct
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 
 
 def correct(gold, answer, question="What is the total?", **fields):

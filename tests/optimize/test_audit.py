@@ -8,7 +8,7 @@ from ledgermind import InputError, LedgerMind, ModelError
 from ledgermind.cli.audit import run as audit_command
 from ledgermind.metrics.audit import Auditor, reasoning_in
 from ledgermind.optimize.audit import audit
-from ledgermind.program.errors import BudgetExhaustedError
+from ledgermind.program.base.errors import BudgetExhaustedError
 from ledgermind.program.models.resolve import make_lm, resolve_model
 from support.run_folders import row, traced_row, write_run
 from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, seen, step, stubborn_lm

@@ -15,7 +15,7 @@ from ledgermind import InputError, ModelError, UnusableError
 from ledgermind.optimize import batch
 from ledgermind.optimize.journal import Journal
 from ledgermind.optimize.workers import Done, Threads
-from ledgermind.program.errors import BudgetExhaustedError
+from ledgermind.program.base.errors import BudgetExhaustedError
 from ledgermind.program.models.allowance import Allowance, current_allowance
 
 

@@ -14,7 +14,7 @@ from ledgermind.optimize.calibrating import calibrate
 from ledgermind.optimize.compiling import compile_program
 from ledgermind.optimize.cut_off import RISK, CutOff, cut_offs, loosest_safe
 from ledgermind.optimize.evaluation import evaluate
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.models.resolve import make_lm
 from support.run_folders import row, write_run
 from support.tuning import HARD, bill_program, bill_server, bills

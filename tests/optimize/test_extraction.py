@@ -11,10 +11,10 @@ from ledgermind.data import load
 from ledgermind.data.tables import read_table, write_csv
 from ledgermind.optimize.evaluation import evaluate
 from ledgermind.optimize.extraction import Job, extract_files
-from ledgermind.program.errors import BudgetExhaustedError
+from ledgermind.program.base.errors import BudgetExhaustedError
+from ledgermind.program.base.storage import write_atomically
 from ledgermind.program.extraction.declarations import read_fields
-from ledgermind.program.ledger.verification import verify
-from ledgermind.program.storage import write_atomically
+from ledgermind.program.support.verifying.verification import verify
 from support.extracting import fields_reply
 from support.scripted import ScriptedOcr, page_with, scripted_lm
 

@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from ledgermind import InputError
-from ledgermind.optimize.runs import Row, RunFolder
+from ledgermind.optimize.run_records import ResultRow
+from ledgermind.optimize.runs import RunFolder
 from ledgermind.optimize.summary import median, summarise
 from ledgermind.program.ledger.trace import Usage
 
@@ -11,7 +12,7 @@ FIXTURE = Path(__file__).parents[1] / "fixtures" / "run-format-1"
 
 
 def row(support, correct, seconds=1.0, kind="a", **more):
-    return Row(
+    return ResultRow(
         id="q",
         question="?",
         gold=("1",),

@@ -8,7 +8,7 @@ import pytest
 
 from ledgermind import InputError, LedgerMind
 from ledgermind.metrics.statistics import wilson
-from ledgermind.optimize.compilation_report import Candidate, CompilationReport
+from ledgermind.optimize.compilation_report import CandidateReport, CompilationReport
 from ledgermind.optimize.tracking_compile import log_compilation
 from ledgermind.program.models.resolve import make_lm
 from support import tracking
@@ -23,7 +23,7 @@ TUNED = "Copy the amount beside the label."
 
 
 def candidate(program, origin, right):
-    return Candidate(
+    return CandidateReport(
         origin=origin,
         instructions={name: stage.signature.instructions for name, stage in program.stages.items()},
         demos={},

@@ -4,8 +4,8 @@ import io
 
 from PIL import Image, ImageDraw, ImageFont
 
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.loading import load_pages
-from ledgermind.program.geometry import Box
 
 RECEIPT_ROWS = ["Tea 4.50", "Cake 13.87", "TOTAL 18.37"]
 TOTAL_BOX = Box(172, 105, 233, 131)

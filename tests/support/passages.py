@@ -2,9 +2,12 @@
 
 import re
 
-from ledgermind.program.geometry import Box
+from ledgermind.program.base.geometry import Box
+from ledgermind.program.grounding.checker import StrictChecker
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.records import Passage, Word
+from ledgermind.program.structure.passages import Passage
+from ledgermind.program.structure.readings import Word
+from ledgermind.program.text.question import Question, understand
 
 CHARACTER_WIDTH, LINE_HEIGHT, TEXT_HEIGHT = 10, 24, 18
 
@@ -155,3 +158,9 @@ PHOTO = page("""
 
               42
 """)
+
+
+def place(question, answer, evidence, expected=None):
+    """How a bare answer stands. With `expected`, the question is a field's."""
+    asked = Question(text=question, expected=expected, field="field") if expected else understand(question)
+    return StrictChecker().check_answer(asked, answer, evidence)

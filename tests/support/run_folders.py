@@ -5,7 +5,8 @@ from datetime import UTC, datetime
 from ledgermind.metrics.faithfulness import faithfulness
 from ledgermind.optimize.grading import digest_of
 from ledgermind.optimize.journal import Journal
-from ledgermind.optimize.runs import RESULTS, TRACES, Row, RunFolder, RunInfo
+from ledgermind.optimize.run_records import ResultRow, RunInfo
+from ledgermind.optimize.runs import RESULTS, TRACES, RunFolder
 
 
 def row(name, ending, **fields):
@@ -16,7 +17,9 @@ def row(name, ending, **fields):
         "abstained": {"correct": False},
         "failed": {"error": "The model is down."},
     }
-    made = Row(**{"id": name, "question": f"Question {name}?", "gold": ["4"]} | endings[ending] | fields)
+    made = ResultRow(
+        **{"id": name, "question": f"Question {name}?", "gold": ["4"]} | endings[ending] | fields
+    )
     return made.model_copy(update={"digest": made.digest or digest_of(made.example())})
 
 

@@ -17,7 +17,7 @@ from dspy.lm15 import Message, Response, Usage, response_to_events
 from PIL import Image, ImageDraw, ImageFont
 
 from ledgermind import LedgerMind
-from ledgermind.program.tools.ocr import Line
+from ledgermind.program.structure.readings import Line
 
 RECEIPT = ["Tea 4.50", "Cake 13.87", "TOTAL 18.37"]
 PLAN = {"plan": dict.fromkeys(("look_for", "method", "test", "answer_form", "granularity"), "as asked")}

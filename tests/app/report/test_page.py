@@ -11,7 +11,7 @@ from PIL import Image
 from ledgermind import LedgerMind, Trace
 from ledgermind.program.documents import fetching
 from ledgermind.program.documents.loading import load_pages
-from ledgermind.program.grounding.records import Failure
+from ledgermind.program.grounding.verdicts import Failure
 from ledgermind.program.ledger.events import PageOpened
 from ledgermind.report.findings import mark_failures
 from ledgermind.report.notebook import notebook_view

@@ -6,9 +6,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from ledgermind.program.documents.limits import Limits
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.limits import Limits
 from ledgermind.program.documents.loading import load_pages
-from ledgermind.program.errors import InputError
 from support.pages import encoded, receipt
 
 LIMITS = Limits(max_file_bytes=50_000, max_download_seconds=0.5)

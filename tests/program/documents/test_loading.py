@@ -15,9 +15,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from ledgermind.program.documents.limits import Limits
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.limits import Limits
 from ledgermind.program.documents.loading import load_pages
-from ledgermind.program.errors import InputError
 from support.pages import encoded, page_of, receipt, write
 from support.pdf_files import RECEIPT, encrypted_pdf, pdf
 

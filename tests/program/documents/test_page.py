@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.memo import ImageMemo
 from ledgermind.program.documents.page import Page
-from ledgermind.program.errors import InputError
-from ledgermind.program.geometry import Box
 from support.pages import encoded, page_of, receipt, write
 from support.pdf_files import RECEIPT, pdf, text
 

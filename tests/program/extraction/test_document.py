@@ -10,9 +10,9 @@ from pydantic import BaseModel
 from ledgermind import InputError, LedgerMind, ModelError
 from ledgermind.program.configuration import Calibration
 from ledgermind.program.ledger.events import Concluded, Repaired, ToolCalled
-from ledgermind.program.ledger.verification import verify
 from ledgermind.program.models.json_adapter import SchemaAdapter
 from ledgermind.program.models.model import Model
+from ledgermind.program.support.verifying.verification import verify
 from support.extracting import extract, fields_reply
 from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm
 

@@ -9,12 +9,13 @@ from pydantic import BaseModel, Field
 
 from ledgermind import LedgerMind
 from ledgermind.data.drawings import draw_invoice
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.extraction.declarations import read_fields
 from ledgermind.program.extraction.tables import place_table
-from ledgermind.program.geometry import Box
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.records import Passage, Word
 from ledgermind.program.ledger.events import Concluded
+from ledgermind.program.structure.passages import Passage
+from ledgermind.program.structure.readings import Word
 from support.extracting import extract, fields_reply
 from support.scripted import scripted_lm
 

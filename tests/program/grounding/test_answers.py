@@ -1,7 +1,7 @@
 import pytest
 
-from ledgermind.program.grounding.checker import StrictChecker
-from ledgermind.program.grounding.questions import expected_type, find_label
+from ledgermind.program.grounding.labels import find_label
+from ledgermind.program.text.question import understand
 from support.passages import (
     BARS,
     FACTURA,
@@ -15,10 +15,10 @@ from support.passages import (
     SHOP,
     TABLE,
     page,
+    place,
     texts,
 )
 
-place = StrictChecker().check_answer
 REJECTED = ("competing", "wrong_type", "absent")
 
 # The evidence, a question, its answer, and wrong answers that are on the page too.
@@ -281,10 +281,10 @@ def test_an_answer_that_ocr_may_have_misread_is_left_to_other_checks():
     ],
 )
 def test_expected_type(question, kind):
-    assert expected_type(question) == kind
+    assert understand(question).wanted.type == kind
 
 
 def test_find_label():
-    assert find_label("What is the total?", SHOP).words == "Total"
-    assert find_label("What is the subtotal?", INVOICE).words == "Zwischensumme"
-    assert find_label("What is the fax number?", SHOP) is None
+    assert find_label(understand("What is the total?"), SHOP).words == "Total"
+    assert find_label(understand("What is the subtotal?"), INVOICE).words == "Zwischensumme"
+    assert find_label(understand("What is the fax number?"), SHOP) is None

@@ -4,10 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ledgermind.program.geometry import Box
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.grounding.checker import StrictChecker
-from ledgermind.program.grounding.names import names_in
 from ledgermind.program.grounding.paper import PaperChecker
+from ledgermind.program.text.names import names_in
+from ledgermind.program.text.question import Question
 from support.passages import BARS, FAPIAO, INVOICE, LAB, ORDER, RECEIPT, SHOP, TABLE, page, texts
 
 check = StrictChecker().check_claim
@@ -283,7 +284,9 @@ def test_any_text_gets_a_verdict(claim, printed, expression):
             verdict = checker.check_claim(claim, evidence, expression=expression)
             assert verdict.grounded == (not verdict.failures)
             assert all(claim[slice(*f.span)] == f.words for f in verdict.failures if f.span)
-            placement = checker.check_answer(expression or "What is the total?", claim, evidence)
+            placement = checker.check_answer(
+                Question(text=expression or "What is the total?"), claim, evidence
+            )
             assert bool(placement.failures) == (placement.standing in ("competing", "wrong_type", "absent"))
             checker.check_observation(claim, evidence)
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ledgermind.program.grounding.calculator import ExpressionError, calculate
 from ledgermind.program.grounding.checker import StrictChecker
+from ledgermind.program.text.calculator import ExpressionError, calculate
 from support.passages import BARS, INVOICE, TABLE, texts
 
 check = StrictChecker().check_claim

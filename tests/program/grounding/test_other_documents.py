@@ -3,8 +3,8 @@
 import pytest
 
 from ledgermind.program.grounding.checker import StrictChecker
-from ledgermind.program.grounding.questions import expected_type
-from support.passages import page, texts
+from ledgermind.program.text.question import understand
+from support.passages import page, place, texts
 
 checker = StrictChecker()
 CORROBORATED = ("labelled", "sole")
@@ -356,13 +356,13 @@ def test_a_false_statement_is_not(request, evidence, question, statement, right,
 def test_no_right_answer_is_rejected_and_no_wrong_one_corroborated(
     evidence, question, statement, right, wrong
 ):
-    assert checker.check_answer(question, right, evidence).standing not in REJECTED
-    assert checker.check_answer(question, wrong, evidence).standing not in CORROBORATED
+    assert place(question, right, evidence).standing not in REJECTED
+    assert place(question, wrong, evidence).standing not in CORROBORATED
 
 
 @pytest.mark.parametrize(("evidence", "question", "answer"), MISSING)
 def test_a_missing_field_is_absent(evidence, question, answer):
-    assert checker.check_answer(question, answer, evidence).standing == "absent"
+    assert place(question, answer, evidence).standing == "absent"
 
 
 @pytest.mark.parametrize(
@@ -377,7 +377,7 @@ def test_a_missing_field_is_absent(evidence, question, answer):
     ],
 )
 def test_an_answer_in_other_terms_is_not_rejected(evidence, question, answer):
-    assert checker.check_answer(question, answer, evidence).standing not in REJECTED
+    assert place(question, answer, evidence).standing not in REJECTED
 
 
 @pytest.mark.parametrize(
@@ -418,4 +418,4 @@ def test_other_wordings(evidence, true, false):
 
 @pytest.mark.parametrize("question", ["When was it issued?", "Where is the store?"])
 def test_a_question_that_mentions_the_seller_need_not_ask_for_a_name(question):
-    assert expected_type(question) != "name"
+    assert understand(question).wanted.type != "name"

@@ -4,12 +4,13 @@ import pytest
 from pydantic import ValidationError
 
 from ledgermind import Hit, InputError, Retrieved, Settings, Trace
-from ledgermind.program.grounding.checker import StrictChecker
-from ledgermind.program.ledger.claims import Claim, Question, parse_citations
+from ledgermind.program.ledger.claims import Claim, parse_citations
 from ledgermind.program.ledger.events import Audited, Started, ToolCalled
 from ledgermind.program.ledger.ledger import Ledger
 from ledgermind.program.ledger.outputs import Calculation, Planned
 from ledgermind.program.ledger.state import BrokenLogError, State
+from ledgermind.program.support.judge import Auditor
+from ledgermind.program.text.question import Question
 
 NOW = datetime(2030, 1, 1, tzinfo=UTC)
 
@@ -20,7 +21,7 @@ def found(*texts, **more):
 
 @pytest.fixture
 def ledger():
-    ledger = Ledger(StrictChecker(), Settings(), clock=lambda: NOW)
+    ledger = Ledger(Auditor(Settings()).audit, clock=lambda: NOW)
     ledger.emit(
         Started(at=NOW, question=Question(text="?"), model="m", program="p", checker="c", settings={})
     )
@@ -75,8 +76,10 @@ def test_a_change_audits_only_its_dependents(ledger, monkeypatch):
     claim(ledger, "Tea costs 4.50.", "e1", role="E")
     claim(ledger, "Cake costs 13.87.", "e3", role="E")
     claim(ledger, "Tea costs 4.50.", "c1")
-    examined, case = [], ledger.case
-    monkeypatch.setattr(ledger, "case", lambda claim: examined.append(claim.id) or case(claim))
+    examined, audit = [], ledger.audit
+    monkeypatch.setattr(
+        ledger, "audit", lambda claim, state: examined.append(claim.id) or audit(claim, state)
+    )
     ledger.drop("e1", "Wrong.")
     assert examined == ["c1", "c3"]
     assert [event.claim for event in ledger.events[-2:] if isinstance(event, Audited)] == ["c1", "c3"]

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from ledgermind.program.errors import ModelError
+from ledgermind.program.base.errors import ModelError
 from ledgermind.program.models.json_adapter import read_fields
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.models.usage import CallCapReached, Meter

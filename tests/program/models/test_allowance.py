@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import dspy
 import pytest
 
-from ledgermind.program.errors import BudgetExhaustedError, InputError
+from ledgermind.program.base.errors import BudgetExhaustedError, InputError
 from ledgermind.program.models.allowance import Allowance, spending
 from support.server import SERVER_ERROR, rate_limited
 

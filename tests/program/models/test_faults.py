@@ -5,7 +5,7 @@ import dspy
 import pytest
 from dspy.utils.callback import BaseCallback
 
-from ledgermind.program.errors import ModelError
+from ledgermind.program.base.errors import ModelError
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.models.usage import Meter
 from support import server as faults

@@ -8,7 +8,7 @@ import dspy
 import pytest
 from PIL import Image, ImageDraw
 
-from ledgermind.program.errors import ModelError
+from ledgermind.program.base.errors import ModelError
 from ledgermind.program.models import local_engine
 from ledgermind.program.models.resolve import BUILT_IN, resolve_model
 from ledgermind.program.models.usage import Meter

@@ -6,10 +6,10 @@ from dspy import lm15
 from dspy.clients.base_lm import GLOBAL_HISTORY
 from dspy.utils.callback import BaseCallback
 
-from ledgermind.program.errors import InputError, ModelError
+from ledgermind.program.base.errors import InputError, ModelError
+from ledgermind.program.base.storage import cache_dir
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.models.usage import CallCapReached, Meter
-from ledgermind.program.storage import cache_dir
 from support.server import SERVER_ERROR
 
 

@@ -10,7 +10,7 @@ import pytest
 from dspy.utils import DummyLM
 from PIL import Image
 
-from ledgermind.program.errors import InputError, ModelError, UnusableError
+from ledgermind.program.base.errors import InputError, ModelError, UnusableError
 from ledgermind.program.models import endpoint, resolve
 from ledgermind.program.models.model import Model
 from ledgermind.program.models.resolve import BUILT_IN, make_lm, resolve_model

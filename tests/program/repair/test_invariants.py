@@ -12,16 +12,14 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from ledgermind import LedgerMind, Settings, ToolFailure, tool
-from ledgermind.program import lifecycle
-from ledgermind.program.dispatch import understand
 from ledgermind.program.documents.loading import load_pages
-from ledgermind.program.grounding.values import numbers_in
-from ledgermind.program.ledger.audit import audit
 from ledgermind.program.ledger.events import ModelCalled, Repaired, ToolCalled
 from ledgermind.program.ledger.ledger import Ledger
 from ledgermind.program.ledger.state import State
 from ledgermind.program.repair.loop import check_and_act
-from ledgermind.program.steps import answering, looking, reasoning, searching
+from ledgermind.program.steps import answering, lifecycle, looking, reasoning, searching
+from ledgermind.program.text.question import understand
+from ledgermind.program.text.values import numbers_in
 from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, seen, step
 
 [PAGE] = load_pages(page_with(RECEIPT))
@@ -147,7 +145,9 @@ class Question(RuleBasedStateMachine):
     @invariant()
     def local_audits_equal_a_full_one(self):
         for claim in self.run.state.claims.values():
-            assert audit(self.run.ledger.case(claim)) == self.run.state.audits[claim.id], "an audit is stale"
+            assert self.run.ledger.audit(claim, self.run.state) == self.run.state.audits[claim.id], (
+                "an audit is stale"
+            )
 
     @invariant()
     def it_stays_within_its_budget(self):

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from ledgermind import LedgerMind, UnusableError, tool
-from ledgermind.program.geometry import Box
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.ledger.events import Failed, Repaired, ToolCalled
 from ledgermind.program.ledger.outputs import ToolFailure
 from ledgermind.program.steps import looking
@@ -142,7 +142,7 @@ class TestConflict:
 
 class TestConfidenceDrop:
     def run(self, monkeypatch, zooms, faint=0.2, low=0.3):
-        monkeypatch.setattr("ledgermind.program.tools.reading.without_noise", list)
+        monkeypatch.setattr("ledgermind.program.witnesses.page_text.without_noise", list)
         ocr = ScriptedOcr(receipt(("TOTAL 18.3", faint)), zooms=zooms)
         settings = {"escalate": False, "re_answer": False, "low_confidence": low}
         return ask(stubborn_lm({"answer": "18.3"}), ocr, settings=settings)

@@ -5,10 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.page import map_box
-from ledgermind.program.errors import InputError
-from ledgermind.program.geometry import Box
-from ledgermind.program.tools.crop import GRID, MAX_SIDE, crop, grid_cell, jitter
+from ledgermind.program.documents.regions import MAX_SIDE
+from ledgermind.program.tools.crop import GRID, crop, grid_cell, jitter
 from support.pages import page_of
 
 MARK = Box(700, 1500, 790, 1530)

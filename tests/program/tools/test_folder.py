@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.ledger.outputs import Hit
 from ledgermind.program.tools import folder
 from ledgermind.program.tools.folder import FolderSearch

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
 from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
 from ledgermind.program.tools.protocol import Query, Tool, tool
 

@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import SecretStr
 
-from ledgermind.program.errors import InputError
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import cache_dir
 from ledgermind.program.ledger.outputs import Hit, Retrieved
-from ledgermind.program.storage import cache_dir
 from ledgermind.program.tools.protocol import Query
 from ledgermind.program.tools.search_services import Serper
 from support.search_server import (

@@ -1,0 +1,127 @@
+"""What a run's folder holds."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import ConfigDict, Field, JsonValue
+
+from ledgermind.metrics.statistics import Estimate
+from ledgermind.program.base.record import Record
+from ledgermind.program.ledger.claims import Cited, ReasonCode, Support
+from ledgermind.program.ledger.trace import Usage
+
+if TYPE_CHECKING:
+    import dspy
+
+FORMAT = 1
+RowOutcome = Literal["right", "wrong", "abstained", "failed", "unscored"]
+
+
+class Stored(Record):
+    """A field that a later release adds needs no new format."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
+class RunInfo(Stored):
+    """What was run, on what."""
+
+    kind: Literal["ledgermind-run"] = "ledgermind-run"
+    format: int = FORMAT
+    created: datetime
+    model: str
+    model_options: dict[str, JsonValue] = Field(default_factory=dict)
+    """Those that change replies, such as the temperature. Never a key or an address."""
+    variant: str
+    settings: dict[str, JsonValue] = Field(default_factory=dict)
+    prompts: dict[str, str] = Field(default_factory=dict)
+    abstain: bool = True
+    min_confidence: float = 0.0
+    tools: tuple[str, ...] = ()
+    program_fingerprint: str
+    data: str = ""
+    """What the user called it."""
+    data_fingerprint: str
+    questions: int
+    judge: str | None = None
+
+
+class ResultRow(Stored):
+    """One question's result: the fields of `ask --json`, the question, and how it scored."""
+
+    id: str
+    question: str
+    images: tuple[str, ...] = ()
+    """Paths. An image that was given in memory has none."""
+    options: tuple[str, ...] = ()
+    gold: tuple[str, ...] = ()
+    """The accepted answers."""
+    answerable: bool = True
+
+    answer: str | None = None
+    support: Support | Literal["unchecked"] | None = None
+    """`unchecked` for a baseline's answer. None if the question failed."""
+    confidence: float | None = None
+    reason: str = ""
+    reason_code: ReasonCode | None = None
+    guess: str | None = None
+    evidence: tuple[Cited, ...] = ()
+    usage: Usage | None = None
+    reply: str | None = None
+    """A baseline's answer in its own words, also when they decline to answer."""
+    reasoning: str | None = None
+    """A baseline's reasoning. LedgerMind's is in the trace."""
+    searches: tuple[tuple[str, ...], ...] = ()
+    """For each search, the files or URLs that it found."""
+
+    correct: bool | None = None
+    """None without gold, and if the question failed. Abstaining is right only on an unanswerable one."""
+    error: str | None = None
+    trace: str | None = None
+    """Relative to the folder. Of a failed question, as far as it got."""
+    metrics: dict[str, float | None] = Field(default_factory=dict)
+    """The faithfulness metrics."""
+    scores: dict[str, float | None] = Field(default_factory=dict)
+    """Those that apply, of `official`, `judge`, `f1`, `hps` and `rd`."""
+    columns: dict[str, JsonValue] = Field(default_factory=dict)
+    digest: str = ""
+    """Of the question, its options and its images' content."""
+
+    @property
+    def outcome(self) -> RowOutcome:
+        """`abstained` whether or not that was right: `correct` says."""
+        if self.error:
+            return "failed"
+        if self.answer is None:
+            return "abstained"
+        return "unscored" if self.correct is None else "right" if self.correct else "wrong"
+
+    def example(self) -> dspy.Example:
+        """The question as `load` gives it, for scoring another answer to it."""
+        import dspy
+
+        asked = {
+            "question": self.question,
+            "images": list(self.images),
+            "options": list(self.options) or None,
+        }
+        gold = {"answer": next(iter(self.gold), None), "answers": list(self.gold)}
+        fields = {**self.columns, "id": self.id, **asked, **gold, "answerable": self.answerable}
+        return dspy.Example(fields).with_inputs(*asked)
+
+
+class Figures(Stored):
+    counts: dict[str, int]
+    """`questions`, each `Outcome`, and `rightly_abstained`, which is part of `abstained`."""
+    metrics: dict[str, Estimate]
+    """Shares run from 0 to 1. Failed questions are in none of them."""
+
+
+class Summary(Figures):
+    format: int = FORMAT
+    pending: int = 0
+    """Questions that a stopped run has not reached."""
+    by: dict[str, dict[str, Figures]] = Field(default_factory=dict)
+    """By column, then by its value."""

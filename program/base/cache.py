@@ -1,0 +1,47 @@
+"""A small cache of JSON texts on disk, shared by threads and processes."""
+
+import hashlib
+import json
+from contextlib import suppress
+from pathlib import Path
+
+from ledgermind.program.base.errors import UnusableError
+from ledgermind.program.base.storage import cache_dir, write_atomically
+
+FORMAT = 1
+
+
+class JsonCache:
+    """One file for each key, in the folder `name` of the user's cache.
+
+    Files are replaced whole, so no lock is needed. Keys are stored only as hashes.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def get(self, key: str) -> str | None:
+        """What was put under `key`. A missing or damaged entry is a miss."""
+        try:
+            entry = json.loads(self._path(key).read_bytes())
+        except (OSError, ValueError, RecursionError):
+            return None
+        text = entry.get("text") if isinstance(entry, dict) else None
+        return text if isinstance(text, str) and entry == _entry(text) else None
+
+    def put(self, key: str, text: str) -> None:
+        """Keep `text` if the disk allows it: a full or read-only cache costs time, never a result."""
+        with suppress(UnusableError):
+            write_atomically(self._path(key), json.dumps(_entry(text)))
+
+    def _path(self, key: str) -> Path:
+        digest = _sha256(key)
+        return cache_dir() / self.name / digest[:2] / f"{digest}.json"
+
+
+def _entry(text: str) -> dict[str, object]:
+    return {"format": FORMAT, "sha256": _sha256(text), "text": text}
+
+
+def _sha256(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()

@@ -1,0 +1,27 @@
+"""Where a page prints the label that a question names."""
+
+from __future__ import annotations
+
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.structure.passages import Match
+from ledgermind.program.text.question import Question
+from ledgermind.program.text.terms import label_of
+
+
+def find_label(question: Question, evidence: Evidence) -> Match | None:
+    """Where the question's label is printed: the cell that has most of its terms and fewest others."""
+    wanted = question.wanted.terms
+    rows = {row for term in wanted for row in evidence.rows_by_word.get(term, ())}
+    best, best_score = None, (0, 0)
+    for row in sorted(rows, key=evidence.row_numbers.__getitem__):
+        for cell in row.line.cells:
+            terms = row.line.terms_in(cell)
+            label = label_of(terms)
+            score = (len(label & wanted), -len(label - wanted))
+            if score > best_score:
+                found = [term for term in terms if term.text in wanted]
+                best, best_score = (
+                    row.match(*row.line.printed(range(found[0].first, found[-1].last + 1))),
+                    score,
+                )
+    return best if best_score[0] * 2 >= len(wanted) else None

@@ -1,0 +1,170 @@
+"""Everything that belongs to one question. Made inside `forward()`, so the module itself holds no state."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Protocol
+
+import dspy
+from pydantic import JsonValue
+
+from ledgermind.program.base.progress import announce
+from ledgermind.program.base.threads import together
+from ledgermind.program.documents.page import Page
+from ledgermind.program.ledger.claims import Claim
+from ledgermind.program.ledger.entries import Entry
+from ledgermind.program.ledger.events import ModelCalled, PageOpened
+from ledgermind.program.ledger.ledger import Ledger
+from ledgermind.program.ledger.outputs import Retrieved, ToolFailure, ToolOutput
+from ledgermind.program.ledger.state import State
+from ledgermind.program.models.model import Detail, Model
+from ledgermind.program.models.usage import Meter
+from ledgermind.program.settings import Settings
+from ledgermind.program.steps.method import Method
+from ledgermind.program.support.case import Case
+from ledgermind.program.text.question import Question
+from ledgermind.program.tools.protocol import Tool
+from ledgermind.program.witnesses.ocr.engine import OcrEngine
+
+_MOSTLY_MARGIN = 0.5
+
+
+class Call(Protocol):
+    """A tool with its arguments. Being a value, it can be made again by a repair."""
+
+    @property
+    def tool(self) -> str: ...
+
+    @property
+    def arguments(self) -> dict[str, JsonValue]: ...
+
+    def __call__(self, run: Run) -> ToolOutput: ...
+
+    def varied(self, run: Run) -> Call:
+        """The same call with its arguments changed a little: a moved box, a wider query."""
+
+
+@dataclass(frozen=True)
+class Made:
+    """A call and what it gave."""
+
+    call: Call
+    output: ToolOutput
+    seconds: float
+
+
+@dataclass
+class Run:
+    question: Question
+    on_full_path: bool
+    settings: Settings
+    method: Method
+    ledger: Ledger
+    model: Model
+    predictors: Mapping[str, dspy.Predict]
+    tools: Sequence[Tool]
+    ocr: OcrEngine | None
+    abstain: bool
+    min_confidence: float
+    full_path: Callable[[Run], None]
+    """The module's own, for the repair that moves a question on to it."""
+
+    pages: dict[int, Page] = field(default_factory=dict)
+    model_calls: int = 0
+    call_behind: dict[str, Call] = field(default_factory=dict)
+    """By entry id."""
+    anomalies: list[Made] = field(default_factory=list)
+    """Calls that failed or found nothing, and that no repair has taken up yet."""
+    outages: dict[str, str] = field(default_factory=dict)
+    """Tools whose last call failed for a reason other than its arguments, with what they said."""
+    repairs: Counter[object] = field(default_factory=Counter)
+    """How often each trigger and each row of the policy has been used."""
+    _pictures: dict[tuple[int, float, Detail], dspy.Image] = field(default_factory=dict)
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def state(self) -> State:
+        return self.ledger.state
+
+    def case(self, claim: Claim) -> Case:
+        return self.method.auditor.case(claim, self.state)
+
+    def open(self, page: Page) -> None:
+        """Ask about this page from now on, in place of any with the same number."""
+        self.pages[page.number] = page
+        self.ledger.emit(
+            PageOpened(
+                at=self.ledger.clock(),
+                number=page.number,
+                name=page.name,
+                digest=page.digest,
+                file_page=page.file_page,
+                size=page.size,
+                turn=page.turn,
+            )
+        )
+
+    def pictures(self, detail: Detail = "high") -> list[dspy.Image]:
+        """The pages as the model gets them. A small slip on a large blank page is sent without the blank."""
+        for page in self.pages.values():
+            if (key := (page.number, page.turn, detail)) not in self._pictures:
+                # Not so a drawing, where it would change what "left" and "centre" mean.
+                is_text = self.state.legibility.get(page.number) == "clear"
+                slip = is_text and page.content_box.area < _MOSTLY_MARGIN * page.box.area
+                preview = page.preview(self.model.image_side(detail), page.content_box if slip else None)
+                self._pictures[key] = self.model.picture(preview, detail)
+        return [self._pictures[page.number, page.turn, detail] for page in self.pages.values()]
+
+    def ask(self, stage: str, *, fresh: int = 0, sharing: int = 1, **inputs: Any) -> dspy.Prediction:
+        """Run a stage's predictor within what is left of the cap, split among `sharing` concurrent calls."""
+        announce(stage)
+        meter = Meter(limit=(self.settings.max_calls - self.model_calls) // sharing)
+        start = time.perf_counter()
+        try:
+            return self.model.predict(self.predictors[stage], inputs, meter=meter, fresh=fresh)
+        finally:
+            self._charge(stage, meter, time.perf_counter() - start)
+
+    def make(self, call: Call) -> Made:
+        """Call a tool without recording it yet. Safe beside other calls."""
+        announce(call.tool)
+        start = time.perf_counter()
+        return Made(call, call(self), time.perf_counter() - start)
+
+    def record(self, made: Made) -> list[Entry]:
+        call, output = made.call, made.output
+        entries = self.ledger.record(call.tool, output, call.arguments, round(made.seconds, 4))
+        self.call_behind.update((entry.id, call) for entry in entries)
+        if isinstance(output, ToolFailure) or (isinstance(output, Retrieved) and not entries):
+            self.anomalies.append(made)
+        if isinstance(output, ToolFailure) and output.cause != "bad_arguments":
+            self.outages[call.tool] = output.message
+        else:
+            self.outages.pop(call.tool, None)
+        return entries
+
+    def use(self, *calls: Call) -> list[Entry]:
+        """Make calls side by side and record them in the order given, so that ids never depend on timing."""
+        results = together(*(partial(self.make, call) for call in calls))
+        return [entry for made in results for entry in self.record(made)]
+
+    def _charge(self, stage: str, meter: Meter, seconds: float) -> None:
+        if not meter.calls:
+            return
+        with self._lock:
+            self.model_calls += meter.calls
+        self.ledger.emit(
+            ModelCalled(
+                at=self.ledger.clock(),
+                stage=stage,
+                calls=meter.calls,
+                tokens=meter.tokens,
+                cost=meter.cost,
+                seconds=round(seconds, 4),
+            )
+        )

@@ -1,0 +1,1 @@
+"""From words and their boxes to what stands with what."""

@@ -1,0 +1,1 @@
+"""The judge: from the checks to a support level and a confidence."""

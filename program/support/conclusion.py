@@ -1,0 +1,104 @@
+"""From the audited decisions to what the user is told. Pure, so that `verify` can repeat it."""
+
+from ledgermind.program.ledger.claims import RANK, Audit, Cited, Claim, Outcome
+from ledgermind.program.ledger.state import State
+from ledgermind.program.text.question import Question
+from ledgermind.program.text.values import same_value
+
+_DISSENT = 0.85  # Confidence left when another attempt gave a different answer that also held.
+_UNSUPPORTED = 0.15
+
+
+def standing_decision(state: State, question: Question) -> Claim | None:
+    """The best answer that holds, the earliest among equals; while none does, the latest attempt."""
+    decisions = state.decisions(question)
+    holding = [claim for claim in decisions if state.audits[claim.id].holds]
+    if holding:
+        return max(holding, key=lambda claim: RANK[state.audits[claim.id].support])
+    return decisions[-1] if decisions else None
+
+
+def conclude(state: State, question: Question, *, abstain: bool, min_confidence: float = 0.0) -> Outcome:
+    decision = standing_decision(state, question)
+    if decision is None:
+        return Outcome(
+            answer=None,
+            support="abstained",
+            confidence=0.0,
+            reason="The limit on model calls was reached before any answer. Raise the max_calls setting.",
+            reason_code="call_limit",
+        )
+    audit = state.audits[decision.id]
+    if not audit.holds:
+        return _rejected(state, question, decision, abstain)
+
+    dissent = any(
+        state.audits[other.id].holds and not same_value(other.text, decision.text)
+        for other in state.decisions(question)
+        if other.text != decision.text
+    )
+    outcome = Outcome(
+        answer=decision.text,
+        support=audit.support,
+        confidence=round(audit.confidence * (_DISSENT if dissent else 1), 4),
+        reason=audit.reason,
+        reason_code=audit.code,
+        evidence=_cited(state, decision, audit),
+        decision=decision.id,
+    )
+    if abstain and outcome.confidence < min_confidence:
+        reason = f"Its confidence, {outcome.confidence:.2f}, is under the cut-off of {min_confidence:.2f}."
+        held_back = {"answer": None, "guess": decision.text, "support": "abstained"}
+        return outcome.model_copy(update={**held_back, "reason": reason, "reason_code": "low_confidence"})
+    return outcome
+
+
+def _rejected(state: State, question: Question, last: Claim, abstain: bool) -> Outcome:
+    """A later answer replaces an earlier one only if its support is higher, so the guess is the first."""
+    attempts = state.decisions(question)
+    first = next((claim for claim in attempts if claim.text and claim.presence == "present"), None)
+    absent = state.audits[last.id].code == "absent"
+    if abstain or first is None:
+        decision = last if absent else first or last
+        audit = state.audits[decision.id]
+        return Outcome(
+            answer=None,
+            support="abstained",
+            confidence=0.0,
+            reason=audit.reason,
+            reason_code=audit.code,
+            guess=first.text if first else None,
+            decision=decision.id,
+        )
+    audit = state.audits[first.id]
+    return Outcome(
+        answer=first.text,
+        support="unsupported",
+        confidence=0.0 if absent else _UNSUPPORTED,
+        reason=audit.reason,
+        reason_code=audit.code,
+        decision=first.id,
+    )
+
+
+def _cited(state: State, decision: Claim, audit: Audit) -> tuple[Cited, ...]:
+    own = state.resolve(decision.model_copy(update={"located": ()})).entries
+    cited: dict[str, Cited] = {}
+    for match in audit.evidence:
+        matched = state.entries[match.entry]
+        # Where OCR confirmed an observation, OCR's rows are the better evidence.
+        rows = [state.entries[id_] for id_ in matched.confirmed_by if state.entries[id_].active]
+        for entry in rows or [matched]:
+            cited.setdefault(
+                entry.id,
+                Cited(
+                    id=entry.id,
+                    fact=entry.text,
+                    source=entry.source,
+                    origin=entry.origin,
+                    page=entry.page,
+                    box=(entry is matched and match.box) or entry.box,
+                    located=entry.id not in own,
+                ),
+            )
+    return tuple(cited.values())

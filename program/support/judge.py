@@ -1,0 +1,45 @@
+"""Auditing a claim: a pure function of the claim and the ledger's state."""
+
+from ledgermind.program.ledger.claims import Audit, Claim
+from ledgermind.program.ledger.state import State
+from ledgermind.program.settings import Settings
+from ledgermind.program.support.case import Case, whole
+from ledgermind.program.support.checkers import checker_for
+from ledgermind.program.support.decisions import support_of_decision
+
+
+class Auditor:
+    """The one judge. Asking, extracting and verifying all go through it."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.checker = checker_for(settings)
+
+    def case(self, claim: Claim, state: State) -> Case:
+        return Case(claim, state, self.checker, self.settings)
+
+    def audit(self, claim: Claim, state: State) -> Audit:
+        case = self.case(claim, state)
+        return support_of_decision(case) if claim.role == "decision" else _audit_step(case)
+
+
+def _audit_step(case: Case) -> Audit:
+    cited = list(case.basis.entries.values())
+    if not cited:
+        # With nothing at all to cite, as in a question without images, declared knowledge is all there is.
+        if case.knowledge and not case.moment.has_evidence:
+            return case.reasoned(())
+        return case.fails(()).model_copy(update={"dropped": case.claim.role != "J"})
+
+    verdict = case.check_whole()
+    matches = verdict.evidence or whole(cited)
+    if case.knowledge:
+        return case.reasoned(matches).model_copy(update={"failures": verdict.failures})
+    if not verdict.grounded:
+        return case.fails(verdict.failures, coverage=verdict.coverage)
+    # A step that also leans on the model's eyes is no stronger than they are, whatever its numbers match.
+    if case.is_corroborated(verdict.evidence) and all(map(case.state.is_backed, cited)):
+        reason = "Its names and numbers are in what an instrument read."
+        return case.holds("corroborated", "judgment", reason, matches, verdict.coverage)
+    reason = "It agrees with the evidence it cites, part of which only the model saw."
+    return case.holds("observed", "judgment", reason, matches, verdict.coverage)

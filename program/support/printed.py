@@ -1,0 +1,109 @@
+"""What the instruments say about a bare answer: the page's rows, search results, a user's tool."""
+
+from ledgermind.program.ledger.claims import Audit, ReasonCode
+from ledgermind.program.ledger.entries import Entry
+from ledgermind.program.support.case import Case, whole
+from ledgermind.program.text.values import numbers_in, same_value
+from ledgermind.program.text.words import content_words
+
+_CORROBORATING: dict[ReasonCode, str] = {
+    "labelled": "It stands with its label: “{row}”.",
+    "sole_candidate": "It is the only value of its kind here: “{row}”.",
+    "views_agree": "It is printed here (“{row}”), and two independent looks gave the same answer.",
+}
+
+
+def by_instrument(case: Case) -> Audit | None:
+    """Their verdict, or None if they have nothing to say."""
+    placement = case.placement
+    if disputed := _by_disputed_reading(case):
+        return disputed
+    if placement.standing in ("competing", "wrong_type"):
+        return case.fails(placement.failures, coverage=1.0 if placement.evidence else 0.0)
+    beyond_ocr = any(entry.category == "reading" for entry in case.basis.entries.values())
+    if placement.standing == "absent" and case.moment.complete and not beyond_ocr:
+        return case.fails(placement.failures, code="absent")
+
+    matches = [match for match in placement.evidence if match.entry in case.basis.entries]
+    if placement.standing not in ("labelled", "sole", "unlabelled") or not matches:
+        return None
+    entries = case.entries_of(matches)
+    if _may_be_chance(case, entries[0]):
+        return None
+    row = " ".join(entry.text for entry in entries)
+    if case.is_corroborated(matches) and (code := _tie_to_question(case, entries[0])):
+        return case.holds("corroborated", code, _CORROBORATING[code].format(row=row), matches)
+    reason = f"It is here (“{row}”), but only the model ties it to the question."
+    return case.holds("observed", "unlabelled", reason, matches)
+
+
+def _tie_to_question(case: Case, entry: Entry) -> ReasonCode | None:
+    """Being on the page is weak evidence. What else makes this value the answer?"""
+    if entry.kind == "retrieval" and not _fits_image_best(case, entry):
+        return None
+    if case.placement.standing == "labelled":
+        return "labelled"
+    if case.placement.standing == "sole" or _is_only_news(case, entry):
+        return "sole_candidate"
+    # Two looks can be drawn to the same large print while the page offers a better fit.
+    rivals = case.placement.candidates if case.question.asks_for_print else ()
+    outranked = bool(rivals) and not same_value(rivals[0].words, case.claim.text)
+    return "views_agree" if _other_view_agrees(case) and not outranked else None
+
+
+def _may_be_chance(case: Case, row: Entry) -> bool:
+    """A figure that was to be counted or worked out counts as printed only as in `Number of guests: 4`."""
+    if case.question.kind not in ("count", "arithmetic", "reading") or not numbers_in(case.claim.text):
+        return False
+    asked = set(content_words(case.question.text))
+    repeats_question = 2 * len(asked.intersection(content_words(row.text))) > len(asked)
+    return not (case.placement.standing == "labelled" and repeats_question)
+
+
+def _pictured(case: Case) -> str:
+    return " ".join(entry.text for entry in case.instruments if entry.kind == "perception")
+
+
+def _fits_image_best(case: Case, hit: Entry) -> bool:
+    """Every row of a price list is labelled "price". Only the row about what is pictured can corroborate."""
+    subject = set(content_words(f"{case.question.text} {_pictured(case)}"))
+    fits = {
+        entry.id: len(subject.intersection(content_words(entry.text)))
+        for entry in case.instruments
+        if entry.kind == "retrieval" and (entry.id == hit.id or case.claim.text not in entry.text)
+    }
+    return fits.pop(hit.id) > max(fits.values(), default=0)
+
+
+def _is_only_news(case: Case, hit: Entry) -> bool:
+    """A result about the pictured thing, in the question's words, that adds just one figure to the page's."""
+    if hit.kind != "retrieval":
+        return False
+    words, pictured = set(content_words(hit.text)), _pictured(case)
+    news = set(numbers_in(hit.text)) - set(numbers_in(pictured))
+    return (
+        bool(news)
+        and news == set(numbers_in(case.claim.text))
+        and len(words.intersection(content_words(pictured))) > 1
+        and not words.isdisjoint(content_words(case.question.text))
+    )
+
+
+def _other_view_agrees(case: Case) -> bool:
+    claim = case.claim
+    return claim.view is not None and any(
+        other.id in case.moment.known
+        and other.view not in (None, claim.view)
+        and same_value(other.text, claim.text)
+        for other in case.state.decisions(case.question)
+    )
+
+
+def _by_disputed_reading(case: Case) -> Audit | None:
+    for entry in case.basis.entries.values():
+        if entry.disputed_by and case.check(case.claim.text, [entry]).evidence:
+            sides = [entry, *(case.state.entries[id_] for id_ in entry.disputed_by)]
+            both = " and ".join(f"“{side.text}” ({side.source})" for side in sides)
+            reason = f"Two readings of the same place still differ when enlarged: {both}."
+            return case.holds("observed", "disputed", reason, whole(sides))
+    return None

@@ -1,0 +1,1 @@
+"""Judging a saved trace again."""

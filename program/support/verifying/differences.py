@@ -1,0 +1,82 @@
+"""How a recorded audit or outcome differs from the one worked out again, in words."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from pydantic import BaseModel
+
+from ledgermind.program.ledger.claims import Audit, Claim, Outcome
+from ledgermind.program.ledger.state import State
+from ledgermind.program.support.verifying.problems import Subject, quoted
+
+Difference = tuple[Subject, str]
+
+
+def of_audits(claim: Claim, recorded: Audit, found: Audit) -> list[Difference]:
+    name = f"{claim.id} ({quoted(claim.text)}, citing {listed(claim.citations)})"
+    differences: list[Difference] = []
+    if recorded.support != found.support:
+        differences.append(("support", _versus(f"support level of {name}", recorded.support, found.support)))
+    before, now = (listed(match.entry for match in audit.evidence) for audit in (recorded, found))
+    if before != now:
+        differences.append(("citation", _versus(f"evidence for {name}", before, now)))
+    return differences or _first_other(name, recorded, found)
+
+
+def of_outcomes(name: str, recorded: Outcome, found: Outcome) -> list[Difference]:
+    differences: list[Difference] = []
+    if recorded.answer != found.answer:
+        differences.append(("answer", _versus(name, quoted(recorded.answer), quoted(found.answer))))
+    if recorded.support != found.support:
+        differences.append(
+            ("support", _versus(f"support level of the {name}", recorded.support, found.support))
+        )
+    before, now = (listed(cited.id for cited in outcome.evidence) for outcome in (recorded, found))
+    if before != now:
+        differences.append(("citation", _versus(f"evidence for the {name}", before, now)))
+    return differences or _first_other(f"the {name}", recorded, found)
+
+
+def contradictions(
+    name: str, outcome: Outcome, state: State, audits: Mapping[str, Audit]
+) -> Iterator[Difference]:
+    """Where an outcome departs from the record before it. No version of the checker explains these."""
+    for cited in outcome.evidence:
+        entry = state.entries.get(cited.id)
+        if entry is None or entry.text != cited.fact:
+            holds = quoted(entry.text) if entry else "no such entry"
+            yield (
+                "citation",
+                f"The {name} cites {cited.id} as {quoted(cited.fact)}, but the ledger has {holds}.",
+            )
+    if outcome.answer is None:
+        return
+    decision, audit = state.claims.get(outcome.decision or ""), audits.get(outcome.decision or "")
+    if decision is None or audit is None:
+        yield "answer", f"The {name} {quoted(outcome.answer)} rests on no audited decision."
+        return
+    if decision.text != outcome.answer:
+        yield (
+            "answer",
+            f"The {name} is {quoted(outcome.answer)}, but {decision.id} says {quoted(decision.text)}.",
+        )
+    if audit.support != outcome.support:
+        said = f"{decision.id} was audited as {audit.support}"
+        yield "support", f"The support level of the {name} is {outcome.support}, but {said}."
+
+
+def listed(ids: Iterable[str]) -> str:
+    return ", ".join(dict.fromkeys(ids)) or "nothing"
+
+
+def _versus(what: str, recorded: str, found: str) -> str:
+    return f"The {what} is recorded as {recorded}, but the checks give {found}."
+
+
+def _first_other(name: str, recorded: BaseModel, found: BaseModel) -> list[Difference]:
+    for field, before in recorded:
+        now, words = getattr(found, field), field.replace("_", " ")
+        if before != now and isinstance(before, tuple):
+            return [("audit", f"The details under “{words}” of {name} are not what the checks give.")]
+        if before != now:
+            return [("audit", _versus(f"{words} of {name}", quoted(before), quoted(now)))]
+    return []

@@ -1,0 +1,1 @@
+"""Reading strings: words, numbers, dates, units, names, arithmetic and questions."""

@@ -1,0 +1,1 @@
+"""Reading print from pixels."""

@@ -1,0 +1,44 @@
+import pytest
+
+from ledgermind.program.documents.loading import load_pages
+from ledgermind.program.structure.readings import Line
+from ledgermind.program.tools.page_ranking import best_matches, shortlist
+from support.pages import FixedEngine
+from support.pdf_files import pdf, text
+
+
+@pytest.mark.parametrize(
+    ("question", "other", "wanted"),
+    [
+        ("What is the late fee?", "What is the rent? The rent is the rent.", "Late fee: 40"),
+        ("Rent of room 12?", "Room 7 rent 12", "Room 12 rent 70"),
+        ("Wie hoch sind die Gebühren?", "Die Miete", "GEBUHR 12"),
+        ("Какова сумма налога?", "Сумма аренды 5", "Сумма налогов 7"),
+        ("合计金额是多少？", "金属是合成的", "本月合计金额380元"),
+        ("ยอดรวมเท่าไร", "ค่าเช่าห้อง", "ยอดรวมทั้งหมด 380"),
+        ("कुल राशि क्या है?", "किराया कल", "कुल राशि 380"),
+    ],
+)
+def test_the_page_that_answers_is_chosen_in_any_language(question, other, wanted):
+    assert best_matches([other, other, other, wanted, other], question, 1) == [3]
+
+
+def test_few_pages_are_all_kept_and_without_a_clue_the_first_are():
+    assert best_matches(["a", "b"], "b?", 2) == [0, 1]
+    assert best_matches(["a", "", "b", "c"], "Total?", 2) == [0, 1]
+    assert best_matches(["a", "b", "c", "d"], "d?", 2) == [0, 3]
+    assert best_matches([], "Total?", 2) == []
+
+
+def test_a_long_digital_pdf_is_ranked_without_ocr():
+    contents = [text(5, 40, f"The monthly rent of room {number} is {number * 7}") for number in range(1, 101)]
+    engine = FixedEngine()
+    (page,) = shortlist(load_pages(pdf(*contents)), "What is the rent of room 73?", 1, engine)
+    assert (page.number, page.file_page, engine.sizes) == (73, 73, [])
+
+
+def test_a_scanned_page_among_digital_ones_is_read():
+    digital, scanned = text(5, 40, "Terms and conditions of this lease"), "9 9 50 9 re f" + text(5, 70, "2")
+    engine = FixedEngine(Line.level("Deposit 900", (0, 0, 90, 20), 0.99))
+    (page,) = shortlist(load_pages(pdf(digital, scanned, digital)), "How much is the deposit?", 1, engine)
+    assert (page.number, len(engine.sizes)) == (2, 1)
