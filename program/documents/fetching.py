@@ -10,9 +10,13 @@ from urllib.parse import unquote, unquote_to_bytes, urlsplit
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.limits import Limits
+from ledgermind.program.base.retrying import Setback, backoff, retry, retry_after
 
 _SILENCE_SECONDS = 15
 _CHUNK_BYTES = 1 << 20
+_ATTEMPTS = 3
+_FIRST_WAIT_SECONDS = 0.25
+_BUSY = (429, 502, 503, 504)
 
 
 def check_bytes(count: int, name: str, limits: Limits) -> None:
@@ -94,30 +98,40 @@ def download(url: str, limits: Limits) -> bytes:
         if time.monotonic() > deadline:
             raise refusal("it takes too long")
 
-    data = bytearray()
-    try:
-        with (
-            httpx.Client(
-                follow_redirects=True,
-                timeout=min(_SILENCE_SECONDS, limits.max_download_seconds),
-                headers={"Accept-Encoding": "identity", "User-Agent": "ledgermind"},
-                event_hooks={"request": [check_time]},
-            ) as client,
-            client.stream("GET", url) as response,
-        ):
-            if not response.is_success:
-                raise refusal(f"the server answered {response.status_code}")
+    def fetch(client: httpx.Client) -> bytes:
+        data = bytearray()
+        with client.stream("GET", url) as response:
+            response.raise_for_status()
             check_bytes(int(response.headers.get("Content-Length", 0)), name, limits)
             for chunk in response.iter_bytes():
                 data += chunk
                 check_bytes(len(data), name, limits)
                 check_time()
+        return bytes(data)
+
+    def patience(setback: Setback) -> float | None:
+        error, wait = setback.error, backoff(setback.failures, _FIRST_WAIT_SECONDS)
+        if isinstance(error, httpx.HTTPStatusError) and error.response.status_code in _BUSY:
+            wait = max(wait, retry_after(error.response.headers))
+        elif not isinstance(error, httpx.ReadError | httpx.RemoteProtocolError):  # A dropped connection.
+            return None
+        return wait if setback.failures < _ATTEMPTS and time.monotonic() + wait < deadline else None
+
+    try:
+        with httpx.Client(
+            follow_redirects=True,
+            timeout=min(_SILENCE_SECONDS, limits.max_download_seconds),
+            headers={"Accept-Encoding": "identity", "User-Agent": "ledgermind"},
+            event_hooks={"request": [check_time]},
+        ) as client:
+            return retry(lambda _: fetch(client), patience)
     # httpx's errors quote the whole URL, so they are not chained.
+    except httpx.HTTPStatusError as error:
+        raise refusal(f"the server answered {error.response.status_code}") from None
     except httpx.TimeoutException:
         raise refusal("it takes too long") from None
     except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
         raise refusal(f"the request failed ({type(error).__name__})") from None
-    return bytes(data)
 
 
 def printable(name: str) -> str:

@@ -2,11 +2,8 @@
 
 import dataclasses
 import functools
-import itertools
 import json
 import os
-import random
-import time
 from typing import Any
 
 import dspy
@@ -17,6 +14,7 @@ from dspy.clients.model_metadata import model_info
 from dspy.utils.exceptions import LMError, LMRateLimitError, is_retryable_lm_error
 
 from ledgermind.program.base.errors import LedgerMindError
+from ledgermind.program.base.retrying import Setback, backoff, retry
 from ledgermind.program.models import faults
 from ledgermind.program.models.allowance import Allowance, current_allowance
 from ledgermind.program.models.local_engine import LocalEngine
@@ -100,27 +98,31 @@ class Endpoint:
     def send(self, request: lm15.Request, client: dict[str, Any]) -> Reply:
         """One reply, charged to the current allowance, or a `ModelError`."""
         allowance = current_allowance()
-        started = time.monotonic()
-        for failures in itertools.count(1):
-            if not self.takes_schema:
-                request = _without_schema(request)
+
+        def patience(setback: Setback) -> float | None:
+            wait = self._wait_before_retry(setback)
+            if wait is None or not isinstance(setback.error, LMRateLimitError):
+                return wait
+            allowance.pause(wait)  # Holds back every worker, this one too.
+            return 0
+
+        try:
+            return retry(lambda _: self._send_as_accepted(request, client, allowance), patience)
+        except (LMError, ImportError) as error:
+            if isinstance(error.__cause__, LedgerMindError):
+                raise error.__cause__ from None
+            # Not chained: the server's own words may repeat the key.
+            raise self._explain(error) from None
+
+    def _send_as_accepted(self, request: lm15.Request, client: dict[str, Any], allowance: Allowance) -> Reply:
+        if self.takes_schema:
             try:
                 return self._send_once(request, client, allowance)
-            except (LMError, ImportError) as error:
-                if isinstance(error.__cause__, LedgerMindError):
-                    raise error.__cause__ from None
-                if request.config.response_format and faults.refused_schema(error):
-                    self.takes_schema = False  # the prompt describes the JSON too
-                    continue
-                wait = self._wait_before_retry(error, failures, time.monotonic() - started)
-                if wait is None:
-                    # Not chained: the server's own words may repeat the key.
-                    raise self._explain(error) from None
-                if isinstance(error, LMRateLimitError):
-                    allowance.pause(wait)
-                else:
-                    time.sleep(wait)
-        raise AssertionError("unreachable")
+            except LMError as error:
+                if not (request.config.response_format and faults.refused_schema(error)):
+                    raise
+                self.takes_schema = False  # The prompt describes the JSON too.
+        return self._send_once(_without_schema(request), client, allowance)
 
     def _send_once(self, request: lm15.Request, client: dict[str, Any], allowance: Allowance) -> Reply:
         _use_bundled_catalogue()  # again, for an LM that was sent to another process
@@ -145,7 +147,8 @@ class Endpoint:
         cost, _ = estimate_cost(response, provider=self.provider, requested_model=model, request=request)
         return cost
 
-    def _wait_before_retry(self, error: Exception, failures: int, elapsed: float) -> float | None:
+    def _wait_before_retry(self, setback: Setback) -> float | None:
+        error, failures, elapsed = setback
         if isinstance(error, LMRateLimitError):
             retries = 2 * self.retries
         elif not is_retryable_lm_error(error) or elapsed > PATIENCE_SECONDS:
@@ -156,8 +159,7 @@ class Endpoint:
             return None
         if (asked := getattr(error, "retry_after", None)) is not None:
             return max(float(asked), 0) if asked <= PATIENCE_SECONDS else None
-        backoff = min(FIRST_WAIT_SECONDS * 2.0 ** (failures - 1), PATIENCE_SECONDS)
-        return backoff * random.SystemRandom().uniform(0.75, 1)  # leaves a seeded `random` alone
+        return backoff(failures, FIRST_WAIT_SECONDS, PATIENCE_SECONDS)
 
     def _explain(self, error: Exception) -> LedgerMindError:
         place = f"{self.lm.model} at {self.address}" if self.address else self.lm.model

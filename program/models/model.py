@@ -13,6 +13,7 @@ from dspy.utils.exceptions import AdapterParseError, LMError
 from PIL import Image
 
 from ledgermind.program.base.errors import InputError, ReplyError
+from ledgermind.program.base.retrying import retry, up_to
 from ledgermind.program.models import faults
 from ledgermind.program.models.guard import Attempt, CutOffError, GuardedLM
 from ledgermind.program.models.json_adapter import SchemaAdapter
@@ -84,20 +85,20 @@ class Model:
         Calls that differ only in `fresh` share no cached reply.
         """
         replies = ReplyCache()
-        for number in range(ATTEMPTS):
-            try:
-                prediction = self._run(predictor, inputs, Attempt(meter, replies, fresh, number))
-            except CutOffError:
-                failure = faults.fault(self.name, _CUT_OFF)
-            except AdapterParseError as error:
-                said = f"the last was: {error.lm_response.strip() or 'empty'}"
-                failure = faults.fault(self.name, _UNREADABLE, said)
-            except LMError as error:
-                raise faults.explain(error, self.name, ()) from None
-            else:
-                replies.commit()
-                return prediction
-        raise ReplyError(str(failure))
+        try:
+            prediction = retry(
+                lambda number: self._run(predictor, inputs, Attempt(meter, replies, fresh, number)),
+                up_to(ATTEMPTS, CutOffError, AdapterParseError),
+            )
+        except CutOffError:
+            raise ReplyError(str(faults.fault(self.name, _CUT_OFF))) from None
+        except AdapterParseError as error:
+            said = f"the last was: {error.lm_response.strip() or 'empty'}"
+            raise ReplyError(str(faults.fault(self.name, _UNREADABLE, said))) from None
+        except LMError as error:
+            raise faults.explain(error, self.name, ()) from None
+        replies.commit()
+        return prediction
 
     def _run(self, predictor: dspy.Predict, inputs: Mapping[str, Any], attempt: Attempt) -> dspy.Prediction:
         lm = self._lm_for(predictor)

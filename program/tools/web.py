@@ -3,23 +3,21 @@
 import json
 import math
 import os
-import random
 import ssl
 import time
 import urllib.request
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
+from datetime import datetime
 from functools import cache, partial
 from typing import Self
 
 import httpx
-import tenacity
 from pydantic import SecretStr, ValidationError
 
 from ledgermind.program.base.cache import JsonCache
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.retrying import Setback, backoff, retry, retry_after
 from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
 from ledgermind.program.tools.protocol import Query
 from ledgermind.program.tools.search_services import Json, SerpApi, Serper, Service
@@ -117,6 +115,10 @@ def _configure(kind: type[Service], url: str, key: str | None) -> Service | None
     raise InputError(f"The {kind.name} URL is not a web address. Give one that starts with https://.")
 
 
+class _ServiceFailedError(Exception):
+    pass
+
+
 class _Search:
     """The attempts at one search. The services share its retries and its time.
 
@@ -130,36 +132,32 @@ class _Search:
         start = clock()
         self._deadline = start + MAX_SECONDS
         self._ready_at = dict.fromkeys(services, start)
-        self._backoff = dict.fromkeys(services, 0.5)
+        self._tries = dict.fromkeys(services, 0)
         self._failures: dict[Service, ToolFailure] = {}
 
     def run(self, sleep: Callable[[float], None]) -> tuple[Hit, ...] | ToolFailure:
-        retrying = tenacity.Retrying(
-            retry=tenacity.retry_if_result(lambda hits: hits is None),
-            wait=lambda _: self._next_start() - self._clock(),
-            stop=lambda state: self._is_spent(state.attempt_number),
-            sleep=lambda seconds: sleep(max(0.0, seconds)),
-            retry_error_callback=lambda _: None,
-        )
-        hits = retrying(self._attempt)
-        return self._failure() if hits is None else hits
+        try:
+            return retry(self._attempt, self._patience, sleep=sleep, clock=self._clock)
+        except _ServiceFailedError:
+            return self._failure()
 
-    def _next_start(self) -> float:
-        return max(self._clock(), min(self._ready_at.values()))
-
-    def _is_spent(self, attempts: int) -> bool:
-        return attempts >= len(self._ready_at) + MAX_RETRIES or self._next_start() >= self._deadline
-
-    def _attempt(self) -> tuple[Hit, ...] | None:
+    def _attempt(self, _number: int) -> tuple[Hit, ...]:
         service = min(self._ready_at, key=self._ready_at.__getitem__)
-        found, retry_after = self._ask(service)
+        found, asked_wait = self._ask(service)
         if not isinstance(found, ToolFailure):
             return found
         self._failures[service] = found
-        self._backoff[service] *= 2
-        pause = max(retry_after, self._backoff[service] * random.uniform(0.5, 1))
+        self._tries[service] += 1
+        pause = max(asked_wait, backoff(self._tries[service], first=1))
         self._ready_at[service] = self._clock() + pause if found.cause == "unavailable" else math.inf
-        return None
+        raise _ServiceFailedError
+
+    def _patience(self, setback: Setback) -> float | None:
+        next_start = max(self._clock(), min(self._ready_at.values()))
+        is_spent = setback.failures >= len(self._ready_at) + MAX_RETRIES or next_start >= self._deadline
+        if is_spent or not isinstance(setback.error, _ServiceFailedError):
+            return None
+        return next_start - self._clock()
 
     def _ask(self, service: Service) -> tuple[tuple[Hit, ...] | ToolFailure, float]:
         """What the service found, and how many seconds it asks to be left alone."""
@@ -171,7 +169,7 @@ class _Search:
             return service.unavailable("did not answer in time"), 0
         except httpx.HTTPError as error:
             return service.unavailable(f"could not be reached ({type(error).__name__}: {error})"), 0
-        return service.read(response.status_code, _json_object(body)), _retry_after(response.headers)
+        return service.read(response.status_code, _json_object(body)), retry_after(response.headers)
 
     def _send(self, request: httpx.Request) -> tuple[httpx.Response, bytes]:
         seconds = max(0.01, min(self._timeout, self._deadline - self._clock()))
@@ -218,13 +216,3 @@ def _json_object(body: bytes) -> Json | None:
     except ValueError:
         return None
     return reply if isinstance(reply, dict) else None
-
-
-def _retry_after(headers: httpx.Headers) -> float:
-    """`Retry-After` in seconds. The header holds either seconds or a date."""
-    value = headers.get("Retry-After", "")
-    with suppress(ValueError):
-        return max(0.0, float(value))
-    with suppress(ValueError):
-        return parsedate_to_datetime(value).timestamp() - datetime.now(UTC).timestamp()
-    return 0.0

@@ -15,8 +15,14 @@ LIMITS = Limits(max_file_bytes=50_000, max_download_seconds=0.5)
 
 
 class Files(BaseHTTPRequestHandler):
+    was_busy = False
+
     def do_GET(self):
         route = self.path.partition("?")[0]
+        if route == "/down" or (route == "/busy" and not Files.was_busy):
+            Files.was_busy = route == "/busy"
+            self.send_error(503)
+            return
         self.send_response({"/moved": 302, "/loop": 302, "/missing": 404}.get(route, 200))
         self.send_header("Location", "/loop" if route == "/loop" else "/my%20slip.png")
         if route in ("/huge", "/cut", "/odd"):
@@ -43,7 +49,8 @@ def address():
 
 
 @pytest.mark.parametrize(
-    ("route", "name"), [("/my%20slip.png?signature=s3cret", "my slip.png"), ("/moved", "moved")]
+    ("route", "name"),
+    [("/my%20slip.png?signature=s3cret", "my slip.png"), ("/moved", "moved"), ("/busy", "busy")],
 )
 def test_a_url_is_downloaded_and_named_by_its_file(address, route, name):
     (page,) = load_pages(address + route)
@@ -54,6 +61,7 @@ def test_a_url_is_downloaded_and_named_by_its_file(address, route, name):
     ("route", "cause"),
     [
         ("/missing", "answered 404"),
+        ("/down", "answered 503"),
         ("/huge", "max_file_bytes"),
         ("/endless", "max_file_bytes"),
         ("/trickle", "takes too long"),
