@@ -4,12 +4,15 @@
     LedgerMind(lm, ocr=ScriptedOcr(["Tea 4.50", "TOTAL 18.37"]))(question=..., images=[page_with(lines)])
 
 A stage's reply is a dict, a list of them (the last repeats), or a function of the prompt's text.
+A dict needs only the fields that the test is about: required ones that it leaves out are sent blank.
 """
 
 import json
 import re
 import threading
 import uuid
+from types import NoneType
+from typing import Literal, get_args, get_origin
 
 import dspy
 import numpy as np
@@ -36,13 +39,52 @@ def id_of(prompt, text):
     return re.search(rf"\b(e\d+) \[[^\]\n]*\] [^\n]*?{re.escape(text)}", prompt)[1]
 
 
-def stage_of(fields, prompt):
-    """Stages differ in their outputs, but for two, of which only one is given the page's text."""
-    stages = [name for name, outputs in _OUTPUTS.items() if outputs == list(fields)]
-    return stages[0] if len(stages) == 1 or "page_text" in prompt else stages[1]
+_SIGNATURES = {name: predictor.signature for name, predictor in LedgerMind().stages.items()}
+# To ask one of these without a script is a test's failure. Any other stage then replies with blanks.
+_NEED_A_SCRIPT = {
+    *("answer", "observe", "pick_region", "read", "refine_query", "reason", "verify_hypothesis"),
+    *("decide", "re_answer", "visual_fallback", "reflect", "extract_fields"),
+}
 
 
-_OUTPUTS = {name: list(predictor.signature.output_fields) for name, predictor in LedgerMind().stages.items()}
+def stage_of(fields, prompt, signatures=_SIGNATURES):
+    """The stage that fits a request best: by its outputs, then its inputs, then its instructions."""
+    inputs = set(re.findall(r"\[\[ ## (\w+) ## \]\]", prompt))
+    words = " ".join(prompt.split())
+
+    def misfit(name):
+        signature = signatures[name]
+        return (
+            len(signature.output_fields.keys() ^ set(fields)),
+            len(signature.input_fields.keys() ^ inputs),
+            " ".join(signature.instructions.split()) not in words,
+        )
+
+    return min(signatures, key=misfit)
+
+
+def completed(reply, fields):
+    """`reply` with a blank for each required one of the pydantic `fields` that it lacks, at any depth."""
+    blanks = {name: _blank(field.annotation) for name, field in fields.items() if field.is_required()}
+    return {
+        name: _completed_value(value, fields[name].annotation) if name in fields else value
+        for name, value in (blanks | reply).items()
+    }
+
+
+def _completed_value(value, annotation):
+    if isinstance(value, list) and get_origin(annotation) is list:
+        return [_completed_value(item, get_args(annotation)[0]) for item in value]
+    is_model = isinstance(value, dict) and hasattr(annotation, "model_fields")
+    return completed(value, annotation.model_fields) if is_model else value
+
+
+def _blank(annotation):
+    if get_origin(annotation) is Literal:
+        return get_args(annotation)[0]
+    if NoneType in get_args(annotation):
+        return None
+    return {} if hasattr(annotation, "model_fields") else (get_origin(annotation) or annotation)()
 
 
 class ScriptedEngine:
@@ -63,9 +105,11 @@ class ScriptedEngine:
             turn = self.stages.count(stage)
             self.stages.append(stage)
             self.prompts.append(prompt)
-        reply = self.script[stage]
+        reply = self.script[stage] if stage in _NEED_A_SCRIPT else self.script.get(stage, {})
         reply = reply[min(turn, len(reply) - 1)] if isinstance(reply, list) else reply
         reply = reply(prompt) if callable(reply) else reply
+        if isinstance(reply, dict):
+            reply = completed(reply, _SIGNATURES[stage].output_fields)
         return Response(
             id=None,
             model=request.model,
@@ -88,7 +132,7 @@ def scripted_lm(**script):
 
 def stubborn_lm(reply, **script):
     """A model that gives the same answer at every stage, and observes and reasons nothing."""
-    answers = dict.fromkeys(("answer", "decide", "re_answer", "visual_fallback"), reply)
+    answers = {name: reply for name, signature in _SIGNATURES.items() if "answer" in signature.output_fields}
     silent = {"observe": {"observations": []}, "reason": {"steps": []}, "reflect": {"critique": "-", **reply}}
     return scripted_lm(**answers | silent | script)
 
