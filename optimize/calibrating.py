@@ -11,7 +11,7 @@ from itertools import combinations
 from typing import Literal
 
 from ledgermind.metrics.statistics import Estimate, wilson
-from ledgermind.optimize.bench import variant
+from ledgermind.optimize.compiling.candidate_bench import variant
 from ledgermind.optimize.cut_off import CutOff, cut_offs, growth_needed, loosest_safe, lowest_supported_rate
 from ledgermind.optimize.run_records import ResultRow, RunInfo
 from ledgermind.optimize.runs import RunFolder

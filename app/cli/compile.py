@@ -15,7 +15,7 @@ from ledgermind.program.base.errors import BudgetExhaustedError, InputError, Mod
 
 if TYPE_CHECKING:
     from ledgermind.metrics.statistics import Estimate
-    from ledgermind.optimize.compilation_report import CompilationReport
+    from ledgermind.optimize.compiling.report_records import CompilationReport
 
 _ALL_DATA = DataOptions()
 _SHOWN = ("objective", "accuracy", "answered", "precision", "ucr", "model_calls")
@@ -87,7 +87,7 @@ def run(
     else:
         show("\n".join(_describe(compiled.report, out)))
     if not no_track:
-        from ledgermind.optimize.tracking_compile import log_compilation
+        from ledgermind.optimize.tracking import log_compilation
 
         if run_id := log_compilation(compiled.report, out, experiment=experiment):
             note(f"Logged to MLflow as run {run_id}.")

@@ -15,8 +15,8 @@ from typing import Any
 import dspy
 
 from ledgermind.metrics.objective import Assessment, Objective
-from ledgermind.optimize.demos import StageCall, stage_calls
-from ledgermind.optimize.measures import Measures, failure_measures, measures_of
+from ledgermind.optimize.compiling.measures import Measures, failure_measures, measures_of
+from ledgermind.optimize.compiling.stage_calls import StageCall, stage_calls
 from ledgermind.program.base.errors import InputError, ReplyError
 from ledgermind.program.ledger.events import Routed
 from ledgermind.program.models.allowance import Allowance

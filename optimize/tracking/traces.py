@@ -15,8 +15,8 @@ from typing import Any
 
 from ledgermind.optimize.run_records import ResultRow
 from ledgermind.optimize.runs import RunFolder
-from ledgermind.optimize.tracking_spans import SpanDraft, question_step, spans
-from ledgermind.optimize.tracking_store import Store
+from ledgermind.optimize.tracking.spans import SpanDraft, question_step, spans
+from ledgermind.optimize.tracking.store import Store
 
 _BATCH = 25
 _PAGE = 200

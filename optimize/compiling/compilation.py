@@ -16,13 +16,13 @@ from ledgermind.data.loading import load
 from ledgermind.data.splits import fingerprint, split_by_image
 from ledgermind.metrics.gold import accepted_answers, is_unanswerable
 from ledgermind.metrics.objective import Objective
-from ledgermind.optimize import findings
-from ledgermind.optimize.bench import Bench, variant
-from ledgermind.optimize.compilation_report import CompilationReport, Optimizer
-from ledgermind.optimize.grid import GridSearch
-from ledgermind.optimize.prompt_search import PromptSearch, Proposer
-from ledgermind.optimize.reflection import ReflectiveProposer
-from ledgermind.optimize.rule_proposer import RuleProposer
+from ledgermind.optimize.compiling import reporting
+from ledgermind.optimize.compiling.candidate_bench import Bench, variant
+from ledgermind.optimize.compiling.prompt_search import PromptSearch, Proposer
+from ledgermind.optimize.compiling.reflective_proposer import ReflectiveProposer
+from ledgermind.optimize.compiling.report_records import CompilationReport, Optimizer
+from ledgermind.optimize.compiling.rule_proposer import RuleProposer
+from ledgermind.optimize.compiling.settings_search import GridSearch
 from ledgermind.program.base.errors import BudgetExhaustedError, InputError, ModelError, require
 from ledgermind.program.models.allowance import Allowance, spending
 from ledgermind.program.models.resolve import resolve_model
@@ -116,9 +116,9 @@ def compile_program(
         max_calls=max_calls,
         calls=bench.allowance.calls,
         seconds=round(time.monotonic() - began, 1),
-        **findings.comparison(bench, best),
-        not_tuned=findings.not_tuned(bench, best, search),
-        notes=findings.notes(bench, best, proposer.refused, grid.unpaid, program.calibration is not None),
+        **reporting.comparison(bench, best),
+        not_tuned=reporting.not_tuned(bench, best, search),
+        notes=reporting.notes(bench, best, proposer.refused, grid.unpaid, program.calibration is not None),
     )
     return Compilation(compiled, report)
 

@@ -1,7 +1,7 @@
 import pytest
 
-from ledgermind.optimize.reflection import states
-from ledgermind.optimize.rule_proposer import MOST_SENTENCES, RuleProposer
+from ledgermind.optimize.compiling.reflective_proposer import states
+from ledgermind.optimize.compiling.rule_proposer import MOST_SENTENCES, RuleProposer
 
 START = "Be brief."
 

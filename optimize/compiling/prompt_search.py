@@ -10,9 +10,9 @@ from typing import Any, Protocol
 
 import dspy
 
-from ledgermind.optimize.bench import Bench
-from ledgermind.optimize.demos import MOST_DEMOS
-from ledgermind.optimize.student import Student, audible, metric, numbered, optimizing
+from ledgermind.optimize.compiling.candidate_bench import Bench
+from ledgermind.optimize.compiling.dspy_student import Student, audible, metric, numbered, optimizing
+from ledgermind.optimize.compiling.stage_calls import MOST_DEMOS
 
 PATIENCE = 12
 """GEPA stops after so many rounds without a better candidate."""

@@ -8,8 +8,8 @@ import pytest
 
 from ledgermind import InputError, LedgerMind
 from ledgermind.metrics.statistics import wilson
-from ledgermind.optimize.compilation_report import CandidateReport, CompilationReport
-from ledgermind.optimize.tracking_compile import log_compilation
+from ledgermind.optimize.compiling.report_records import CandidateReport, CompilationReport
+from ledgermind.optimize.tracking import log_compilation
 from ledgermind.program.models.resolve import make_lm
 from support import tracking
 from support.scripted import RECEIPT, page_with, seen

@@ -18,7 +18,7 @@ from ledgermind import LedgerMind
 from ledgermind.metrics.faithfulness import ucr
 from ledgermind.optimize.summary import summarise
 from ledgermind.optimize.tracking import log_run
-from ledgermind.optimize.tracking_store import key_for
+from ledgermind.optimize.tracking.store import key_for
 from support import tracking
 from support.run_folders import replace_rows, row, rows_ending, traced_row, write_run
 from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, seen, stubborn_lm

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ledgermind.optimize.bench import Bench, Entrant, variant
+from ledgermind.optimize.compiling.candidate_bench import Bench, Entrant, variant
 from ledgermind.program.base.errors import BudgetExhaustedError
 from ledgermind.program.settings import Settings
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from typing import Any
 
-from ledgermind.optimize.bench import Bench, Entrant
-from ledgermind.optimize.compilation_report import CandidateReport
-from ledgermind.optimize.measures import Measures, changes, estimates
-from ledgermind.optimize.prompt_search import PromptSearch
+from ledgermind.optimize.compiling.candidate_bench import Bench, Entrant
+from ledgermind.optimize.compiling.measures import Measures, changes, estimates
+from ledgermind.optimize.compiling.prompt_search import PromptSearch
+from ledgermind.optimize.compiling.report_records import CandidateReport
 
 
 def comparison(bench: Bench, best: Entrant) -> dict[str, Any]:

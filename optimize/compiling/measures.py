@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ledgermind.metrics.faithfulness import METRICS, faithfulness
 from ledgermind.metrics.objective import Assessment
 from ledgermind.metrics.statistics import mean, paired_difference, share
-from ledgermind.optimize.compilation_report import Metrics
+from ledgermind.optimize.compiling.report_records import Metrics
 from ledgermind.program.ledger.trace import Trace
 
 Measures = dict[str, float | None]

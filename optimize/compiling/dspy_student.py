@@ -15,7 +15,7 @@ from typing import Any, TextIO, cast
 
 import dspy
 
-from ledgermind.optimize.bench import Bench, Trial, variant
+from ledgermind.optimize.compiling.candidate_bench import Bench, Trial, variant
 from ledgermind.program.base.errors import BudgetExhaustedError
 
 _MUTED: ContextVar[bool] = ContextVar("muted", default=False)

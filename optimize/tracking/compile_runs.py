@@ -10,10 +10,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ledgermind.optimize.compilation_report import CompilationReport
-from ledgermind.optimize.tracking_store import Store, flat_metrics, logged
+from ledgermind.optimize.compiling.report_records import CompilationReport
+from ledgermind.optimize.tracking.store import Store, flat_metrics, logged
 
-_MODEL_CODE = Path(__file__).with_name("tracking_model.py")
+_MODEL_CODE = Path(__file__).with_name("served_model.py")
 _MODEL_CONFIG = {"model": "", "api_base": "", "image_dir": "."}
 _PROMPT_EXPERIMENTS = "_mlflow_experiment_ids"
 
