@@ -5,13 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from pydantic import SerializerFunctionWrapHandler, model_serializer
+
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.record import Record
 
 
 class Word(Record):
     text: str
+    """A tick box is "☑" or "☐", a struck-out word is "~~480.00~~", and a raised mark is as in "84.6¹"."""
     box: Box
+    frame: Box | None = None
+    """The ruled or shaded cell that the word lies in. The words of one cell have the same."""
+
+    @model_serializer(mode="wrap")
+    def _without_absent_frame(self, dump: SerializerFunctionWrapHandler) -> dict[str, object]:
+        """A word from before there were frames must dump as it did, or its trace's seal would break."""
+        return {name: value for name, value in dump(self).items() if value is not None}
 
 
 Point = tuple[float, float]

@@ -15,6 +15,7 @@ from ledgermind.program.documents.regions import plan_crop
 from ledgermind.program.ledger.outputs import TextRead, ToolFailure
 from ledgermind.program.structure.grouping import group_rows
 from ledgermind.program.structure.readings import Line, TextRow
+from ledgermind.program.witnesses.marks.witness import Marks
 from ledgermind.program.witnesses.ocr.engine import OcrEngine, RapidOcr
 from ledgermind.program.witnesses.ocr.legibility import Legibility, legibility, without_noise
 from ledgermind.program.witnesses.ocr.orientation import needed_turn
@@ -43,9 +44,8 @@ def read_page(page: Page, engine: OcrEngine | None = None) -> tuple[Page, TextRe
     reader = engine or _default_engine
     reading = _cached(page, reader, "page", lambda: _read_upright(page, reader))
     upright = page if reading.turn == page.turn else page.turned(reading.turn - page.turn)
-    return upright, TextRead(
-        page=page.number, origin=page.name, rows=reading.rows, legibility=reading.legibility
-    )
+    rows = _marked(upright, reader, "page", reading)
+    return upright, TextRead(page=page.number, origin=page.name, rows=rows, legibility=reading.legibility)
 
 
 def read_region(page: Page, box: Box, zoom: float, engine: OcrEngine | None = None) -> TextRead | ToolFailure:
@@ -63,11 +63,12 @@ def read_region(page: Page, box: Box, zoom: float, engine: OcrEngine | None = No
             turn=page.turn, rows=group_rows(without_noise(lines)), legibility=legibility(image, lines)
         )
 
-    reading = _cached(page, reader, f"{list(region)} {float(zoom)}", read)
+    what = f"{list(region)} {float(zoom)}"
+    reading = _cached(page, reader, what, read)
     return TextRead(
         page=page.number,
         origin=page.name,
-        rows=reading.rows,
+        rows=_marked(page, reader, what, reading, region),
         legibility=reading.legibility,
         region=region,
         zoom=zoom,
@@ -89,6 +90,16 @@ def _read_lines(page: Page, engine: OcrEngine) -> list[Line]:
     if not words:
         return lines
     return with_text_layer(lines, words, legibility(page.survey(page.content_box), lines) == "clear")
+
+
+def _marked(
+    page: Page, engine: OcrEngine, what: str, reading: _Reading, region: Box | None = None
+) -> tuple[TextRow, ...]:
+    """Cached apart from OCR's reading, which is dear and outlives a change to the marks."""
+    marks: Witness[tuple[TextRow, ...]] = Marks(reading.rows, region)
+    return _cached(
+        page, engine, f"{what} {marks.name}", lambda: reading.model_copy(update={"rows": marks.read(page)})
+    ).rows
 
 
 def _cached(page: Page, engine: OcrEngine, what: str, read: Callable[[], _Reading]) -> _Reading:
