@@ -109,10 +109,10 @@ def on_images(folder: Path, every: int) -> Iterator[Case]:
 
 def on_invoices(folder: Path) -> Iterator[Case]:
     for row in rows_of(folder / "structure.jsonl"):
-        if not row.get("line_items"):
+        if not any(row.get("line_items", ())):
             continue
         values = {name: value for name, value in row["fields"].items() if isinstance(value, str)}
-        items = [{name: str(cell or "") for name, cell in item.items()} for item in row["line_items"]]
+        items = [{name: str(cell or "") for name, cell in item.items()} for item in row["line_items"] if item]
         readings = [{"name": name, "presence": "present", "value": value} for name, value in values.items()]
         cells = [[{"column": name, "value": cell} for name, cell in item.items()] for item in items]
         model = Parrot({"readings": readings, "rows": [{"table": "items", "cells": each} for each in cells]})
