@@ -251,6 +251,8 @@ def _concluded(
     stopped = ending.stopped if ending else None
     if stopped and not isinstance(stopped, BudgetExhaustedError):
         raise stopped
+    if summary.note:
+        warnings.warn(summary.note, stacklevel=3)
     run_id = None
     if track or (track is None and (experiment or _mlflow_in_use())):
         from ledgermind.optimize.tracking import log_run

@@ -12,20 +12,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Protocol
 
-from pydantic import JsonValue, ValidationError
+from pydantic import JsonValue
 
 from ledgermind.data.images import IMAGE_SUFFIXES
 from ledgermind.optimize.batch import Progress, run_batch
 from ledgermind.optimize.evaluation import worker_count
 from ledgermind.optimize.extraction_sheets import Tally, write_sheets
 from ledgermind.optimize.journal import Journal, JournalLine
-from ledgermind.optimize.run_records import Stored
 from ledgermind.optimize.runs import RESULTS, TRACES
+from ledgermind.optimize.summary import note_on
 from ledgermind.optimize.variants import Variant, make_variant
 from ledgermind.optimize.workers import Done, Threads
 from ledgermind.program.base.digests import digest_of
-from ledgermind.program.base.errors import InputError, LedgerMindError, UnusableError
+from ledgermind.program.base.errors import InputError, LedgerMindError
 from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.base.stored import FIRST_VERSION, FileKind, Stored
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
 from ledgermind.program.extraction.declarations import Fields, read_fields
@@ -35,7 +36,9 @@ from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.module import LedgerMind
 
-FORMAT = 1
+EXTRACTION = FileKind(
+    "ledgermind-extraction", "an extraction's job", "Use another --out; nothing was changed."
+)
 INFO, REPORTS = "extraction.json", "reports"
 
 Location = str | os.PathLike[str]
@@ -52,7 +55,7 @@ class Job(Stored):
     """What a folder's results were made with. Only the same job may add to them."""
 
     kind: Literal["ledgermind-extraction"] = "ledgermind-extraction"
-    format: int = FORMAT
+    format: int = EXTRACTION.format
     fields: tuple[Field, ...]
     rules: tuple[str, ...]
     pages: str | None
@@ -104,6 +107,9 @@ def extract_files(
         journal.drop({line["id"] for line in journal.lines() if _is_outdated(line, given)})
         ending = run_batch(journal, documents, threads, key=str, failed=work.failed, progress=progress)
         tally = write_sheets(folder, wanted, journal.lines())
+        versions = {line.get("version", FIRST_VERSION) for line in journal.lines() if not line.get("error")}
+    if note := note_on(versions):
+        warnings.warn(note, stacklevel=2)
     if ending.stopped:
         raise ending.stopped
     return tally
@@ -152,7 +158,9 @@ class _Work:
     def do(self, path: Path) -> Done:
         pages = load_pages(path, pages=self.job.pages, limits=self.program.settings.limits)
         extraction = self.program.extract(pages, self.job.fields, rules=self.job.rules)
-        line = _line(path) | extraction.to_dict() | {"digest": pages[0].digest}
+        line = (
+            _line(path) | extraction.to_dict() | {"digest": pages[0].digest, "version": self.program.version}
+        )
         line["trace"] = f"{TRACES}/{line['name']}.json"
         if self.report and not extraction.accepted:
             line["report"] = f"{REPORTS}/{line['name']}.html"
@@ -204,14 +212,9 @@ def _require_same_job(journal: Journal, job: Job) -> None:
     folder, advice = journal.path.parent, "Use another --out; nothing was changed."
     if not journal.path.exists():
         return
-    try:
-        stored = Job.model_validate_json((folder / INFO).read_bytes())
-    except (FileNotFoundError, ValidationError) as error:
-        raise InputError(
-            f"{folder} holds results that are no extraction's, or are damaged. {advice}"
-        ) from error
-    except OSError as error:
-        raise UnusableError(f"Cannot read {folder / INFO}: {error.strerror}. {advice}") from error
+    if not (folder / INFO).exists():
+        raise InputError(f"{folder} holds results that are no extraction's. {advice}")
+    stored = EXTRACTION.open(folder / INFO, Job)
     if stored != job and not all(line.get("error") for line in journal.lines()):
         changed = [name.replace("_", " ") for name, value in job if getattr(stored, name) != value]
         raise InputError(f"{folder} was made with something else: {', '.join(changed)}. {advice}")

@@ -78,7 +78,7 @@ def answered(variant: Variant, example: dspy.Example) -> Done:
             "support": "unchecked",
         }
     if trace:
-        said["searches"] = _searches(trace)
+        said |= {"searches": _searches(trace), "version": variant.version}
     row = ResultRow(**described(example), **said, digest=digest_of(example))
     return _done(scored(row, example, trace), trace)
 

@@ -5,31 +5,30 @@ from __future__ import annotations
 from datetime import datetime
 from typing import TYPE_CHECKING, Literal
 
-from pydantic import ConfigDict, Field, JsonValue
+from pydantic import Field, JsonValue
 
 from ledgermind.metrics.statistics import Estimate
-from ledgermind.program.base.record import Record
+from ledgermind.program.base.stored import FIRST_VERSION, FileKind, Stored
 from ledgermind.program.ledger.claims import Cited, ReasonCode, Support
 from ledgermind.program.ledger.trace import Usage
 
 if TYPE_CHECKING:
     import dspy
 
-FORMAT = 1
+RUN = FileKind(
+    "ledgermind-run",
+    "part of a run",
+    "Use an unedited copy of what `ledgermind eval` wrote, or a new folder.",
+    headed=False,
+)
 RowOutcome = Literal["right", "wrong", "abstained", "failed", "unscored"]
-
-
-class Stored(Record):
-    """A field that a later release adds needs no new format."""
-
-    model_config = ConfigDict(extra="ignore")
 
 
 class RunInfo(Stored):
     """What was run, on what."""
 
     kind: Literal["ledgermind-run"] = "ledgermind-run"
-    format: int = FORMAT
+    format: int = RUN.format
     created: datetime
     model: str
     model_options: dict[str, JsonValue] = Field(default_factory=dict)
@@ -88,6 +87,8 @@ class ResultRow(Stored):
     columns: dict[str, JsonValue] = Field(default_factory=dict)
     digest: str = ""
     """Of the question, its options and its images' content."""
+    version: str = FIRST_VERSION
+    """Of the checker and the default prompts that gave the answer. It says nothing without a `trace`."""
 
     @property
     def outcome(self) -> RowOutcome:
@@ -120,8 +121,12 @@ class Figures(Stored):
 
 
 class Summary(Figures):
-    format: int = FORMAT
+    format: int = RUN.format
     pending: int = 0
     """Questions that a stopped run has not reached."""
     by: dict[str, dict[str, Figures]] = Field(default_factory=dict)
     """By column, then by its value."""
+    versions: tuple[str, ...] = ()
+    """Of the checker and the default prompts. Several, if the run was resumed after they had changed."""
+    note: str | None = None
+    """What a reader must know before trusting the figures."""

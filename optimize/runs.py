@@ -7,24 +7,16 @@ import os
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
-
-from pydantic import ValidationError
 
 from ledgermind.optimize.journal import Journal
-from ledgermind.optimize.run_records import FORMAT, ResultRow, RunInfo, Stored, Summary
+from ledgermind.optimize.run_records import RUN, ResultRow, RunInfo, Summary
 from ledgermind.optimize.summary import summarise
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.base.stored import Stored
 from ledgermind.program.ledger.trace import Trace
 
-if TYPE_CHECKING:
-    pass
-
 INFO, RESULTS, SUMMARY, TRACES = "run.json", "results.jsonl", "summary.json", "traces"
-
-
-_S = TypeVar("_S", bound=Stored)
 
 
 class RunFolder:
@@ -45,12 +37,12 @@ class RunFolder:
     def info(self) -> RunInfo:
         if not (self.path / INFO).is_file():
             raise InputError(f"{self.path} holds no run. Give a folder written by `ledgermind eval`.")
-        return self._read(INFO, RunInfo)
+        return RUN.open(self.path / INFO, RunInfo)
 
     def rows(self) -> Iterator[ResultRow]:
         """One at a time. Once a run has reached its end, they are in the order of the data."""
         for line in Journal(self.path / RESULTS).lines():
-            yield _validated(ResultRow, line, f"The result {line['id'][:60]!r} in {self.path / RESULTS}")
+            yield RUN.validated(line, ResultRow, f"The result {line['id'][:60]!r} in {self.path / RESULTS}")
 
     def trace(self, row: ResultRow) -> Trace | None:
         """None for a baseline, and for a question that failed before it began."""
@@ -62,7 +54,7 @@ class RunFolder:
     def summary(self) -> Summary:
         """As saved. For a run that is under way or was killed, of the results so far."""
         if (self.path / SUMMARY).is_file():
-            return self._read(SUMMARY, Summary)
+            return RUN.open(self.path / SUMMARY, Summary)
 
         return summarise(self.rows(), expected=self.info.questions)
 
@@ -75,28 +67,3 @@ class RunFolder:
 
     def _write(self, name: str, record: Stored) -> None:
         write_atomically(self.path / name, json.dumps(record.model_dump(mode="json"), indent=1) + "\n")
-
-    def _read(self, name: str, kind: type[_S]) -> _S:
-        file = self.path / name
-        try:
-            stored = json.loads(file.read_bytes())
-        except OSError as error:
-            raise InputError(f"Cannot read {file}: {error.strerror}. Check its permissions.") from error
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"{file} is damaged. Use an unedited copy, or a new folder.") from error
-        if isinstance(stored, dict) and stored.get("format", FORMAT) != FORMAT:
-            raise InputError(
-                f"{file} has format {stored['format']}, and this release reads {FORMAT}. Upgrade LedgerMind."
-            )
-        return _validated(kind, stored, str(file))
-
-
-def _validated(kind: type[_S], stored: Any, place: str) -> _S:
-    try:
-        return kind.model_validate(stored)
-    except ValidationError as error:
-        problem = error.errors()[0]
-        detail = f"{'.'.join(map(str, problem['loc']))}: {problem['msg']}"
-        raise InputError(
-            f"{place} is not as `ledgermind eval` writes it ({detail}). Use an unedited copy or a new folder."
-        ) from error

@@ -7,7 +7,7 @@ import math
 import statistics
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import get_args
 
 from ledgermind.metrics.statistics import Estimate, RunningMean
@@ -26,8 +26,11 @@ def summarise(rows: Iterable[ResultRow], by: Sequence[str] = (), expected: int =
     """Overall, and for each value of the columns in `by`. `expected` is how many questions the run has."""
     overall = _Tally()
     groups: dict[str, defaultdict[str, _Tally]] = {column: defaultdict(_Tally) for column in by}
+    versions: set[str] = set()
     for row in rows:
         overall.add(row)
+        if row.trace and not row.error:
+            versions.add(row.version)
         for column, tallies in groups.items():
             tallies[column_value(row, column)].add(row)
     figures = overall.figures()
@@ -39,6 +42,17 @@ def summarise(rows: Iterable[ResultRow], by: Sequence[str] = (), expected: int =
             column: {value: tallies[value].figures() for value in sorted(tallies)}
             for column, tallies in groups.items()
         },
+        versions=tuple(sorted(versions)),
+        note=note_on(versions),
+    )
+
+
+def note_on(versions: Collection[str]) -> str | None:
+    if len(versions) < 2:
+        return None
+    return (
+        f"These results mix {len(versions)} versions of the checker or the default prompts "
+        f"({'; '.join(sorted(versions))}). For those of one, start again in a new folder."
     )
 
 

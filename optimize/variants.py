@@ -15,7 +15,7 @@ from ledgermind.optimize.baselines import Bare, Baseline, ChainOfThought
 from ledgermind.optimize.react import ReAct
 from ledgermind.optimize.run_records import RunInfo
 from ledgermind.program.base.errors import InputError
-from ledgermind.program.configuration import fingerprint
+from ledgermind.program.configuration.fingerprints import fingerprint, version_of_defaults
 from ledgermind.program.models.allowance import Allowance, spending
 from ledgermind.program.models.model import Model
 from ledgermind.program.models.resolve import resolve_model
@@ -36,6 +36,11 @@ class Variant:
     name: str
     program: dspy.Module
     model: Model
+
+    @property
+    def version(self) -> str:
+        """Of the checker and the default prompts."""
+        return version_of_defaults(self.program.predictors())
 
     def describe(self, *, data: str, data_fingerprint: str, questions: int) -> RunInfo:
         core = _core(self.program)

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import asyncio
-import json
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any, Self
 
 import dspy
 
 from ledgermind.program.base.errors import InputError
-from ledgermind.program.base.storage import write_atomically
-from ledgermind.program.configuration import FORMAT, Calibration, Configuration, fields_of, fingerprint
+from ledgermind.program.configuration import Calibration, Configuration, files, pickles
+from ledgermind.program.configuration.fingerprints import fingerprint, version_of_defaults
+from ledgermind.program.configuration.stage import as_stages
 from ledgermind.program.extraction.declarations import Fields
 from ledgermind.program.extraction.document import extract_document
 from ledgermind.program.extraction.results import Extraction
@@ -31,6 +30,8 @@ from ledgermind.program.tools.protocol import Tool
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
 from ledgermind.signatures import stages
 from ledgermind.signatures.extraction import ExtractFields
+
+pickles.allow_old_paths()
 
 
 class LedgerMind(dspy.Module):  # type: ignore[misc]
@@ -79,11 +80,15 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         self.visual_fallback = dspy.Predict(stages.VisualFallback)
         self.reflect = dspy.Predict(stages.Reflect)
         self.extract_fields = dspy.Predict(ExtractFields)
+        for name, stage in as_stages(self.stages).items():
+            setattr(self, name, stage)
 
         self.configuration = Configuration(
             settings=settings if isinstance(settings, Settings) else Settings().changed(**(settings or {})),
-            signatures={name: fields_of(predictor.signature) for name, predictor in self.stages.items()},
+            signatures={name: stage.signature.signature for name, stage in self.stages.items()},
         )
+        self.version = version_of_defaults(self.stages.values())
+        """Of the checker and the default prompts."""
 
     def forward(
         self,
@@ -164,10 +169,12 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
 
     @calibration.setter
     def calibration(self, calibration: Calibration | None) -> None:
-        self.configuration.calibration = calibration
+        self.configuration.calibration = calibration and calibration.model_copy(
+            update={"version": calibration.version or self.version}
+        )
 
     def fingerprint(self) -> str:
-        """Changes when an instruction, a demo or a setting does."""
+        """Changes when you change an instruction, a demo or a setting."""
         return fingerprint(self.stages, self.settings)
 
     def get_lm(self) -> dspy.BaseLM:
@@ -190,22 +197,16 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
     def _compiled(self, _: bool) -> None:
         pass
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fresh = LedgerMind()
+        current = state.get("version") == fresh.version
+        super().__setstate__(state if current else pickles.brought_up_to_date(state, fresh))
+
     def dump_state(self, json_mode: bool = True) -> dict[str, Any]:
-        state: dict[str, Any] = {"configuration": self.configuration.dump_state()}
-        for name, predictor in self.stages.items():
-            # Which model to use is said when the program is run, so no address or key is ever stored.
-            stored = predictor.deepcopy() if predictor.lm else predictor
-            stored.lm = None
-            state[name] = stored.dump_state(json_mode=json_mode)
-        return state
+        return files.dump_state(self, json_mode)
 
     def load_state(self, state: Mapping[str, Any], *, allow_unsafe_lm_state: bool = False) -> None:
-        self.configuration.require_fit(state["configuration"])
-        # A stage that was added since the program was saved keeps its own prompt.
-        whole = {**self.dump_state(), **state}
-        # A file never chooses where images are sent.
-        whole |= {name: {**whole[name], "lm": None} for name in self.stages}
-        super().load_state(whole, allow_unsafe_lm_state=allow_unsafe_lm_state)
+        files.load_state(self, state)
 
     def save(
         self, path: str | os.PathLike[str], save_program: bool = False, modules_to_serialize: Any = None
@@ -215,12 +216,9 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         With `save_program`, DSPy pickles the module into a folder instead. The model is left out of both.
         """
         if save_program:
-            copied = self.deepcopy()
-            copied.set_lm(None)
-            dspy.Module.save(copied, path, True, modules_to_serialize)
-            return
-        state = {"kind": "ledgermind-program", "format": FORMAT, **self.dump_state()}
-        write_atomically(path, json.dumps(state, ensure_ascii=False, indent=1))
+            pickles.save(self, path, modules_to_serialize)
+        else:
+            files.save(self, path)
 
     def load(
         self, path: str | os.PathLike[str], allow_pickle: bool = False, allow_unsafe_lm_state: bool = False
@@ -229,14 +227,5 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
 
         DSPy's two flags change nothing: the file is always JSON, and names no model.
         """
-        advice = "Give a file written by `ledgermind compile` or `LedgerMind.save`."
-        try:
-            state = json.loads(Path(path).read_bytes())
-            self.load_state(state)
-        except InputError:
-            raise
-        except OSError as error:
-            raise InputError(f"Cannot read {path}: {error.strerror}. {advice}") from error
-        except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-            raise InputError(f"{path} is not a whole LedgerMind program. {advice}") from error
+        files.load(self, path)
         return self

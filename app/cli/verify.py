@@ -51,6 +51,7 @@ def describe(found: Verification) -> str:
         rows.append(("note", "The damage kept the remaining checks from being repeated."))
     if found.checker and found.checker != found.recorded_checker:
         rows.append(("checker", f"{found.recorded_checker} wrote it, and this is {found.checker}"))
+        rows.append(("note", "Another version may word its reasons otherwise, so those were not compared."))
     rows += [("file", f"{file} matches") for file in found.files_matched]
     if found.files_unchecked and found.status == "verified":
         rows.append(("file", f"not checked: {', '.join(found.files_unchecked)} (name it after the trace)"))

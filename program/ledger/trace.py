@@ -15,13 +15,18 @@ from pydantic import TypeAdapter, ValidationError
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.record import Record
 from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.base.stored import Content, FileKind, unchanged
 from ledgermind.program.ledger.claims import Outcome
 from ledgermind.program.ledger.events import Concluded, Event, ModelCalled, Started
 from ledgermind.program.ledger.state import State
 
-FORMAT = 1
-KIND = "ledgermind-trace"
-MAX_BYTES = 100_000_000
+TRACE = FileKind(
+    "ledgermind-trace",
+    "a trace",
+    "Give a file written by `ledgermind ask --trace` or `result.trace.save()`.",
+    migrations=(unchanged,),
+    max_bytes=100_000_000,
+)
 
 EVENT: TypeAdapter[Event] = TypeAdapter(Event)
 _E = TypeVar("_E")
@@ -39,8 +44,10 @@ class Usage(Record):
 class Trace:
     """Everything that happened while a question was answered, in order."""
 
-    def __init__(self, events: Iterable[Event]) -> None:
+    def __init__(self, events: Iterable[Event], stored: Content | None = None) -> None:
         self.events = tuple(events)
+        self.stored = stored
+        """The file as it was written, if the trace was loaded from one."""
 
     def __repr__(self) -> str:
         return f"Trace({len(self.events)} events)"
@@ -79,14 +86,11 @@ class Trace:
 
     def to_json(self) -> str:
         """One event a line, each numbered and sealed, so that `verify` can name an edit or a gap."""
-        bodies = [{"n": n, **event.model_dump(mode="json")} for n, event in enumerate(self.events, 1)]
+        # A field that a loaded trace lacks stays out: its default is not what an older checker found.
+        dumps = (event.model_dump(mode="json", exclude_unset=bool(self.stored)) for event in self.events)
+        bodies = [{"n": n, **dump} for n, dump in enumerate(dumps, 1)]
         sealed = [{**body, "seal": seal(body)} for body in bodies]
-        head = {
-            "kind": KIND,
-            "format": FORMAT,
-            "count": len(sealed),
-            "seal": seal([e["seal"] for e in sealed]),
-        }
+        head = TRACE.head | {"count": len(sealed), "seal": seal([event["seal"] for event in sealed])}
         lines = ",\n".join(json.dumps(event, ensure_ascii=False) for event in sealed)
         return f'{json.dumps(head)[:-1]}, "events": [\n{lines}\n]}}\n'
 
@@ -95,10 +99,11 @@ class Trace:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Trace:
-        events = [parse_event(stored, path) for stored in read_document(path)["events"]]
+        stored = read_document(path)
+        events = [parse_event(event, path) for event in TRACE.migrated(stored, path)["events"]]
         if not events or not isinstance(events[0], Started):
             raise InputError(f"{path} has lost its first event. Run `ledgermind verify` on it.")
-        return cls(events)
+        return cls(events, stored)
 
 
 def seal(value: object) -> str:
@@ -118,32 +123,10 @@ def parse_event(stored: dict[str, Any], path: str | os.PathLike[str]) -> Event:
         ) from error
 
 
-def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """A trace file as plain JSON, once it is known to be whole and in a format that this release reads."""
-    advice = "Give a file written by `ledgermind ask --trace` or `result.trace.save()`."
-    try:
-        with Path(path).open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. {advice}") from error
-    if len(content) > MAX_BYTES:
-        raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, which no trace is. {advice}")
-    try:
-        document = json.loads(content)
-    except RecursionError as error:
-        raise InputError(f"{path} is nested more deeply than any trace. {advice}") from error
-    except ValueError as error:
-        problem = "is cut off or damaged" if KIND.encode() in content[:200] else "is not a trace"
-        raise InputError(f"{path} {problem}. {advice}") from error
-
-    if not isinstance(document, dict) or document.get("kind") != KIND:
-        raise InputError(f"{path} is not a trace. {advice}")
-    if document.get("format") != FORMAT:
-        raise InputError(
-            f"{path} has trace format {document.get('format')}, and this release reads {FORMAT}. "
-            "Upgrade LedgerMind."
-        )
+def read_document(path: str | os.PathLike[str]) -> Content:
+    """A trace file as it was written, which is what its seals are over."""
+    document = TRACE.read(path)
     events = document.get("events")
     if not isinstance(events, list) or not all(isinstance(event, dict) for event in events):
-        raise InputError(f"{path} has no list of events. {advice}")
+        raise TRACE.refusal(path, "has no list of events")
     return document

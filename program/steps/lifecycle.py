@@ -37,6 +37,7 @@ class Program(Protocol):
     tools: tuple[Tool, ...]
     ocr: OcrEngine | None
     clock: Clock
+    version: str
 
     @property
     def settings(self) -> Settings: ...
@@ -132,10 +133,10 @@ def _cut_off(program: Program, model: str, fingerprint: str) -> float:
     calibration = program.calibration
     if calibration is None:
         return 0.0
-    if (calibration.model, calibration.program) != (model, fingerprint):
-        what = f"the model {calibration.model}" if calibration.model != model else "other prompts or settings"
+    if what := calibration.outdated_by(model, fingerprint, program.version):
         warnings.warn(
-            f"The calibration was made for {what}, so its error rate may not hold. Calibrate again.",
+            f"The calibration was made for {what}, so its bound on the error rate no longer holds. "
+            "Calibrate again.",
             stacklevel=2,
         )
     return calibration.min_confidence

@@ -96,7 +96,7 @@ def test_a_folder_of_format_1_is_still_read():
         (None, "holds no run"),
         ("{", "damaged"),
         ('{"format": 2}', "Upgrade"),
-        ("[]", "not as"),
+        ("[]", "not part of a run"),
         ("{}", "not as"),
     ],
 )

@@ -139,7 +139,7 @@ class TestSaving:
 
     def test_a_stage_added_since_keeps_its_own_prompt(self):
         state = self.tuned().dump_state()
-        del state["reflect"], state["configuration"]["signatures"]["reflect"]
+        del state["reflect"]
         program = LedgerMind()
         program.load_state(state)
         assert program.fingerprint() == self.tuned().fingerprint()
@@ -147,10 +147,11 @@ class TestSaving:
     @pytest.mark.parametrize(
         ("spoil", "says"),
         [
-            (lambda text: text.replace("-> plan", "-> plan, mood"), "other fields of plan"),
-            (lambda text: text.replace('"format": 1', '"format": 9'), "Upgrade"),
-            (lambda text: text[:200], "not a whole"),
-            (lambda text: "[]", "not a whole"),
+            (lambda text: text.replace('"instructions"', '"orders"'), "not a whole"),
+            (lambda text: text.replace("ledgermind-program", "ledgermind-run"), "not a LedgerMind program"),
+            (lambda text: text.replace('"format": 2', '"format": 9'), "Upgrade"),
+            (lambda text: text[:200], "cut off"),
+            (lambda text: "[]", "not a LedgerMind program"),
         ],
     )
     def test_bad_files(self, tmp_path, spoil, says):

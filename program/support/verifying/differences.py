@@ -1,6 +1,7 @@
 """How a recorded audit or outcome differs from the one worked out again, in words."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel
 
@@ -9,6 +10,25 @@ from ledgermind.program.ledger.state import State
 from ledgermind.program.support.verifying.problems import Subject, quoted
 
 Difference = tuple[Subject, str]
+
+_WORDING = {"reason", "message", "notes"}
+_T = TypeVar("_T")
+
+
+def in_the_words_of(recorded: Any, found: _T) -> _T:
+    """`found`, with the recorded sentences and without the fields that the record's release lacked.
+
+    What differs then is a code, a number or a place: another judgment, and not another way to put it.
+    """
+    result: Any = found
+    if isinstance(recorded, BaseModel) and type(result) is type(recorded):
+        compared = recorded.model_fields_set - _WORDING
+        result = recorded.model_copy(
+            update={name: in_the_words_of(getattr(recorded, name), getattr(found, name)) for name in compared}
+        )
+    elif isinstance(recorded, tuple) and isinstance(found, tuple) and len(recorded) == len(found):
+        result = tuple(map(in_the_words_of, recorded, found))
+    return cast("_T", result)
 
 
 def of_audits(claim: Claim, recorded: Audit, found: Audit) -> list[Difference]:

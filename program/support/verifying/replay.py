@@ -1,6 +1,7 @@
 """Going through a log again: whatever the runtime worked out is worked out anew, and compared."""
 
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 from ledgermind.program.ledger.claims import Audit, Claim
 from ledgermind.program.ledger.events import (
@@ -26,6 +27,8 @@ from ledgermind.program.support.verifying import differences
 from ledgermind.program.support.verifying.differences import Difference, listed
 from ledgermind.program.support.verifying.problems import Cause, Problem, Subject, quoted
 from ledgermind.program.text.calculator import ExpressionError, calculate
+
+_T = TypeVar("_T")
 
 
 class _Stuck(Exception):
@@ -117,7 +120,7 @@ class Replay:
             found = derived.calculation_for(self._auditor.case(draft, self.state))
         else:
             found = _rule_again(recorded)
-        if found != recorded:
+        if self._comparable(recorded, found) != recorded:
             message = f"{id_} is recorded as {_spelt(recorded)}, but the calculator gives {_spelt(found)}."
             self._disagree([("calculation", message)])
 
@@ -172,13 +175,14 @@ class Replay:
             raise self._stuck("event", f"{event.claim} is audited, but the event that claimed it is missing.")
         self._recorded[claim.id] = event.audit
         self._audits_due.pop(claim.id, None)
-        self._disagree(differences.of_audits(claim, event.audit, self.state.audits[claim.id]))
+        found = self._comparable(event.audit, self.state.audits[claim.id])
+        self._disagree(differences.of_audits(claim, event.audit, found))
 
     def _miss_audits(self) -> None:
         for id_ in self._audits_due:
             if id_ not in self._recorded:
                 self._contradiction("event", f"The audit of {id_} is missing before this event.")
-            elif self._recorded[id_] != self.state.audits[id_]:
+            elif self._recorded[id_] != self._comparable(self._recorded[id_], self.state.audits[id_]):
                 self._disagree([("event", f"A new audit of {id_} is missing before this event.")])
         self._audits_due.clear()
 
@@ -192,7 +196,13 @@ class Replay:
             found = conclude(
                 self.state, question, abstain=started.abstain, min_confidence=started.min_confidence
             )
-            self._disagree(differences.of_outcomes(name, event.outcome, found))
+            self._disagree(
+                differences.of_outcomes(name, event.outcome, self._comparable(event.outcome, found))
+            )
+
+    def _comparable(self, recorded: object, found: _T) -> _T:
+        """The checker that wrote the trace must give it to the letter. Another may word it otherwise."""
+        return found if self._opinion == "record" else differences.in_the_words_of(recorded, found)
 
     def _require(self, *entry_ids: str) -> None:
         if unknown := [id_ for id_ in entry_ids if id_ not in self.state.entries]:

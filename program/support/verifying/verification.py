@@ -1,7 +1,8 @@
 """Auditing a saved trace again, with no model and no network."""
 
+import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,7 +12,7 @@ from ledgermind.program.base.digests import digest_of
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.record import Record
 from ledgermind.program.ledger.events import Event, PageOpened, Started
-from ledgermind.program.ledger.trace import parse_event, read_document
+from ledgermind.program.ledger.trace import TRACE, Trace, parse_event, read_document
 from ledgermind.program.settings import Settings
 from ledgermind.program.support.checkers import version_of
 from ledgermind.program.support.judge import Auditor
@@ -28,6 +29,10 @@ class Verification(Record):
 
     status: TraceStatus
     """The gravest that applies, in the order `altered`, `other_files`, `checker_disagrees`."""
+    intact: bool
+    """The seals hold, and the record contradicts neither itself nor the checker that wrote it."""
+    agrees: bool
+    """Today's checker repeated every check, and found what is recorded."""
     problems: tuple[Problem, ...]
     events: int
     replayed: bool
@@ -44,17 +49,20 @@ class Verification(Record):
         return self.status == "verified"
 
 
-def verify(trace: File, files: File | Iterable[File] = ()) -> Verification:
-    """Rebuild a saved trace's ledger from its tool outputs, repeat every check, and compare.
+def verify(trace: Trace | File, files: File | Iterable[File] = ()) -> Verification:
+    """Rebuild a trace's ledger from its tool outputs, repeat every check, and compare.
 
     Args:
-        trace: A file written by `result.trace.save` or `ledgermind ask --trace`.
+        trace: A `result.trace`, or a file written by `result.trace.save` or `ledgermind ask --trace`.
         files: Images or PDFs, to check that they are the ones that the question was asked about.
 
     Raises:
         InputError: The file is cut off, is no trace, or comes from a newer release.
     """
-    document = read_document(trace)
+    if isinstance(trace, Trace):
+        document, trace = trace.stored or json.loads(trace.to_json()), "the trace"
+    else:
+        document = read_document(trace)
     given = [files] if isinstance(files, str | os.PathLike) else files
     digests = {Path(file): digest_of(file) for file in given}
     try:
@@ -65,9 +73,9 @@ def verify(trace: File, files: File | Iterable[File] = ()) -> Verification:
 
 def _verify(document: dict[str, Any], path: File, digests: dict[Path, str]) -> Verification:
     problems = check_seals(document)
-    events = _readable(document["events"], path)
+    events = _readable(document, path)
     started = events[0] if events and isinstance(events[0], Started) else None
-    replayed, version = False, None
+    replayed, agrees, version = False, False, None
     if started is None:
         problems.append(Problem(cause="record", subject="event", message="The log's start is missing."))
     elif settings := _settings(started, path, sealed=is_sealed(document["events"][0])):
@@ -75,12 +83,16 @@ def _verify(document: dict[str, Any], path: File, digests: dict[Path, str]) -> V
         replay = Replay(started, auditor)
         whole = len(events) == len(document["events"])
         replayed, version = replay.run(events, whole=whole), version_of(auditor.checker)
+        agrees = replayed and not replay.problems
         problems += replay.problems
 
     names = {event.digest: event.name for event in events if isinstance(event, PageOpened)}
     problems += _other_files(digests, names)
+    status = _status(problems)
     return Verification(
-        status=_status(problems),
+        status=status,
+        intact=status != "altered",
+        agrees=agrees,
         problems=tuple(sorted(problems, key=lambda problem: problem.event or 0)),
         events=len(document["events"]),
         replayed=replayed,
@@ -92,12 +104,13 @@ def _verify(document: dict[str, Any], path: File, digests: dict[Path, str]) -> V
     )
 
 
-def _readable(stored_events: Sequence[dict[str, Any]], path: File) -> list[Event]:
+def _readable(document: dict[str, Any], path: File) -> list[Event]:
     """The events up to the first that an edit has made unreadable. Its broken seal is reported anyway."""
     events = []
-    for place, stored in enumerate(stored_events, 1):
+    migrated = TRACE.migrated(document, path)["events"]
+    for place, (stored, current) in enumerate(zip(document["events"], migrated, strict=True), 1):
         try:
-            events.append(parse_event(stored, path))
+            events.append(parse_event(current, path))
         except InputError as error:
             if is_sealed(stored):
                 raise _unknown(f"Event {place}", path) from error

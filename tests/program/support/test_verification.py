@@ -1,7 +1,9 @@
 """`verify` on untouched, edited, forged and unreadable traces."""
 
 import json
+import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,7 @@ from hypothesis import strategies as st
 
 from ledgermind import InputError, Trace
 from ledgermind.program.grounding.checker import StrictChecker
+from ledgermind.program.grounding.paper import PaperChecker
 from ledgermind.program.grounding.verdicts import Placement
 from ledgermind.program.ledger import trace as trace_module
 from ledgermind.program.ledger.events import Repaired, Routed
@@ -78,6 +81,18 @@ def test_a_stored_trace_of_format_1_is_still_read_and_replayed():
     verification = verify(path)
     assert verification.replayed and verification.status in ("verified", "checker_disagrees")
     assert Trace.load(path).outcome.answer == "18.37"
+
+
+def test_a_trace_need_not_be_saved_first():
+    verification = verify(KINDS["direct"]())
+    assert verification and verification.intact and verification.agrees
+
+
+def test_loading_an_edited_trace_does_not_hide_the_edit(tmp_path):
+    document = stored("direct")
+    document["events"][0]["model"] = "another"
+    verification = verify(Trace.load(saved(document, tmp_path)))
+    assert (verification.intact, verification.agrees) == (False, True)
 
 
 def test_laying_the_file_out_differently_is_no_edit(tmp_path):
@@ -258,6 +273,30 @@ class TestANewerChecker:
         assert verification.status == "checker_disagrees" and not verification
         assert "the checks give unsupported" in said(verification, "support")
 
+    def test_is_asked_apart_from_whether_the_trace_is_intact(self, document, stricter, tmp_path):
+        verification = verify(saved(document, tmp_path))
+        assert (verification.intact, verification.agrees) == (True, False)
+
+    @pytest.mark.parametrize("kind", KINDS)
+    def test_may_reword_its_reasons_and_messages(self, kind, monkeypatch, tmp_path):
+        text = re.sub(r'"(reason|message)": "(?!The key)', r"\g<0>Once: ", KINDS[kind]().to_json())
+        path = saved(reseal(json.loads(text)), tmp_path)
+        assert verify(path).intact == ("audit" not in text)
+        monkeypatch.setattr(StrictChecker, "version", "strict-next")
+        monkeypatch.setattr(PaperChecker, "version", "paper-next")
+        assert verify(path).problems == ()
+
+    def test_may_fill_fields_that_the_trace_lacks(self, document, tmp_path):
+        audit = last(document, "audit")["audit"]
+        del audit["coverage"], audit["evidence"][0]["box"]
+        path = saved(reseal(document), tmp_path)
+        assert verify(path) and verify(Trace.load(path).save(tmp_path / "copy.json"))
+
+    @pytest.mark.parametrize("edit", [{"reason_code": "computed"}, {"confidence": 0.5}, {"evidence": []}])
+    def test_still_compares_codes_numbers_and_evidence(self, document, edit, tmp_path):
+        last(document, "concluded")["outcome"].update(edit)
+        assert verify(saved(reseal(document), tmp_path)).status == "checker_disagrees"
+
     @pytest.mark.parametrize("edit", [{"answer": "99.00"}, {"support": "reasoned"}])
     def test_excuses_no_record_that_contradicts_itself(self, document, stricter, edit, tmp_path):
         last(document, "concluded")["outcome"].update(edit)
@@ -292,7 +331,9 @@ class TestUnreadable:
             (lambda text: text[: len(text) // 2], "cut off"),
             (lambda text: "", "not a trace"),
             (lambda text: '{"answer": "18.37"}', "not a trace"),
-            (lambda text: text.replace('"format": 1', '"format": 2'), "Upgrade"),
+            (lambda text: text.replace('"format": 2', '"format": 3'), "format 3, .* Upgrade"),
+            (lambda text: text.replace('"format": 2', '"format": "2"'), "damaged"),
+            (lambda text: text.replace("ledgermind-trace", "ledgermind-run"), "not a trace"),
             (lambda text: "[" * 200_000, "nested"),
         ],
     )
@@ -302,8 +343,8 @@ class TestUnreadable:
             verify(tmp_path / "trace.json")
 
     def test_past_the_size_limit(self, monkeypatch, tmp_path):
-        monkeypatch.setattr(trace_module, "MAX_BYTES", 1000)
-        with pytest.raises(InputError, match="which no trace is"):
+        monkeypatch.setattr(trace_module, "TRACE", replace(trace_module.TRACE, max_bytes=1000))
+        with pytest.raises(InputError, match="too large for a trace"):
             verify(saved(stored("direct"), tmp_path))
 
     def test_an_event_from_a_newer_release(self, tmp_path):
