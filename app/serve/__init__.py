@@ -1,0 +1,1 @@
+"""LedgerMind for other programs and for browsers. It needs the `serve` extra."""
