@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.structure.passages import Match
-from ledgermind.program.text.countries import STATE_ALIASES, country_aliases
+from ledgermind.program.text.countries import country_aliases, state_aliases
 from ledgermind.program.text.tokens import needle_of
 
 Aliases = Mapping[str, frozenset[str]]
@@ -84,7 +84,7 @@ def _by_another_name(claim: Examination, run: range) -> list[Match]:
 
 def _by_state_code(claim: Examination, needle: str) -> list[Match]:
     """Only in capitals: "in" and "Me" are no states."""
-    other = STATE_ALIASES.get(needle, "")
+    other = state_aliases().get(needle, "")
     if len(other) > 2:
         return claim.locate(other)
     places = (place[0] for place in claim.evidence.stream.find(other) if len(place[0].text) == len(other))

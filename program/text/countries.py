@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from functools import cache
 
 from countryinfo import all_countries
 
 from ledgermind.program.text.words import squash
 
-# The library lists sovereign states and territories only.
+# countryinfo has the demonyms and everyday names that pycountry lacks, but only for states and territories.
 _OTHERS = (
     ("Europe", "European"),
     ("Africa", "African"),
@@ -20,18 +19,16 @@ _OTHERS = (
     ("United Kingdom", "UK", "Britain", "British", "Briton"),
     ("United States", "US", "USA", "America", "American"),
 )
-_STATES = re.findall(
-    r"([A-Z]{2}) ([^,]+)",
-    "AL Alabama, AK Alaska, AZ Arizona, AR Arkansas, CA California, CO Colorado, CT Connecticut, "
-    "DE Delaware, FL Florida, GA Georgia, HI Hawaii, ID Idaho, IL Illinois, IN Indiana, IA Iowa, KS Kansas, "
-    "KY Kentucky, LA Louisiana, ME Maine, MD Maryland, MA Massachusetts, MI Michigan, MN Minnesota, "
-    "MS Mississippi, MO Missouri, MT Montana, NE Nebraska, NV Nevada, NH New Hampshire, NJ New Jersey, "
-    "NM New Mexico, NY New York, NC North Carolina, ND North Dakota, OH Ohio, OK Oklahoma, OR Oregon, "
-    "PA Pennsylvania, RI Rhode Island, SC South Carolina, SD South Dakota, TN Tennessee, TX Texas, UT Utah, "
-    "VT Vermont, VA Virginia, WA Washington, WV West Virginia, WI Wisconsin, WY Wyoming",
-)
-STATE_ALIASES = {squash(one): squash(other) for pair in _STATES for one, other in (pair, pair[::-1])}
-"""From a US state's squashed name to its code in addresses, and back."""
+
+
+@cache
+def state_aliases() -> dict[str, str]:
+    """From a US state's squashed name to its code in addresses, and back."""
+    from pycountry import subdivisions
+
+    states = [state for state in subdivisions.get(country_code="US") if state.type == "State"]
+    codes = {squash(state.name): squash(state.code.removeprefix("US-")) for state in states}
+    return codes | {code: name for name, code in codes.items()}
 
 
 @cache

@@ -16,16 +16,7 @@ _COLLECTIVES = {"dozen": 12, "pair": 2, "twice": 2, "duo": 2, "trio": 3}
 _DENOMINATORS = {"half": 2, "third": 3, "quarter": 4, "fifth": 5, "tenth": 10}
 _CONVERTED = re.compile(r"(\d+(?:[.,]\d+)?)(?: (10{3,}))?(st|nd|rd|th|\.|[ºª]|er|ère|ème|e)?")
 
-_HAN_DIGITS = {
-    character: value
-    for value, characters in enumerate(
-        ["零〇", "一壹", "二两兩贰", "三叁", "四肆", "五伍", "六陆", "七柒", "八捌", "九玖"]
-    )
-    for character in characters
-}
-_HAN_PLACES = {"十": 10, "拾": 10, "百": 100, "佰": 100, "千": 1000, "仟": 1000}
-_HAN_GROUPS = {"万": 10**4, "萬": 10**4, "亿": 10**8, "億": 10**8}
-_DIGIT, _PLACE = "".join(_HAN_DIGITS), "".join(_HAN_PLACES | _HAN_GROUPS)
+_DIGIT, _PLACE = "零〇一壹二两兩贰三叁四肆五伍六陆七柒八捌九玖", "十拾百佰千仟万萬亿億"
 # A lone numeral is part of many ordinary words, so it counts only before a measure word.
 HAN_NUMERAL = (
     rf"(?:[{_DIGIT}][{_PLACE}]|[十拾][{_DIGIT}])[{_DIGIT}{_PLACE}]{{0,20}}(?![月{_DIGIT}{_PLACE}])"
@@ -33,18 +24,14 @@ HAN_NUMERAL = (
 )
 
 
-def read_han(text: str) -> Amount:
-    total = group = digit = 0
-    for character in text:
-        if character in _HAN_DIGITS:
-            digit = _HAN_DIGITS[character]
-        elif character in _HAN_PLACES:
-            group, digit = group + (digit or 1) * _HAN_PLACES[character], 0
-        else:
-            size = _HAN_GROUPS[character]
-            total = total + (group + digit) * size if total > size else (total + group + digit) * size
-            group = digit = 0
-    return Amount.exact(Decimal(total + group + digit), spelled=True)
+def read_han(text: str) -> Amount | None:
+    """None for what is no one number, such as 十二三, "twelve or thirteen"."""
+    from cn2an import cn2an  # Slow to import, and most texts never need it.
+
+    try:
+        return Amount.exact(Decimal(cn2an(text, "normal")), spelled=True)
+    except ValueError:
+        return None
 
 
 @lru_cache(maxsize=65536)

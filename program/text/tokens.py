@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ledgermind.program.text.dates import Day, match_date, match_time, month_names
+from ledgermind.program.text.hosts import HOST, PATH, address_end
 from ledgermind.program.text.kinds import TokenKind
 from ledgermind.program.text.known_fields import BY_SPELLING
 from ledgermind.program.text.numbers import NUMBER, Amount, match_fraction, read_amount, vulgar_fraction
@@ -41,7 +42,6 @@ class Scan(NamedTuple):
         return self.text[start : self.tokens[index].start if index < len(self.tokens) else None]
 
 
-_DOMAINS = "com|org|net|edu|gov|info|biz|io|eu|de|fr|es|nl|ch|uk|cn|jp|br|au|ca|my|sg|ru|pl"
 _PHONE = (
     r"(?:\+\d{1,3}[ .-]?(?:\(\d{1,4}\)[ .-]?)?\d{1,12}(?:[ ./-]\d{2,8}){0,5}"
     r"|\(\d{2,5}\) ?-?\d{3,8}(?:[ .-]\d{2,5}){0,2}"
@@ -51,15 +51,15 @@ _PHONE = (
 _LONGEST_NUMERAL = 12
 _PHONE_DIGITS = range(7, 16)
 _NUMBER = re.compile(NUMBER)
+_WORD_OR_VALUE = re.compile(
+    rf"(?P<phone>{_PHONE})|(?P<number>{NUMBER})|(?P<han>{HAN_NUMERAL})|(?P<fraction>[¼-¾⅐-⅞])"
+    rf"|(?P<graded>[A-Z]{{1,2}}[+-](?![^\s.,;]))|(?P<dotted>[A-Z](?:\.[A-Z]){{1,5}}(?![A-Za-z]))|(?P<word>{WORD})"
+)
 _TOKEN = re.compile(
     r"(?P<simple>[A-Za-z]{4,}(?=[ ,;\t]|$)|[a-z]+(?=[ ,;\t][A-Za-z ]|$))"
     r"|(?P<glued>[A-Za-z]{1,20}?(?=www\.|https?://))"
     r"|(?P<email>[A-Za-z0-9][A-Za-z0-9._+-]{0,63}@[A-Za-z0-9-]{1,63}(?:\.[A-Za-z0-9-]{1,63}){1,5})"
-    r"|(?P<url>(?:(?i:https?://|www\.)[A-Za-z0-9][\w.:-]*"
-    rf"|(?:[A-Za-z0-9-]{{2,63}}\.){{1,4}}(?:{_DOMAINS}|COM|ORG|NET)(?:\.[A-Za-z]{{2}})?(?![A-Za-z0-9]))"
-    r"(?:/[!#-'*-;=?-~]*)?(?<![.,;:!?']))"
-    rf"|(?P<phone>{_PHONE})|(?P<number>{NUMBER})|(?P<han>{HAN_NUMERAL})|(?P<fraction>[¼-¾⅐-⅞])"
-    rf"|(?P<graded>[A-Z]{{1,2}}[+-](?![^\s.,;]))|(?P<dotted>[A-Z](?:\.[A-Z]){{1,5}}(?![A-Za-z]))|(?P<word>{WORD})"
+    rf"|(?P<url>(?i:https?://|www\.)[A-Za-z0-9][\w.:-]*{PATH})|(?P<host>{HOST})|{_WORD_OR_VALUE.pattern}"
 )
 _CODE = re.compile(r"[A-Za-z0-9]{1,40}(?:[-/_][A-Za-z0-9]{1,40}){0,8}(?![A-Za-z0-9]|[.,]\d)")
 _LETTERS_THEN_FIGURE = re.compile(r"[A-Za-z]+\d|[A-Z]+(?:[-/_][A-Z]+)*[-/_][A-Z]*\d|[A-Za-z]+-(?:0|\d+-\d)")
@@ -80,9 +80,17 @@ def scan(text: str) -> Scan:
 def _tokens(text: str) -> Iterator[Token]:
     position = 0
     while match := _TOKEN.search(text, position):
-        token = _token(text, match)
-        position = token.end
-        yield token
+        token = _from_host(text, match) if match.lastgroup == "host" else _token(text, match)
+        position = token.end if token else match.start() + 1
+        if token:
+            yield token
+
+
+def _from_host(text: str, match: re.Match[str]) -> Token | None:
+    if end := address_end(text, *match.span()):
+        return _address(text, match.start(), end)
+    other = _WORD_OR_VALUE.match(text, match.start())
+    return _token(text, other) if other else None
 
 
 def _token(text: str, match: re.Match[str]) -> Token:
@@ -93,9 +101,10 @@ def _token(text: str, match: re.Match[str]) -> Token:
         case "email":
             return Token("email", start, end, printed, printed.lower())
         case "url":
-            return Token("url", start, end, printed, re.sub(r"^(https?://)?(www\.)?|/$", "", printed.lower()))
+            return _address(text, start, end)
         case "han":
-            return _number(text, start, end, read_han(printed))
+            amount = read_han(printed)
+            return _number(text, start, end, amount) if amount else _identifier(text, start, end)
         case "graded":  # a blood group, a mark
             return Token("word", start, end, printed, printed.lower())
         case "dotted":
@@ -113,6 +122,11 @@ def _token(text: str, match: re.Match[str]) -> Token:
 
 def _number(text: str, start: int, end: int, amount: Amount) -> Token:
     return Token("number", start, end, text[start:end], amount.digits.replace(" ", ""), amount)
+
+
+def _address(text: str, start: int, end: int) -> Token:
+    printed = text[start:end]
+    return Token("url", start, end, printed, re.sub(r"^(https?://)?(www\.)?|/$", "", printed.lower()))
 
 
 def _identifier(text: str, start: int, end: int) -> Token:

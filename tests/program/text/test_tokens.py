@@ -41,3 +41,27 @@ def test_tokens_point_into_the_text(text):
 def test_long_repeats_end(piece):
     """A pattern that backtracks without bound would hang on one of these."""
     assert_tokens_are_in_order(piece * 500 + "!")
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "harbour.com",
+        "harbour.photography",
+        "bmw.de",
+        "HARBOUR.CO.ZA",
+        "HARBOUR.SHOP",
+        "shop.harbour.no/a?b=1",
+    ],
+)
+def test_an_address_under_any_real_top_level_domain(address):
+    for text in (f"See {address}.", f"See {address}.Thanks" if "/" not in address else address):
+        assert [token.text for token in scan(text).tokens if token.kind == "url"] == [address]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Invoice.no 12", "REG.NO 5", "SUB.TOTAL", "incl.tax", "12.50.cash", "paid.Call", "--.ab", "scan.pdf"],
+)
+def test_words_joined_by_a_full_stop_are_no_address(text):
+    assert "url" not in {token.kind for token in scan(text).tokens}
