@@ -17,8 +17,12 @@ _MARKS = "\u0300-\u036f\u0900-\u0963\u0981-\u0de3"
 LETTER = rf"(?:[^\W\d_{UNSPACED}]|[{_MARKS}])"
 WORD = rf"[{UNSPACED}]|{LETTER}+"
 
-_WORD_OR_FIGURE = re.compile(rf"{WORD}|\d+(?:[.,]\d+)*")
+_FIGURE = r"\d+(?:[.,]\d+)*"
+_WORD_OR_FIGURE = re.compile(f"{WORD}|{_FIGURE}")
 _UNSPACED = re.compile(f"[{UNSPACED}]")
+# With Lao, Tibetan, Myanmar, Khmer, rare Han, and Korean, which puts no space before a particle.
+_RUN_ON = f"[{UNSPACED}\u0e80-\u0fff\u1000-\u109f\u1780-\u17ff々\uac00-\ud7af\U00020000-\U0003134f]"
+_RUN_OR_WORD = re.compile(rf"({_RUN_ON}+)|((?:(?!{_RUN_ON}){LETTER})+|{_FIGURE})")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
@@ -81,6 +85,14 @@ def is_unspaced(text: str) -> bool:
 def words_in(text: str) -> list[str]:
     """Every word and figure, folded."""
     return _WORD_OR_FIGURE.findall(fold(plain(text)))
+
+
+def runs_and_words(text: str) -> list[tuple[str, str]]:
+    """As `words_in`, for searching, where characters that run on with no space must stay together.
+
+    Each pair holds either such a run, or a word or figure. Its other half is empty.
+    """
+    return _RUN_OR_WORD.findall(fold(plain(text)))
 
 
 def language_of(words: Iterable[str]) -> str | None:
