@@ -12,9 +12,9 @@ import tempfile
 from pathlib import Path
 
 from ledgermind import Trace
-from ledgermind.optimize.journal import Journal
-from ledgermind.optimize.run_records import ResultRow, RunInfo
-from ledgermind.optimize.runs import RESULTS, TRACES, RunFolder
+from ledgermind.optimize.jobs.journal import Journal
+from ledgermind.optimize.runs.folder import RESULTS, TRACES, RunFolder
+from ledgermind.optimize.runs.records import ResultRow, RunInfo
 
 
 def cpu_seconds(*arguments: object) -> float:

@@ -7,7 +7,7 @@ import random
 import sys
 from collections.abc import Callable, Sequence
 
-from ledgermind.optimize.cut_off import CutOff, cut_offs, loosest_safe
+from ledgermind.optimize.calibrating.cut_off import CutOff, cut_offs, loosest_safe
 
 MAX_ERROR = 0.05
 

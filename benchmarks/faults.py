@@ -19,7 +19,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 
-from ledgermind.optimize.runs import RunFolder
+from ledgermind.optimize.runs.folder import RunFolder
 from support import server as replies
 from support.quiz import eval_command, lines_of, number_of, price, say, write_quiz
 

@@ -15,8 +15,8 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import cycle, islice
 from pathlib import Path
 
-from ledgermind.optimize.journal import Journal
-from ledgermind.optimize.runs import RESULTS, SUMMARY, RunFolder
+from ledgermind.optimize.jobs.journal import Journal
+from ledgermind.optimize.runs.folder import RESULTS, SUMMARY, RunFolder
 from ledgermind.optimize.tracking import log_run
 
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from ledgermind.data.hard_set import HardQuestion, RunOutcomes, mine_hard_set
-from ledgermind.optimize.pairing import QuestionKey, has_its_images, question_key
-from ledgermind.optimize.run_records import ResultRow
-from ledgermind.optimize.runs import RESULTS, RunFolder
+from ledgermind.optimize.comparing.pairing import QuestionKey, has_its_images, question_key
+from ledgermind.optimize.runs.folder import RESULTS, RunFolder
+from ledgermind.optimize.runs.records import ResultRow
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.storage import write_atomically
 

@@ -33,8 +33,8 @@ def run(
         max_calls: Stop after so many calls. A question takes four.
         json: Print the figures as JSON.
     """
-    from ledgermind.optimize.audit import CLAIMS, RADAR, audit
-    from ledgermind.optimize.runs import RunFolder
+    from ledgermind.optimize.auditing import CLAIMS, RADAR, audit
+    from ledgermind.optimize.runs.folder import RunFolder
     from ledgermind.program.models.resolve import resolve_model
 
     folders = RunFolder.open(first), RunFolder.open(second)

@@ -25,7 +25,7 @@ def run(
         program: The program that was run. Needed only if it has demos.
         by: document bounds the share of accepted documents with any wrong field.
     """
-    from ledgermind.optimize.calibrating import calibrate
+    from ledgermind.optimize.calibrating.calibration import calibrate
     from ledgermind.program.module import LedgerMind
 
     found = calibrate(run_dir, max_error, program=LedgerMind().load(program) if program else None, by=by)

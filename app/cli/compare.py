@@ -11,7 +11,7 @@ from ledgermind.cli.contrast import contrast, table
 from ledgermind.cli.terminal import note, show, show_json
 
 if TYPE_CHECKING:
-    from ledgermind.optimize.comparison import ComparedRun, Comparison
+    from ledgermind.optimize.comparing.comparison import ComparedRun, Comparison
 
 _MAIN = (
     *(
@@ -48,8 +48,8 @@ def run(
         json: Print everything as JSON.
         plot: Draw error against share answered here, as .png, .svg or .pdf.
     """
-    from ledgermind.optimize.comparison import compare
-    from ledgermind.optimize.plots import check_plot_path
+    from ledgermind.optimize.comparing.comparison import compare
+    from ledgermind.optimize.runs.plots import check_plot_path
 
     if plot:
         check_plot_path(plot)

@@ -11,7 +11,7 @@ from ledgermind.cli.terminal import plain
 
 if TYPE_CHECKING:
     from ledgermind.metrics.statistics import Estimate
-    from ledgermind.optimize.comparison import RunStanding
+    from ledgermind.optimize.comparing.comparison import RunStanding
 
 # The others are shares, shown in percent.
 _DECIMALS = {

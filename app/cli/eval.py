@@ -20,7 +20,7 @@ from ledgermind.program.base.errors import BudgetExhaustedError, InputError, Unu
 if TYPE_CHECKING:
     import dspy
 
-    from ledgermind.optimize.evaluation import Evaluation
+    from ledgermind.optimize.evaluating.evaluation import Evaluation
 
 
 @Parameter(name="*", group="Data")
@@ -104,8 +104,8 @@ def run(
         no_track: Log nothing to MLflow.
         json: Print the summary as JSON.
     """
-    from ledgermind.optimize import evaluation
-    from ledgermind.optimize.variants import checked_name
+    from ledgermind.optimize.evaluating import evaluation
+    from ledgermind.optimize.variants.catalogue import checked_name
 
     variant = checked_name(variant)
     if rescore and (estimate or out is None):
@@ -138,7 +138,7 @@ def run(
 
 
 def _estimate(shared: ProgramOptions, questions: object, json: bool, **options: Any) -> int:
-    from ledgermind.optimize.estimate import estimate
+    from ledgermind.optimize.evaluating.estimate import estimate
 
     with ProgressDisplay() as display:
         forecast = estimate(shared.build(), questions, progress=display, **options)

@@ -38,8 +38,8 @@ def run(
         rule: What must hold, such as "subtotal + tax = total". Repeat it for each.
         pages: Which pages of each PDF or TIFF to use, such as 1-3,7.
     """
-    from ledgermind.optimize.extraction import extract_files, find_documents
-    from ledgermind.optimize.extraction_sheets import ACCEPTED, REVIEW
+    from ledgermind.optimize.extracting.extraction import extract_files, find_documents
+    from ledgermind.optimize.extracting.sheets import ACCEPTED, REVIEW
     from ledgermind.program.extraction.declarations import read_fields
     from ledgermind.program.extraction.rules import read_rules
     from ledgermind.report.page import write_report

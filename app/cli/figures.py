@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ledgermind.metrics.statistics import Estimate
-    from ledgermind.optimize.estimate import Forecast
-    from ledgermind.optimize.run_records import Summary
+    from ledgermind.optimize.evaluating.estimate import Forecast
+    from ledgermind.optimize.runs.records import Summary
 
 _NUMBERS = {
     "rc": "{:.2f}",

@@ -27,7 +27,7 @@ def run(
         seed: Decides between questions that are equally hard.
     """
     from ledgermind.optimize.mining import mine, vendor_of
-    from ledgermind.optimize.runs import RunFolder
+    from ledgermind.optimize.runs.folder import RunFolder
 
     folders = [RunFolder.open(path) for path in run_dirs]
     vendors = _pairs(vendor, "--vendor MODEL=VENDOR")

@@ -14,7 +14,7 @@ from rich.progress import Progress as Bar
 from ledgermind.cli.terminal import note
 
 if TYPE_CHECKING:
-    from ledgermind.optimize.batch import Progress
+    from ledgermind.optimize.jobs.batch import Progress
 
 _SECONDS_BETWEEN_LINES = 10
 

@@ -34,7 +34,7 @@ def run(source: Path, /, *files: Path, out: Annotated[Path, Parameter(name=["--o
 
 
 def _of_run(folder: Path, files: Sequence[Path], out: Path) -> Path:
-    from ledgermind.optimize.runs import RunFolder
+    from ledgermind.optimize.runs.folder import RunFolder
     from ledgermind.report.run import write_run_report
 
     if files:

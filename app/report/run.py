@@ -3,16 +3,16 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
-from ledgermind.optimize.run_records import ResultRow
-from ledgermind.optimize.runs import RunFolder
+from ledgermind.optimize.runs.folder import RunFolder
+from ledgermind.optimize.runs.records import ResultRow
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.base.threads import mapped
 from ledgermind.report import wording
 from ledgermind.report.originals import first_pages, namesakes, pages_in
 from ledgermind.report.rendering import render
@@ -62,8 +62,7 @@ def write_run_report(
 
 def _in_parallel(work: Callable[[int, ResultRow], Listed], rows: list[ResultRow]) -> Iterator[Listed]:
     """Most of the time goes to decoding and encoding pictures, which other threads can do meanwhile."""
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-        yield from pool.map(work, range(1, len(rows) + 1), rows)
+    return mapped(lambda pair: work(*pair), enumerate(rows, 1), min(os.cpu_count() or 1, _MOST_THREADS))
 
 
 def _listed(run: RunFolder, out: Path, folder: Path | None, number: int, row: ResultRow) -> Listed:

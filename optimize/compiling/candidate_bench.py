@@ -7,9 +7,8 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import dspy
@@ -18,6 +17,7 @@ from ledgermind.metrics.objective import Assessment, Objective
 from ledgermind.optimize.compiling.measures import Measures, failure_measures, measures_of
 from ledgermind.optimize.compiling.stage_calls import StageCall, stage_calls
 from ledgermind.program.base.errors import InputError, ReplyError
+from ledgermind.program.base.threads import mapped
 from ledgermind.program.ledger.events import Routed
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.models.model import Model
@@ -104,14 +104,7 @@ class Bench:
         return sum(calls) / len(calls)
 
     def run(self, entrant: Entrant, numbers: Iterable[int]) -> list[Trial]:
-        if self.workers == 1:
-            return [self.trial(entrant, number) for number in numbers]
-        pool = ThreadPoolExecutor(self.workers)
-        try:
-            futures = [pool.submit(copy_context().run, self.trial, entrant, number) for number in numbers]
-            return [future.result() for future in futures]
-        finally:
-            pool.shutdown(cancel_futures=True)
+        return list(mapped(partial(self.trial, entrant), numbers, self.workers))
 
     def trial(self, entrant: Entrant, number: int) -> Trial:
         if number not in entrant.trials:

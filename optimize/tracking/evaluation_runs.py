@@ -10,9 +10,9 @@ from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
-from ledgermind.optimize.plots import error_curve, plot_error_curves, plot_precision
-from ledgermind.optimize.run_records import ResultRow, RunInfo, Summary
-from ledgermind.optimize.runs import INFO, RunFolder
+from ledgermind.optimize.runs.folder import INFO, RunFolder
+from ledgermind.optimize.runs.plots import error_curve, plot_error_curves, plot_precision
+from ledgermind.optimize.runs.records import ResultRow, RunInfo, Summary
 from ledgermind.optimize.tracking.store import Store, flat_metrics, key_for, logged
 from ledgermind.optimize.tracking.traces import log_traces
 from ledgermind.program.ledger.claims import RANK

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from itertools import count
 from typing import Any
 
-from ledgermind.optimize.run_records import ResultRow
+from ledgermind.optimize.runs.records import ResultRow
 from ledgermind.program.ledger.events import Claimed, ModelCalled, Repaired, Routed, ToolCalled
 from ledgermind.program.ledger.outputs import ToolFailure
 from ledgermind.program.ledger.trace import Trace, Usage

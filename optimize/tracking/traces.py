@@ -13,8 +13,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from ledgermind.optimize.run_records import ResultRow
-from ledgermind.optimize.runs import RunFolder
+from ledgermind.optimize.runs.folder import RunFolder
+from ledgermind.optimize.runs.records import ResultRow
 from ledgermind.optimize.tracking.spans import SpanDraft, question_step, spans
 from ledgermind.optimize.tracking.store import Store
 

@@ -9,7 +9,7 @@ import pytest
 
 from ledgermind.cli import main
 from ledgermind.cli.progress import describe
-from ledgermind.optimize.batch import Progress
+from ledgermind.optimize.jobs.batch import Progress
 from support.quiz import eval_command, knows_all, lines_of, number_of, write_quiz
 from support.server import HANG, POLICY_REFUSAL, ChatServer, wrong_key
 from support.tracking import mlflow_client, runs_of  # noqa: F401

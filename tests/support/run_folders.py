@@ -3,10 +3,10 @@
 from datetime import UTC, datetime
 
 from ledgermind.metrics.faithfulness import faithfulness
-from ledgermind.optimize.grading import digest_of
-from ledgermind.optimize.journal import Journal
-from ledgermind.optimize.run_records import ResultRow, RunInfo
-from ledgermind.optimize.runs import RESULTS, TRACES, RunFolder
+from ledgermind.optimize.jobs.journal import Journal
+from ledgermind.optimize.runs.folder import RESULTS, TRACES, RunFolder
+from ledgermind.optimize.runs.questions import digest_of
+from ledgermind.optimize.runs.records import ResultRow, RunInfo
 
 
 def row(name, ending, **fields):

@@ -9,7 +9,6 @@ import math
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from statistics import mean, median
 from string import ascii_letters
@@ -23,6 +22,7 @@ from rapidocr import RapidOCR
 
 from ledgermind.program.base.errors import InputError, UnusableError
 from ledgermind.program.base.geometry import Box
+from ledgermind.program.base.threads import mapped
 from ledgermind.program.structure.readings import Corners, Line, Word, span_box
 
 Pixels = NDArray[Any]
@@ -176,8 +176,7 @@ def _release_freed_memory() -> None:
 
 
 def _in_parallel(read: Callable[[Corners], Line], boxes: Sequence[Corners]) -> list[Line]:
-    with ThreadPoolExecutor(_THREADS) as pool:
-        return list(pool.map(read, boxes))
+    return list(mapped(read, boxes, _THREADS))
 
 
 def _may_hide_print(pixels: Pixels, found: Sequence[Corners], scale: float) -> bool:

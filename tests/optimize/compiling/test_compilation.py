@@ -7,7 +7,7 @@ import pytest
 
 from ledgermind import LedgerMind
 from ledgermind.data import split_by_image
-from ledgermind.optimize.compiling import compile_program
+from ledgermind.optimize import compile_program
 from ledgermind.program.base.errors import InputError, ModelError
 from ledgermind.program.configuration import Calibration
 from ledgermind.program.models.resolve import make_lm

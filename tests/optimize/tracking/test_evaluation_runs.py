@@ -16,8 +16,8 @@ from mlflow.utils.validation import _validate_metric_name
 
 from ledgermind import LedgerMind
 from ledgermind.metrics.faithfulness import ucr
-from ledgermind.optimize.summary import summarise
-from ledgermind.optimize.tracking import log_run
+from ledgermind.optimize import log_run
+from ledgermind.optimize.runs.summary import summarise
 from ledgermind.optimize.tracking.store import key_for
 from support import tracking
 from support.run_folders import replace_rows, row, rows_ending, traced_row, write_run
@@ -206,7 +206,7 @@ def test_a_server_that_is_down_costs_one_line_and_can_be_made_up_for(mlflow_clie
 _IN_A_NEW_PROCESS = """
 import json, logging, os, sys
 import alembic, dspy, matplotlib
-from ledgermind.optimize.tracking import log_run
+from ledgermind.optimize import log_run
 
 attempts = []
 def refuse(event, arguments):

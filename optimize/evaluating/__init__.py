@@ -1,0 +1,1 @@
+"""`evaluate` and `rescore`: from a data set to a scored run folder."""

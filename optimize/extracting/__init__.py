@@ -1,0 +1,1 @@
+"""`extract_files`: the same fields from many documents, into a folder."""

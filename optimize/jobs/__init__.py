@@ -1,0 +1,1 @@
+"""Runs many items to durable results: the batch runner, its journal, its workers and the resume check."""

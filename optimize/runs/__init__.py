@@ -1,0 +1,1 @@
+"""A run's folder, the records in it, and their summary and plots."""

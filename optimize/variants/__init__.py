@@ -1,0 +1,1 @@
+"""The programs that an experiment compares: LedgerMind, its ablations and the baselines."""
