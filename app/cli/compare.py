@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ledgermind.cli.contrast import contrast, table
+from ledgermind.cli.contrast import contrast
+from ledgermind.cli.tables import table
 from ledgermind.cli.terminal import note, show, show_json
 
 if TYPE_CHECKING:
@@ -99,7 +100,10 @@ def _changes(first: ComparedRun, later: ComparedRun, most: int | None) -> str:
         ]
         for change in later.changed[:most]
     ]
-    lines: Sequence[str] = [title, table([["", "id", "question", "gold", first.name, later.name], *rows], 28)]
+    lines: Sequence[str] = [
+        title,
+        table([["", "id", "question", "gold", first.name, later.name], *rows], widest=28),
+    ]
     more = len(gains) - len(rows)
     return "\n".join(lines) + (f"\n{more} more: add --full." if more else "")
 

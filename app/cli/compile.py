@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 from ledgermind.cli.eval import DataOptions
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.cli.outputs import require_free
+from ledgermind.cli.tables import table
 from ledgermind.cli.terminal import note, show, show_json
 from ledgermind.program.base.errors import BudgetExhaustedError, InputError, ModelError
 
@@ -127,7 +128,7 @@ def _table(report: CompilationReport) -> list[str]:
     rows = [[f"Test, n={report.before['objective'].n}", *(f"{title} (95%)" for title in columns)]]
     for name in _SHOWN:
         rows.append([name, *(_figure(found[name], title == "change") for title, found in columns.items())])
-    lines = [(f"{name:<14}" + "".join(f"{cell:<27}" for cell in cells)).rstrip() for name, *cells in rows]
+    lines = [table(rows)]
     low = report.change["objective"].low
     if report.improved and (low is None or low <= 0):
         lines.append("The test part does not show a gain beyond chance.")

@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from rich.cells import cell_len, set_cell_size
-
-from ledgermind.cli.terminal import plain
+from ledgermind.cli.tables import table
 
 if TYPE_CHECKING:
     from ledgermind.metrics.statistics import Estimate
@@ -37,16 +35,6 @@ def contrast(title: str, names: Sequence[str], runs: Sequence[RunStanding], metr
                 [metric, *figures, *(_change(metric, run.differences.get(metric)) for run in runs[1:])]
             )
     return table(rows)
-
-
-def table(rows: Sequence[Sequence[str]], widest: int = 44) -> str:
-    cells = [[_fitted(" ".join(plain(cell).split()), widest) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(set_cell_size, row, widths)).rstrip() for row in cells)
-
-
-def _fitted(text: str, width: int) -> str:
-    return text if cell_len(text) <= width else f"{set_cell_size(text, width - 1)}…"
 
 
 def _figure(metric: str, estimate: Estimate | None) -> str:

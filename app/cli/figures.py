@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from datetime import timedelta
 from typing import TYPE_CHECKING
+
+from ledgermind.cli.tables import table
 
 if TYPE_CHECKING:
     from ledgermind.metrics.statistics import Estimate
@@ -39,15 +40,15 @@ def describe_summary(summary: Summary) -> str:
     ]
     blocks = [f"{counts['questions'] + summary.pending} questions: {', '.join(parts)}"]
     if figures:
-        blocks.append(_table([["", "value", "95% interval", "n"], *figures]))
+        blocks.append(table([["", "value", "95% interval", "n"], *figures], right_aligned=True))
     shown = [name for name in _IN_GROUPS if name in summary.metrics and summary.metrics[name].n]
     for column, groups in summary.by.items():
         rows = [
-            [" ".join(value.split())[:40], str(group.counts["questions"])]
+            [value, str(group.counts["questions"])]
             + [_with_interval(group.metrics.get(name), "{:.0%}") for name in shown]
             for value, group in groups.items()
         ]
-        blocks.append(_table([[column, "questions", *shown], *rows]))
+        blocks.append(table([[column, "questions", *shown], *rows], right_aligned=True))
     return "\n\n".join(blocks)
 
 
@@ -77,10 +78,3 @@ def _with_interval(estimate: Estimate | None, form: str) -> str:
         return "-"
     value, interval = _cells(estimate, form)
     return f"{value} ({interval})" if interval else value
-
-
-def _table(rows: Sequence[Sequence[str]]) -> str:
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return "\n".join(
-        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip() for row in rows
-    )
