@@ -15,11 +15,10 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from ledgermind.data.cells import as_text, is_empty
-from ledgermind.data.problems import BadRowsError, RowProblem
 from ledgermind.data.rows import IMAGE_COLUMNS, example_fields
 from ledgermind.data.sources import DataSource, Request, RowSource, open_source
-from ledgermind.data.tables import SourceRow, column_key
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.documents.tables.rows import BadRowsError, RowProblem, SourceRow, column_key
 
 if TYPE_CHECKING:
     import dspy
@@ -73,7 +72,9 @@ def stream(
         if count is not None and count < 1:
             raise InputError(f"{name} is {count}. Give 1 or more, or leave it out.")
     mapping = {column_key(ours): column_key(theirs) for ours, theirs in (columns or {}).items()}
-    opened = open_source(source, Request(split, config, {"question", *IMAGE_COLUMNS, *mapping.values()}))
+    opened = open_source(
+        source, Request(split, config, {"question", "answer", *IMAGE_COLUMNS, *mapping.values()})
+    )
     opened = replace(opened, finder=replace(opened.finder, allow_urls=allow_urls))
     rows = islice(_sampled(opened, sample, seed), limit)
     return _ExamplesOnDisk(_checked(opened, rows, mapping, question))

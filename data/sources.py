@@ -12,9 +12,9 @@ from typing import Any
 from ledgermind.data.benchmarks import BENCHMARKS, Benchmark, find_benchmark
 from ledgermind.data.cells import as_text
 from ledgermind.data.images import IMAGE_SUFFIXES, ImageFinder
-from ledgermind.data.problems import BadRowsError
-from ledgermind.data.tables import TABLE_SUFFIXES, SourceRow, column_key, read_table
 from ledgermind.program.base.errors import InputError, require
+from ledgermind.program.documents.tables.reading import TABLE_SUFFIXES, read_table
+from ledgermind.program.documents.tables.rows import BadRowsError, SourceRow, column_key
 
 DataSource = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
 

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from pydantic import Field, JsonValue
 
-from ledgermind.data.tables import column_key
 from ledgermind.metrics.statistics import Estimate
 from ledgermind.optimize.comparing.pairing import Pair, difference, run_names, shared_rows
 from ledgermind.optimize.runs.folder import RunFolder
@@ -18,6 +17,7 @@ from ledgermind.optimize.runs.records import ResultRow, RowOutcome, RunInfo
 from ledgermind.optimize.runs.summary import OWN_COLUMNS, UNBOUNDED, column_value, figures_of, summarise
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.record import Record
+from ledgermind.program.documents.tables.rows import column_key
 
 
 class RunStanding(Record):

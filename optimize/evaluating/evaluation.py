@@ -17,7 +17,6 @@ from typing import Any, Literal, get_args
 import dspy
 
 from ledgermind.data.splits import fingerprint
-from ledgermind.data.tables import column_key
 from ledgermind.metrics.judge import Judge
 from ledgermind.optimize.evaluating import grading
 from ledgermind.optimize.evaluating.earlier_rows import gold_changed, paired, require_same_run
@@ -31,6 +30,7 @@ from ledgermind.optimize.runs.records import ResultRow, Summary
 from ledgermind.optimize.runs.summary import OWN_COLUMNS, summarise
 from ledgermind.optimize.variants.catalogue import Variant, make_variant
 from ledgermind.program.base.errors import BudgetExhaustedError, InputError, UnusableError
+from ledgermind.program.documents.tables.rows import column_key
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.models.resolve import resolve_model
 

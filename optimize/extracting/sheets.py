@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from ledgermind.data.rows import UNANSWERABLE
-from ledgermind.data.tables import write_csv
 from ledgermind.optimize.jobs.journal import JournalLine
 from ledgermind.program.base.digests import digest_of
 from ledgermind.program.base.errors import UnusableError
 from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.documents.tables.writing import write_csv
 from ledgermind.program.extraction.schema import Field
 
 ACCEPTED, REVIEW, DOCUMENTS = "accepted.csv", "review.csv", "documents.csv"

@@ -2,28 +2,23 @@
 
 import os
 import threading
-import unicodedata
-import warnings
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple, Self
 
-import regex
-
-from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.errors import InputError, LedgerMindError
 from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
-from ledgermind.program.text.words import fold, plain, stem
-from ledgermind.program.tools.folder_files import SUFFIXES, read_hits
+from ledgermind.program.text.words import runs_and_words, stem
+from ledgermind.program.tools.folder_files import SUFFIXES, read_hits, warn_unsearched
 from ledgermind.program.tools.protocol import Query
+from ledgermind.program.tools.ranking import TermIndex
 
-# Scripts that put no space between words, and Korean, which puts none before a particle.
-_UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}ー\p{Hangul}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}]"
-_TERM = regex.compile(rf"({_UNSPACED}+)|(\d+(?:[.,]\d+)*|[[\p{{L}}\p{{M}}]--{_UNSPACED}]+)", regex.V1)
+_NAMED_AT_MOST = 50
 
 
 class FolderSearch:
-    """Searches the .txt, .md, .csv and .pdf files in `folder` and below it, ranking passages by BM25.
+    """Searches the text files, tables and PDFs in `folder` and below it, ranking passages by BM25.
 
     The files are read at the first search, and again when they change.
 
@@ -41,7 +36,7 @@ class FolderSearch:
             raise InputError(f"max_hits cannot be {max_hits}. Give 1 or more.")
         if not os.fspath(folder) or not self.folder.is_dir():
             raise InputError(f"'{folder}' is not a folder. Give the folder that holds the files to search.")
-        if not any(_files(self.folder)):
+        if not any(map(_is_searchable, _files(self.folder))):
             raise InputError(f"{folder} holds no file to search. Add some: {', '.join(SUFFIXES)}.")
         self._lock = threading.Lock()
         self._hits: dict[_File, list[Hit]] = {}
@@ -58,17 +53,27 @@ class FolderSearch:
             known = {} if refresh else self._hits
             files = sorted(_files(self.folder))
             if refresh or files != list(known):
-                read = {file: known[file] if file in known else self._read(file.path) for file in files}
+                self._name_skipped([file for file in files if file not in known and not _is_searchable(file)])
+                read = {file: known[file] if file in known else self._read(file) for file in files}
                 hits = [hit for own in read.values() for hit in own if any(_passage_terms(hit.text))]
                 self._hits, self._index = read, _Index(hits) if hits else None
             return self._index
 
-    def _read(self, path: Path) -> list[Hit]:
-        name = path.relative_to(self.folder).as_posix().encode(errors="replace").decode()
+    def _name(self, file: "_File") -> str:
+        return file.path.relative_to(self.folder).as_posix().encode(errors="replace").decode()
+
+    def _name_skipped(self, files: Sequence["_File"]) -> None:
+        if files:
+            names = ", ".join(map(self._name, files[:_NAMED_AT_MOST]))
+            others = f" and {len(files) - _NAMED_AT_MOST} more" if files[_NAMED_AT_MOST:] else ""
+            warn_unsearched(f"{names}{others}. Save what matters as one of: {', '.join(SUFFIXES)}.")
+
+    def _read(self, file: "_File") -> list[Hit]:
+        name = self._name(file)
         try:
-            return read_hits(path, name)
-        except InputError as error:
-            warnings.warn(f"Not searched: {error}", stacklevel=1)
+            return read_hits(file.path, name) if _is_searchable(file) else []
+        except LedgerMindError as error:  # Also a workbook, without the extra that reads it.
+            warn_unsearched(str(error) if name in str(error) else f"{name}: {error}")
             return []
 
     def __repr__(self) -> str:
@@ -90,17 +95,21 @@ class _File(NamedTuple):
     version: tuple[int, ...]
 
 
+def _is_searchable(file: _File) -> bool:
+    return file.path.suffix.lower() in SUFFIXES
+
+
 def _files(folder: Path) -> Iterator[_File]:
-    """The searchable files. Hidden files and folders, such as `.git`, are not the user's documents."""
+    """Hidden files and folders, such as `.git`, and Office's lock files are not the user's documents."""
 
     def warn(error: OSError) -> None:
-        warnings.warn(f"Not searched: {error.filename} cannot be read ({error.strerror}).", stacklevel=1)
+        warn_unsearched(f"{error.filename} cannot be read ({error.strerror}).")
 
     for parent, folders, names in os.walk(folder, onerror=warn):
         folders[:] = [name for name in folders if not name.startswith(".")]
         for name in names:
             path = Path(parent, name)
-            if name.startswith(".") or path.suffix.lower() not in SUFFIXES:
+            if name.startswith((".", "~$")):
                 continue
             try:
                 status = path.stat()
@@ -108,22 +117,18 @@ def _files(folder: Path) -> Iterator[_File]:
                 warn(error)
                 continue
             if path.is_file():
-                yield _File(path, (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+                # A log that grows beside the documents must not have them indexed again.
+                version = (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+                yield _File(path, version if path.suffix.lower() in SUFFIXES else ())
 
 
 class _Index:
     def __init__(self, hits: Sequence[Hit]) -> None:
-        import bm25s
-
         self._hits = list(dict.fromkeys(hits))
-        self._bm25 = bm25s.BM25()
-        self._bm25.index([list(_passage_terms(hit.text)) for hit in self._hits], show_progress=False)
+        self._terms = TermIndex([list(_passage_terms(hit.text)) for hit in self._hits])
 
     def search(self, text: str, limit: int) -> tuple[Hit, ...]:
-        if not (terms := sorted(set(_query_terms(text)))):
-            return ()
-        scores = self._bm25.get_scores(terms)
-        return tuple(self._hits[i] for i in (-scores).argsort(kind="stable")[:limit] if scores[i] > 0)
+        return tuple(self._hits[index] for index in self._terms.best(_query_terms(text), limit))
 
 
 # Text without spaces is matched by pairs of characters. A single character counts only where it stands
@@ -131,19 +136,15 @@ class _Index:
 
 
 def _passage_terms(text: str) -> Iterator[str]:
-    for run, word in _runs_and_words(text):
+    for run, word in runs_and_words(text):
         yield from [stem(word)] if word else _pairs(run) or [run]
         yield from (f"~{character}" for character in run)
 
 
 def _query_terms(text: str) -> Iterator[str]:
-    for run, word in _runs_and_words(text):
+    for run, word in runs_and_words(text):
         yield from [stem(word)] if word else _pairs(run) or [f"~{run}"]
         yield from run
-
-
-def _runs_and_words(text: str) -> list[tuple[str, str]]:
-    return list(_TERM.findall(fold(plain(unicodedata.normalize("NFKC", text)))))
 
 
 def _pairs(run: str) -> list[str]:

@@ -1,51 +1,56 @@
 """Reads one file of a searched folder into hits."""
 
-import csv
-import re
+import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
-
-from charset_normalizer import from_bytes
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.geometry import Box
+from ledgermind.program.documents.decoding import open_text
 from ledgermind.program.documents.page import turn_box
+from ledgermind.program.documents.tables.reading import read_sheets
 from ledgermind.program.ledger.outputs import Hit
-from ledgermind.program.tools.passages import csv_passages, markdown_passages, plain_passages
+from ledgermind.program.tools.passages import markdown_passages, plain_passages, table_passages
 
-_SPLITTERS = {".txt": plain_passages, ".md": markdown_passages, ".csv": csv_passages}
-SUFFIXES = (*_SPLITTERS, ".pdf")
-# Another code page, read as the Western one, shows runs of accents, or signs inside words.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[A-Za-z][¡-¬¯-³¸-¿×÷][A-Za-z]")
+_SPLITTERS = {".txt": plain_passages, ".md": markdown_passages}
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm")
+SUFFIXES = (*_SPLITTERS, *_TABLES, ".pdf")
 
 
 def read_hits(path: Path, name: str) -> list[Hit]:
     """Every passage of the file that hits call `name`. Raises `InputError` if it cannot be read."""
+    suffix = path.suffix.lower()
+    if suffix in _TABLES:
+        return list(_table_hits(path, name))
     try:
+        if split := _SPLITTERS.get(suffix):
+            with open_text(path, name) as file:
+                return [Hit(text=text, origin=name) for text in split(file.read())]
         data = path.read_bytes()
-        if split := _SPLITTERS.get(path.suffix.lower()):
-            return [Hit(text=text, origin=name) for text in split(_decode(data, name))]
     except OSError as error:
         raise InputError(f"{name} cannot be read ({error.strerror}). Check the file.") from error
-    except csv.Error as error:
-        raise InputError(f"{name} is not valid CSV ({error}). Export it again.") from error
+    except UnicodeError as error:
+        raise InputError(f"{name} is damaged or mixes encodings. Save it as UTF-8.") from error
     if hits := list(_pdf_hits(data, name)):
         return hits
     raise InputError(f"{name} has no visible text layer. Pass a scan as a document to ask about.")
 
 
-def _decode(data: bytes, name: str) -> str:
-    """The two most widespread encodings are tried first: a detector errs on a few lines."""
-    if b"\0" not in data:
-        with suppress(UnicodeDecodeError):
-            return data.decode("utf-8-sig")
-        with suppress(UnicodeDecodeError):
-            if not _NOT_WESTERN.search(western := data.decode("cp1252")):
-                return western
-    if (guess := from_bytes(data).best()) is None:
-        raise InputError(f"{name} is not text in a known encoding. Save it as UTF-8.")
-    return str(guess).removeprefix("\ufeff")
+def _table_hits(path: Path, name: str) -> Iterator[Hit]:
+    for sheet, table in read_sheets(path, name):
+        origin, rows = f"{name}#{sheet}" if sheet else name, list(table.body)
+        if bad := [row for row in rows if row.problem]:
+            others = f" and {len(bad) - 1} more" if bad[1:] else ""
+            warn_unsearched(f"{origin}, row {bad[0].line}{others}: {bad[0].problem}.")
+        good = [row.cells for row in rows if not row.problem]
+        passages = table_passages(table.names, good) if good else table_passages((), [table.names])
+        yield from (Hit(text=text, origin=origin) for text in passages)
+
+
+def warn_unsearched(what: str) -> None:
+    """A file's name may hold control codes, which are shown escaped."""
+    shown = "".join(character if character.isprintable() else ascii(character)[1:-1] for character in what)
+    warnings.warn(f"Not searched: {shown}", stacklevel=1)
 
 
 def _pdf_hits(data: bytes, name: str) -> Iterator[Hit]:

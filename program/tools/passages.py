@@ -1,12 +1,10 @@
 """Cuts text into passages: as small as can be, while each value stays with its label."""
 
-import csv
-import io
 import re
 import textwrap
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, zip_longest
 
 from markdown_it import MarkdownIt
@@ -44,11 +42,9 @@ def markdown_passages(text: str) -> Iterator[str]:
         yield from (render_fields([(heading, passage)]) for passage in passages)
 
 
-def csv_passages(text: str) -> Iterator[str]:
+def table_passages(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
     """Each row under the header cells."""
-    header = text.lstrip().partition("\n")[0]
-    rows = csv.reader(io.StringIO(text, newline=""), delimiter=max("\t;,|", key=header.count))
-    return _table([row for row in rows if any(row)])
+    return filter(None, (render_fields(zip_longest(header, row, fillvalue="")) for row in rows))
 
 
 def _markdown_blocks(text: str) -> Iterator[tuple[str, list[list[str]]]]:
@@ -76,13 +72,9 @@ def _markdown_blocks(text: str) -> Iterator[tuple[str, list[list[str]]]]:
 
 
 def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    if not rows:
-        return
-    # A first row with a cell that is only an amount is data: its cells would mislabel all the others.
+    # Markdown demands a header, so data may stand in its place. Its cells would mislabel all the others.
     headless = len(rows) == 1 or any(re.fullmatch(r"\W*\d+[.,]\d+\W*", cell) for cell in rows[0])
-    header, body = ((), rows) if headless else (rows[0], rows[1:])
-    for row in body:
-        yield from filter(None, [render_fields(zip_longest(header, row, fillvalue=""))])
+    return table_passages((), rows) if headless else table_passages(rows[0], rows[1:])
 
 
 def _block(lines: list[str]) -> list[str]:

@@ -3,7 +3,7 @@
 import pytest
 
 from ledgermind.cli import main
-from ledgermind.data.tables import read_table
+from ledgermind.program.documents.tables.reading import read_table
 from support.extracting import fields_reply
 from support.scripted import page_with
 from support.server import ChatServer, wrong_key

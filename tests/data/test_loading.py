@@ -14,10 +14,10 @@ from PIL import Image
 
 from ledgermind.data import load, stream
 from ledgermind.data.images import ImageFinder
-from ledgermind.data.problems import BadRowsError
 from ledgermind.data.splits import fingerprint
-from ledgermind.data.tables import write_csv
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.documents.tables.rows import BadRowsError
+from ledgermind.program.documents.tables.writing import write_csv
 
 pytestmark = pytest.mark.usefixtures("no_network")
 

@@ -8,11 +8,12 @@ import pytest
 
 from ledgermind import InputError, LedgerMind
 from ledgermind.data import load
-from ledgermind.data.tables import read_table, write_csv
 from ledgermind.optimize import evaluate
 from ledgermind.optimize.extracting.extraction import Job, extract_files
 from ledgermind.program.base.errors import BudgetExhaustedError
 from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.documents.tables.reading import read_table
+from ledgermind.program.documents.tables.writing import write_csv
 from ledgermind.program.extraction.declarations import read_fields
 from ledgermind.program.support.verifying.verification import verify
 from support.extracting import fields_reply

@@ -2,6 +2,7 @@ import copy
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
+import openpyxl
 import pytest
 
 from ledgermind.program.base.errors import InputError
@@ -61,6 +62,7 @@ def test_no_shared_word_finds_nothing(shop, words):
         (["緑茶の値段は380円", "コーヒーの値段は120円"], "shift_jis", "茶"),
         (["茶 38元", "咖啡 12元"], "utf-16", "茶多少钱"),
         (["ชาเขียวราคา 45 บาท", "กาแฟ 60 บาท"], "utf-8-sig", "ชาเขียว"),
+        (["녹차는 4500원입니다", "커피는 3000원입니다"], "cp949", "녹차"),
         (["चाय 45", "चीनी 60"], "utf-8", "चाय"),
     ],
 )
@@ -87,6 +89,81 @@ def test_an_unreadable_file_is_named(shop, name, content):
     (shop / name).write_bytes(content)
     with pytest.warns(UserWarning, match=f"Not searched: {name}"):
         assert texts(FolderSearch(shop), "plum") == ["Plum cake 3.00"]
+
+
+PRICES = "Item,SKU,Price\nAssam,T-17,4.50\nSencha,T-18,6.20\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PRICES,
+        "Price list\n\n" + PRICES,
+        "Price list,,\n,,\n" + PRICES,
+        "Price list, spring\nExported:,2024-03-12\n" + PRICES,
+        "# Exported by Ann, from the till, at night\n" + PRICES,
+        "sep=,\n" + PRICES,
+        "sep=;\n" + PRICES.replace(",", ";"),
+        "Details,,Values\n" + PRICES,
+        f"```csv\n{PRICES}```\n",
+        PRICES.replace(",", "\t"),
+    ],
+)
+@pytest.mark.parametrize("name", ["list.csv", "list.tsv"])
+def test_a_table_as_people_save_it(tmp_path, name, content):
+    (tmp_path / name).write_text(content)
+    assert texts(FolderSearch(tmp_path), "price exported details") == [
+        "Item: Assam; SKU: T-17; Price: 4.50",
+        "Item: Sencha; SKU: T-18; Price: 6.20",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "passage"),
+    [
+        ('Nr;Preis\nTea 007;"4,50"\n', "Nr: Tea 007; Preis: 4,50"),
+        ("Tea,4.50\nCake,3.00", "Tea; 4.50"),
+        ("Tea,green", "Tea; green"),
+        ("#,Item\n1,Tea", "#: 1; Item: Tea"),
+        ("Prices, March 2024\nItem,Price\nTea,4.50", "Item: Tea; Price: 4.50"),
+        ("Item,2023,2024\nTea,4,5\nCake,6,7", "Item: Tea; 2023: 4; 2024: 5"),
+        ("Item,Price\n,EUR\nTea,4.50", "Item: Tea; Price EUR: 4.50"),
+        ("Item,Price\nTea,sold out\nCake,3.00", "Item: Tea; Price: sold out"),
+        (",Name,City\na,Tea,Rome\nb,Cake,Oslo", "a; Name: Tea; City: Rome"),
+        ("Item,Price,\nTea,4,new\nCake,3,", "Item: Tea; Price: 4; new"),
+        (
+            "Item,2023,,2024,\n,Net,Tax,Net,Tax\nTea,1,2,3,4",
+            "Item: Tea; 2023 Net: 1; 2023 Tax: 2; 2024 Net: 3; 2024 Tax: 4",
+        ),
+    ],
+)
+def test_each_cell_stands_under_its_own_name(tmp_path, content, passage):
+    (tmp_path / "list.csv").write_text(content)
+    assert texts(FolderSearch(tmp_path), "tea") == [passage]
+
+
+def test_every_visible_sheet_is_searched_but_for_its_bad_rows(tmp_path):
+    book = openpyxl.Workbook()
+    for title, price in {"2023": 6, "2024": 6.2, "Draft": 9}.items():
+        sheet = book.create_sheet(title)
+        for row in (["Prices"], ["Item", "Price"], ["Sencha", price]):
+            sheet.append(row)
+    book["Draft"].sheet_state = "hidden"
+    book["2024"].append(["Sencha, two tins", "=B3*2"])
+    book.save(tmp_path / "list.xlsx")
+    with pytest.warns(UserWarning, match="list.xlsx#2024, row 4: cell B4 has a formula"):
+        assert FolderSearch(tmp_path)(Query("sencha")).hits == (
+            Hit(text="Item: Sencha; Price: 6", origin="list.xlsx#2023"),
+            Hit(text="Item: Sencha; Price: 6.2", origin="list.xlsx#2024"),
+        )
+
+
+def test_files_of_other_kinds_are_named_once(shop, recwarn):
+    (shop / "terms\x1b.docx").write_text("Plum")
+    search = FolderSearch(shop)
+    assert texts(search, "plum") == texts(search, "plum") == ["Plum cake 3.00"]
+    (warning,) = [str(each.message) for each in recwarn if each.category is UserWarning]
+    assert warning.startswith("Not searched: terms\\x1b.docx. Save")
 
 
 def test_changes_are_seen(shop):

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ledgermind.program.tools.passages import MAX_CHARS, csv_passages, markdown_passages, plain_passages
+from ledgermind.program.tools.passages import MAX_CHARS, markdown_passages, plain_passages
 
 PROSE = "Goods may be returned to any of our shops within\n30 days of the date that is shown on the receipt."
 LONG = [
@@ -43,11 +43,6 @@ def test_markdown():
         "Cake: Fig 4.00",
         "Cake: Baked daily.",
     ]
-
-
-def test_csv():
-    assert list(csv_passages('Nr;Preis\n007;"4,50"\n')) == ["Nr: 007; Preis: 4,50"]
-    assert list(csv_passages("Tea,4.50\nCake,3.00")) == ["Tea; 4.50", "Cake; 3.00"]
 
 
 PIECES = ["Tea", "4.50", "a long sentence. " * 20, "茶。", ": ", " ", "\n", "\n\n", "- ", "# ", "|", "|-|"]

@@ -1,0 +1,41 @@
+"""From a file's bytes to its text."""
+
+import logging
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+from ledgermind.program.base.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+# What editors and spreadsheets save. Among all that chardet knows, a lone € passes for Hebrew on DOS.
+_ENCODINGS = (
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"),
+    *(f"cp{number}" for number in (850, 874, 932, 949, *range(1250, 1259))),
+    *("mac-roman", "koi8-r", "koi8-u", "gb18030", "big5hkscs", "euc_jis_2004"),
+)
+_BLOCK_BYTES, _SAMPLE_BLOCKS = 1024, 190
+
+
+def open_text(path: Path, name: str | None = None) -> TextIO:
+    """Open a text file, with its line ends as they are. A legacy code page is a guess, which is logged."""
+    import chardet
+
+    sample = _telling_bytes(path)
+    encoding = chardet.detect(sample, include_encodings=_ENCODINGS, compat_names=False)["encoding"]
+    name = name or str(path)
+    if encoding is None:
+        raise InputError(f"{name} is not text in a known encoding. Save it as UTF-8.")
+    if not encoding.startswith("utf"):
+        logger.warning("%r is not UTF-8; read as %s. If that is wrong, save it as UTF-8.", name, encoding)
+    return path.open(encoding=encoding, newline="")
+
+
+def _telling_bytes(path: Path) -> bytes:
+    """The first blocks that are not plain ASCII: a file's only accent may stand on its last line."""
+    with path.open("rb") as file:
+        blocks = iter(partial(file.read, _BLOCK_BYTES), b"")
+        telling = (block for block in blocks if not block.isascii() or b"\0" in block)
+        return b"".join(islice(telling, _SAMPLE_BLOCKS)).removesuffix(b"\x1a")  # DOS ends a file so.
