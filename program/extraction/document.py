@@ -11,9 +11,9 @@ from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.extraction.accepting import Acceptance, apply_rules
 from ledgermind.program.extraction.asking import about, ask_one_by_one, ask_together
 from ledgermind.program.extraction.declarations import Fields, read_fields
-from ledgermind.program.extraction.results import Extraction
+from ledgermind.program.extraction.results import Extraction, reasons_for_review
 from ledgermind.program.extraction.rules import read_rules
-from ledgermind.program.ledger.events import Routed
+from ledgermind.program.ledger.events import Routed, Triaged
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.steps import looking
@@ -59,6 +59,7 @@ def extract_document(
         # A table with no rows is concluded too, so that no field is missing from the trace.
         for question in cells or [field.question]:
             finish(about(run, question))
+    run.ledger.emit(Triaged(at=run.ledger.clock(), review=reasons_for_review(judged)))
     return Extraction(judged, Trace(run.ledger.events))
 
 

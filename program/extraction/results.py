@@ -84,8 +84,7 @@ class Extraction(Mapping[str, FieldResult]):
     @property
     def review(self) -> dict[str, str]:
         """The reason for each field, table and cell that is not accepted."""
-        parts = (part for field in self.values() for part in (field, *field.cells))
-        return {part.name: part.reason for part in parts if not part.accepted}
+        return reasons_for_review(self.values())
 
     @property
     def usage(self) -> Usage:
@@ -98,6 +97,11 @@ class Extraction(Mapping[str, FieldResult]):
             "fields": {name: field.to_dict() for name, field in self.items()},
             "usage": self.usage.model_dump(mode="json"),
         }
+
+
+def reasons_for_review(fields: Iterable[FieldResult]) -> dict[str, str]:
+    parts = (part for field in fields for part in (field, *field.cells))
+    return {part.name: part.reason for part in parts if not part.accepted}
 
 
 def _plain(value: object) -> Any:

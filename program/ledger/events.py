@@ -136,6 +136,14 @@ class Concluded(Timed):
     """Set when it is about something other than the run's own question."""
 
 
+class Triaged(Timed):
+    """An extraction's last word. A value can pass its own checks and still need a person."""
+
+    type: Literal["triaged"] = "triaged"
+    review: dict[str, str]
+    """The reason for each field, table and cell that is not accepted, by name."""
+
+
 class Failed(Timed):
     type: Literal["failed"] = "failed"
     error: str
@@ -153,6 +161,7 @@ Event = Annotated[
     | Audited
     | Repaired
     | Concluded
+    | Triaged
     | Failed,
     Field(discriminator="type"),
 ]

@@ -15,6 +15,7 @@ from ledgermind.program.ledger.events import (
     Started,
     StatusChanged,
     ToolCalled,
+    Triaged,
     Witnessed,
 )
 from ledgermind.program.ledger.outputs import Calculation, Observed, TextRead
@@ -58,7 +59,7 @@ class Replay:
                 self._step(event)
         except _Stuck:
             return False
-        if whole and not isinstance(events[-1], Concluded | Failed):
+        if whole and not isinstance(events[-1], Concluded | Triaged | Failed):
             self._contradiction(
                 "event", "The log ends here, with no conclusion: events were removed or moved."
             )
