@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from io import IOBase
 from itertools import islice
 from pathlib import Path
@@ -20,6 +20,14 @@ from ledgermind.program.documents.raster import ImageReader, MemoryImage
 
 _DEFAULT_LIMITS = Limits()
 _PAGE_RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:([-–])\s*([0-9]{1,9})?\s*)?")
+
+
+@dataclass(frozen=True)
+class NamedBytes:
+    """A file that is on no disk here, such as an upload. Its name is only ever shown."""
+
+    name: str
+    data: bytes
 
 
 class _Reader(Protocol):
@@ -84,6 +92,8 @@ def _load(
 
 def _read(item: object, name: str, limits: Limits) -> tuple[bytes, str, Path | None]:
     """The bytes of a file, its name, and its path if it has one."""
+    if isinstance(item, NamedBytes):
+        item, name = item.data, fetching.printable(item.name) or name
     if isinstance(item, IOBase):
         item = fetching.read_stream(cast("BinaryIO", item), name, limits)
     if isinstance(item, bytes | bytearray | memoryview):
