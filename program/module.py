@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import asyncio
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, Self
 
 import dspy
+from anyio import to_thread
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.configuration import Calibration, Configuration, files, pickles
@@ -148,7 +149,15 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         return extract_document(self, images, fields, rules, pages)
 
     async def aforward(self, *args: Any, **kwargs: Any) -> Result:
-        return await asyncio.to_thread(LedgerMind.forward, self, *args, **kwargs)
+        ask = partial(LedgerMind.forward, self, *args, **kwargs)
+        return await to_thread.run_sync(ask, abandon_on_cancel=True)
+
+    async def aextract(
+        self, images: Any, fields: Fields, *, rules: Sequence[str] = (), pages: str | None = None
+    ) -> Extraction:
+        """`extract`, without blocking the event loop."""
+        extract = partial(self.extract, images, fields, rules=rules, pages=pages)
+        return await to_thread.run_sync(extract, abandon_on_cancel=True)
 
     @property
     def stages(self) -> dict[str, dspy.Predict]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,23 +15,6 @@ from ledgermind.program.base.progress import watching
 
 if TYPE_CHECKING:
     from ledgermind.program.result import Result
-
-_DOING = {
-    "ocr": "reading the text",
-    "answer": "answering",
-    "plan": "planning",
-    "observe": "observing",
-    "pick_region": "picking a region",
-    "crop": "zooming in",
-    "read": "reading the detail",
-    "refine_query": "refining the search",
-    "reason": "reasoning",
-    "verify_hypothesis": "verifying a hypothesis",
-    "decide": "deciding",
-    "re_answer": "answering from the evidence",
-    "visual_fallback": "looking again",
-    "reflect": "reflecting",
-}
 
 
 def run(
@@ -67,7 +49,7 @@ def run(
     loaded = load_pages(files, pages=pages, limits=program.settings.limits)
     program = shared.with_model(program)
     try:
-        with watching(_narrator()):
+        with watching(lambda doing: note(f"  {doing} ...")):
             result = program(question=question, images=loaded, options=option)
     except LedgerMindError as error:
         if trace and error.trace:
@@ -89,19 +71,6 @@ def run(
 
         write_report(result.trace, loaded, report)
     return 1 if result.answer is None else 0
-
-
-def _narrator() -> Callable[[str], None]:
-    """Says each step as it starts, and a step that is repeated for several pages once."""
-    last = None
-
-    def tell(step: str) -> None:
-        nonlocal last
-        if step != last:
-            note(f"  {_DOING.get(step, f'asking {step}')} ...")
-        last = step
-
-    return tell
 
 
 def describe(result: Result) -> str:

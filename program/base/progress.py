@@ -4,19 +4,47 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_listener: ContextVar[Callable[[str], None] | None] = ContextVar("ledgermind_progress", default=None)
+Listener = Callable[[str], None]
+
+_DOING = {
+    "ocr": "reading the text",
+    "answer": "answering",
+    "plan": "planning",
+    "observe": "observing",
+    "pick_region": "picking a region",
+    "crop": "zooming in",
+    "read": "reading the detail",
+    "refine_query": "refining the search",
+    "reason": "reasoning",
+    "verify_hypothesis": "verifying a hypothesis",
+    "decide": "deciding",
+    "re_answer": "answering from the evidence",
+    "visual_fallback": "looking again",
+    "reflect": "reflecting",
+    "extract_fields": "reading the fields",
+}
+
+_listeners: ContextVar[tuple[Listener, ...]] = ContextVar("ledgermind_progress", default=())
 
 
 @contextmanager
-def watching(listener: Callable[[str], None]) -> Iterator[None]:
-    """Call `listener` with the name of each stage or tool as it starts."""
-    token = _listener.set(listener)
+def watching(listener: Listener) -> Iterator[None]:
+    """Tell `listener` in words of each stage or tool as it starts, and once of one that is repeated."""
+    last = None
+
+    def tell(step: str) -> None:
+        nonlocal last
+        if step != last:
+            last = step
+            listener(_DOING.get(step, f"asking {step}"))
+
+    token = _listeners.set((*_listeners.get(), tell))
     try:
         yield
     finally:
-        _listener.reset(token)
+        _listeners.reset(token)
 
 
 def announce(step: str) -> None:
-    if listener := _listener.get():
+    for listener in _listeners.get():
         listener(step)

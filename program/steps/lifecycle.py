@@ -22,6 +22,7 @@ from ledgermind.program.models.usage import CallCapReached
 from ledgermind.program.settings import Settings
 from ledgermind.program.steps.method import method_for
 from ledgermind.program.steps.run import Run
+from ledgermind.program.steps.status import streaming_status
 from ledgermind.program.support.checkers import version_of
 from ledgermind.program.support.conclusion import conclude, standing_decision
 from ledgermind.program.text.question import Question
@@ -98,7 +99,8 @@ def start(program: Program, question: Question, images: Any, pages: str | None) 
 def supervised(run: Run) -> Iterator[None]:
     """Settle for what there is at the cap on calls. Hand any error on with the trace so far."""
     try:
-        yield
+        with streaming_status():
+            yield
     except CallCapReached:
         pass
     except LedgerMindError as error:

@@ -1,6 +1,8 @@
 """What people do with any DSPy module."""
 
+import asyncio
 import json
+import threading
 
 import dspy
 import pytest
@@ -8,6 +10,7 @@ from dspy.utils import DummyLM
 
 from ledgermind import InputError, LedgerMind, tool
 from ledgermind.metrics import Objective
+from support.extracting import fields_reply
 from support.scripted import RECEIPT, ScriptedOcr, page_with, seen, stubborn_lm
 from support.server import ChatServer
 
@@ -44,11 +47,52 @@ def test_batch_and_evaluate_with_its_json_file(examples, tmp_path):
     assert json.loads((tmp_path / "out.json").read_text())[0]["support"] == "corroborated"
 
 
-def test_streaming_gives_the_result_and_no_unchecked_text(asked):
+@pytest.mark.parametrize("is_async", [False, True])
+def test_streaming_gives_each_stage_then_the_result_and_no_unchecked_text(asked, is_async):
     with ChatServer([RIGHT]) as server:
         program = reader(dspy.LM(server.model, api_base=server.url))
-        (result,) = dspy.streamify(program, async_streaming=False)(**asked)
+        *statuses, result = dspy.streamify(program, is_async_program=is_async, async_streaming=False)(**asked)
+    assert [status.message for status in statuses] == ["reading the text", "answering"]
     assert result.answer == "18.37"
+
+
+def test_a_step_in_a_thread_of_its_own_is_streamed_too(asked):
+    @tool
+    def catalogue(query: str) -> list[str]:
+        """Prices."""
+        return ["Tea 4.50"]
+
+    @tool
+    def archive(query: str) -> list[str]:
+        """Older prices."""
+        return ["Tea 4.20"]
+
+    program = reader(stubborn_lm({"answer": "Assam"}), tools=[catalogue, archive])
+    *statuses, _ = dspy.streamify(program, async_streaming=False)(**asked | {"question": "What tea is it?"})
+    assert {"asking catalogue", "asking archive"} <= {status.message for status in statuses}
+
+
+def test_streaming_a_parent_that_asks_from_its_own_threads(examples):
+    class Many(Parent):
+        def forward(self):
+            return dspy.Prediction(answers=[result.answer for result in self.child.batch(examples)])
+
+    *_, result = dspy.streamify(Many(reader()), async_streaming=False)()
+    assert result.answers == ["18.37"] * 2
+
+
+def test_aextract_runs_documents_side_by_side(asked):
+    both_asked = threading.Barrier(2, timeout=30)
+
+    def reply(_):
+        both_asked.wait()
+        return fields_reply(total="18.37")
+
+    async def extract_twice(program):
+        return await asyncio.gather(*(program.aextract(asked["images"], {"total": "money"}) for _ in "ab"))
+
+    extractions = asyncio.run(extract_twice(reader(stubborn_lm(RIGHT, extract_fields=reply))))
+    assert [extraction["total"].text for extraction in extractions] == ["18.37"] * 2
 
 
 def test_set_lm_replaces_the_model_of_a_copy_alone(asked):
