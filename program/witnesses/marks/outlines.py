@@ -23,8 +23,8 @@ class Outline(NamedTuple):
 
 def find_outlines(sheet: Sheet) -> list[Outline]:
     # With its holes filled a box is a lump, and an opening trims off a tick's tail or a letter that touches.
-    filled = sheet.ink.copy()
-    contours, links = cv2.findContours(sheet.ink, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    filled = sheet.drawn.copy()
+    contours, links = cv2.findContours(sheet.drawn, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     for index, contour in enumerate(contours):
         if links[0, index, 3] >= 0 and max(cv2.boundingRect(contour)[2:]) < _LARGEST * sheet.line:
             cv2.drawContours(filled, [contour], 0, 1, cv2.FILLED)
@@ -41,7 +41,7 @@ def _outline(sheet: Sheet, box: Box, lump: Pixels) -> Outline | None:
     if _is_round(lump):
         content = _content(sheet, box, is_round=True)
         return Outline(box, True, content) if content else None
-    if (square := _square(box, lump, 0.3)) and (content := _content(sheet, square, is_round=False)):
+    if (square := _square(box, lump, 0.45)) and (content := _content(sheet, square, is_round=False)):
         return Outline(square, False, content)
     # A bold tick makes a bulge where it leaves its box.
     if (square := _square(box, lump, 0.65)) and _content(sheet, square, is_round=False) == "tick":
@@ -70,7 +70,7 @@ def _square(box: Box, lump: Pixels, bulge: float) -> Box | None:
 
 def _content(sheet: Sheet, box: Box, is_round: bool) -> Content | None:
     """None for what no one puts in a tick box: a digit, the strokes of a Chinese character, a tint."""
-    ink, grey = cut(sheet.ink, box), cut(sheet.grey, box)
+    ink, grey = cut(sheet.drawn, box), cut(sheet.grey, box)
     radii = _radii(ink, 2 if is_round else np.inf)
     inner = radii < 0.6
     if ink.mean() > (0.7 if is_round else 0.78) and ink[inner].mean() > 0.55:
@@ -91,7 +91,7 @@ def _content(sheet: Sheet, box: Box, is_round: bool) -> Content | None:
 def _is_in_a_grid(sheet: Sheet, box: Box) -> bool:
     """Whether its sides run on past its corners, as those of a table's cell do."""
     reach = max(4, box.height // 2)
-    near = cv2.dilate(cut(sheet.ink, box.padded(reach, reach)), block(2, 2))
+    near = cv2.dilate(cut(sheet.drawn, box.padded(reach, reach)), block(2, 2))
     arms = [np.rot90(near, turns)[reach - 1 : -reach + 1, :reach].all(axis=1) for turns in range(4)]
     left, top, right, bottom = (arm[:4].any() or arm[-4:].any() for arm in arms)
     return bool((left or right) and (top or bottom))

@@ -9,6 +9,7 @@ from ledgermind.program.witnesses.marks.glyphs import glyphs
 from ledgermind.program.witnesses.marks.sheet import Rows, Sheet, Spot, cut
 
 _SUPERSCRIPT = str.maketrans("0123456789()abcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ")
+_PLAIN = {raised: plain for plain, raised in _SUPERSCRIPT.items()} | {ord("ª"): ord("a")}
 _MARK = re.compile(r"0[0-9]|[1-9][0-9]{0,2}(,[0-9]{1,2})*\)?|[a-z]\)?|\(([0-9]{1,2}|[a-z])\)")
 """Not the "th" of a date, which means the same raised or not."""
 _FADED = 90
@@ -18,11 +19,38 @@ _SMALL = ".,:;'’\"”-*°"
 
 
 def with_raised_marks(sheet: Sheet, rows: Rows) -> Rows:
-    return [[_with_mark(sheet, spot) for spot in row] for row in rows]
+    return [_in_row(sheet, row) for row in rows]
+
+
+def _in_row(sheet: Sheet, row: list[Spot]) -> list[Spot]:
+    marked: list[Spot] = []
+    for spot in row:
+        if marked and (joined := _with_loose_mark(sheet, marked[-1], spot)):
+            marked[-1] = joined
+        else:
+            marked.append(_with_mark(sheet, spot))
+    return marked
+
+
+def _with_loose_mark(sheet: Sheet, word: Spot, mark: Spot) -> Spot | None:
+    """The two as one word, if the second is a mark that OCR has parted from the first."""
+    if (
+        not _MARK.fullmatch(mark.text)
+        or not word.text[-1].isalnum()
+        or word.word.frame != mark.word.frame
+        or mark.box.x0 - word.box.x1 > 0.4 * word.box.height
+    ):
+        return None
+    both = Spot(word.word, Box.around([word.box, mark.box]))
+    both = both.changed(text=word.text + mark.text, box=Box.around([word.word.box, mark.word.box]))
+    joined = _with_mark(sheet, both)
+    return joined if joined.text == word.text + mark.text.translate(_SUPERSCRIPT) else None
 
 
 def _with_mark(sheet: Sheet, spot: Spot) -> Spot:
-    text = spot.text.rstrip(_SMALL)
+    # OCR may have seen only the first digit of a mark as raised.
+    plain = spot.text.translate(_PLAIN)
+    text = plain.rstrip(_SMALL)
     if len(text) < 2 or text[-1] == text[-1].translate(_SUPERSCRIPT):
         return spot
     shapes = glyphs(sheet, spot.box)
@@ -36,7 +64,7 @@ def _with_mark(sheet: Sheet, spot: Spot) -> Spot:
     start = _mark_start(text, shapes[:-count], shapes[-count:])
     if not start or not _MARK.fullmatch(text[start:]):
         return spot
-    return spot.changed(text=text[:start] + spot.text[start:].translate(_SUPERSCRIPT))
+    return spot.changed(text=text[:start] + plain[start:].translate(_SUPERSCRIPT))
 
 
 def _raised_at_end(shapes: list[Box]) -> int:

@@ -45,7 +45,10 @@ Rows = list[list[Spot]]
 
 
 class Sheet:
-    """`grey` is the picture, `ink` is 1 where it is printed on, and `line` is a usual word's height."""
+    """`grey` is the picture, and `line` is a usual word's height.
+
+    `ink` is 1 where there is print. `drawn` has hairlines too, at the price that more letters touch.
+    """
 
     def __init__(self, page: Page, rows: Sequence[TextRow], region: Box | None) -> None:
         words = [word for row in rows for word in row.words]
@@ -62,10 +65,10 @@ class Sheet:
         self._from_page = np.array([[scale, 0, -shown.x0 * scale], [0, scale, -shown.y0 * scale]])
         if 2 * sum(self.is_inverted(self.spot(word).box) for word in words) > len(words):
             self.grey = 255 - cv2.max(cv2.max(red, green), blue)
-        self.ink = self._find_ink()
+        self.ink, self.drawn = self._find_ink()
         if abs(tilt := _tilt(self.ink)) > 0.15:
             self._level(tilt)
-            self.ink = self._find_ink()
+            self.ink, self.drawn = self._find_ink()
 
     def span(self, lines: float) -> int:
         """So many line heights as an odd number of pixels, which gives a kernel a centre."""
@@ -96,13 +99,18 @@ class Sheet:
         dark, usual, light = (int(levels[int(share * levels.size)]) for share in (0.03, 0.5, 0.97))
         return light - usual > 1.5 * (usual - dark)
 
-    def _find_ink(self) -> Pixels:
+    def _find_ink(self) -> tuple[Pixels, Pixels]:
         """What is at least half as dark as the darkest thing near it, whatever the paper and the light."""
         smooth = cv2.GaussianBlur(self.grey, (3, 3), 0.6)
         depth = cv2.morphologyEx(smooth, cv2.MORPH_BLACKHAT, block(self.span(1.6), self.span(1.6)))
         deepest = cv2.dilate(depth, block(self.span(0.6), self.span(0.6)))
-        ink: Pixels = (depth > np.maximum(deepest // 2, _MIN_CONTRAST)).astype(np.uint8)
-        return ink
+        ink = depth > np.maximum(deepest // 2, _MIN_CONTRAST)
+        drawn, faint = ink.copy(), np.maximum(deepest // 5, _MIN_CONTRAST * 3 // 4)
+        for width, height in ((1, 7), (7, 1)):
+            ridge = cv2.morphologyEx(smooth, cv2.MORPH_BLACKHAT, block(width, height))
+            crest = cv2.dilate(depth, block(min(width, 5), min(height, 5)))
+            drawn |= (ridge > faint) & (depth > crest - crest // 4)
+        return ink.astype(np.uint8), drawn.astype(np.uint8)
 
     def _level(self, degrees: float) -> None:
         height, width = self.grey.shape

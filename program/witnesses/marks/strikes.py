@@ -8,12 +8,14 @@ from ledgermind.program.witnesses.marks.sheet import Pixels, Rows, Sheet, Spot, 
 
 _SLOPES = sorted(np.linspace(-0.16, 0.16, 33).tolist(), key=abs)
 _UNBROKEN = 0.97
+_SMALL_PRINT = 18
+"""The height of a word's box, in pixels of the page."""
 _OVERSHOOT = 1.2
 """In line heights. A line that runs on further than this from the words is a rule, or a chart's."""
 
 
 def with_strikes(sheet: Sheet, rows: Rows) -> Rows:
-    numbers, strokes = parts(opened(cv2.dilate(sheet.ink, block(1, 3)), sheet.span(0.6), 1))
+    numbers, strokes = parts(opened(cv2.dilate(sheet.drawn, block(1, 3)), sheet.span(0.5), 1))
 
     def struck_in(row: list[Spot]) -> set[Spot]:
         crossed: dict[int, list[Spot]] = {}
@@ -34,11 +36,12 @@ def with_strikes(sheet: Sheet, rows: Rows) -> Rows:
 
 
 def _is_a_strike(stroke: Box, crossed: list[Spot], row: list[Spot]) -> bool:
-    """A strike begins and ends at words. One character alone may just have a bar of its own."""
+    """A strike begins and ends at words. A character may have its own bar, and small ones run together."""
+    is_small = min(spot.word.box.height for spot in crossed) < _SMALL_PRINT
     words = Box.around(spot.box for spot in row if spot.box.intersection(stroke).area or spot in crossed)
     reach = _OVERSHOOT * max(spot.box.height for spot in crossed)
     return (
-        sum(character.isalnum() for spot in crossed for character in spot.text) > 1
+        sum(character.isalnum() for spot in crossed for character in spot.text) > (4 if is_small else 1)
         and words.x0 - stroke.x0 < reach
         and stroke.x1 - words.x1 < reach
     )
@@ -46,13 +49,15 @@ def _is_a_strike(stroke: Box, crossed: list[Spot], row: list[Spot]) -> bool:
 
 def _stroke_through(sheet: Sheet, numbers: Pixels, spot: Spot) -> int:
     """The number of the stroke that runs through the middle of the word from end to end, or 0."""
-    box = spot.box.padded(-min(round(0.2 * spot.box.height), spot.box.width // 6), 0)
+    # A strike may have misled OCR into a box that cuts off the feet of the word.
+    taller = round(min(0.35 * spot.box.height, max(0, sheet.line - spot.box.height) / 2))
+    box = spot.box.padded(-min(round(0.2 * spot.box.height), spot.box.width // 6), taller)
     if box.width < 0.3 * box.height or not any(map(str.isalnum, spot.text)):
         return 0
     strokes = cut(numbers, box)
     if strokes[box.height // 5 : -box.height // 5].any(axis=0).mean() < 0.9 or sheet.is_inverted(spot.box):
         return 0
-    ink = cut(sheet.ink, box)
+    ink = cut(sheet.drawn, box)
     columns = np.arange(ink.shape[1])
     rows = np.arange(ink.shape[0])[:, None]
     slants = [
@@ -60,7 +65,7 @@ def _stroke_through(sheet: Sheet, numbers: Pixels, spot: Spot) -> int:
         for slope in _SLOPES
         if abs(slope) * box.width < 0.8 * box.height
     ]
-    slant = max(slants, key=lambda slant: np.sort(ink[slant, columns].sum(axis=1))[-2:].sum())
+    slant = max(slants, key=lambda slant: sorted(ink[slant, columns].sum(axis=1).tolist(), reverse=True)[:2])
     line = _line_through(ink[slant, columns])
     return 0 if line is None else int(np.bincount(strokes[slant[line], columns]).argmax())
 
@@ -69,7 +74,7 @@ def _line_through(ink: Pixels) -> int | None:
     """The row of a word's ink that is an unbroken thin line, with its letters both above and below."""
     cover = ink.mean(axis=1)
     wavering = cv2.dilate(ink, block(1, 2)).mean(axis=1)
-    full = np.flatnonzero((wavering >= _UNBROKEN) & (cover > 0.8))
+    full = np.flatnonzero((wavering >= _UNBROKEN) & (cover > 0.7))
     if not len(full):
         return None
     line = int(full[np.abs(full - len(ink) / 2).argmin()])

@@ -17,7 +17,7 @@ class Marks:
 
     @property
     def name(self) -> str:
-        return "marks 1"
+        return "marks 2"
 
     def read(self, page: Page) -> tuple[TextRow, ...]:
         if not any(row.words for row in self.rows):
