@@ -14,11 +14,11 @@ from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.limits import Limits
 from ledgermind.program.documents.colour import flatten
 from ledgermind.program.documents.memo import ImageMemo
+from ledgermind.program.documents.tiff import SIDEWAYS_ORIENTATIONS, page_frames, size_in_square_pixels
 
 # Pillow knows more formats, but some of those start other programs.
 _FORMATS = ("JPEG", "PNG", "WEBP", "GIF", "TIFF", "BMP", "AVIF", "JPEG2000", "PPM")
 _HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
-_SIDEWAYS_ORIENTATIONS = (5, 6, 7, 8)
 _FULL_SIZE = "full size"
 _WORKING_PIXELS = 16_000_000
 _HUGE_PHOTO_PIXELS = 100_000_000
@@ -36,24 +36,25 @@ class ImageReader:
         self._data, self._digest, self._name, self._limits = data, digest, name, limits
         with _named_errors(name):
             self._image = _open(data, name)
-            self.page_count: int = getattr(self._image, "n_frames", 1) if self._image.format == "TIFF" else 1
+            self._frames = page_frames(self._image) if self._image.format == "TIFF" else [0]
+        self.page_count = len(self._frames)
 
     def page(self, index: int) -> "EncodedImage":
-        image = self._image
+        image, index = self._image, self._frames[index]
         with _named_errors(self._name):
-            if index or image.format == "TIFF":
+            is_jpeg, is_tiff = image.format in ("JPEG", "MPO"), image.format == "TIFF"
+            if is_tiff:
                 image.seek(index)
-            check_pixels(image.size, self._name, self._limits)
-            is_jpeg = image.format in ("JPEG", "MPO")
-            size = image.size
-            if is_jpeg and _orientation(image) in _SIDEWAYS_ORIENTATIONS:
+            size = size_in_square_pixels(image) if is_tiff else image.size
+            check_pixels(size, self._name, self._limits)
+            if is_jpeg and _orientation(image) in SIDEWAYS_ORIENTATIONS:
                 size = (image.height, image.width)
         page = EncodedImage(self._data, self._digest, self._name, index, size, is_jpeg)
         if self.page_count > 1:
-            return page  # Pillow's TIFF reader has applied the orientation to the size.
+            return page
         # A cut-off file shows only when it is decoded, and so does the orientation of some formats.
         pixels = page.pixels(page.reductions[0])
-        return page if is_jpeg else replace(page, size=pixels.info[_FULL_SIZE])
+        return page if is_jpeg or is_tiff else replace(page, size=pixels.info[_FULL_SIZE])
 
 
 @dataclass(frozen=True, eq=False)

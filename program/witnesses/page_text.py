@@ -23,7 +23,7 @@ from ledgermind.program.witnesses.ocr.scanning import Ocr, read_image
 from ledgermind.program.witnesses.pdf_text import PdfText, with_text_layer
 from ledgermind.program.witnesses.protocol import Witness
 
-_VERSION = 3
+_VERSION = 4
 """Raise it with any change to what a page reads as, or old results will come from the cache."""
 
 _cache = JsonCache("ocr")
