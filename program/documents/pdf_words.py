@@ -37,7 +37,7 @@ def painted_words(page: PdfPage) -> list[LayerWord]:
     """
     whole = Box(0, 0, *page.size)
     scale = min(1, math.sqrt(_MAX_PIXELS / whole.area))
-    with page.reader.opened(page.index) as opened:
+    with page.reader.flattened(page.index) as opened:
         with closing(opened.get_textpage()) as layer:
             words = list(_words(opened, layer, page.size))
         if not words:

@@ -5,14 +5,13 @@ from itertools import islice, pairwise
 
 from ledgermind.program.documents.page import Page
 from ledgermind.program.documents.pdf import PdfPage
-from ledgermind.program.ledger.outputs import TextRead
+from ledgermind.program.documents.pdf_layer import sufficient_text
 from ledgermind.program.text.words import runs_and_words
 from ledgermind.program.tools.ranking import TermIndex
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
 from ledgermind.program.witnesses.page_text import read_page
 
 _STEM_LENGTH = 5
-_MIN_LAYER_CHARACTERS = 20
 _SATURATION, _LENGTH_WEIGHT = 0.6, 0.4
 """BM25's k1 and b, both low: holding all of the question's rare words beats repeating one."""
 
@@ -22,26 +21,18 @@ def shortlist(
 ) -> list[Page]:
     """The `limit` pages that best match `question`, in their order.
 
-    A page with a text layer is ranked by it without being rendered. The others are read by OCR, which is
+    A digital page is ranked by its text layer without being rendered. The others are read by OCR, which is
     cached. The layer is not verified here, so it can draw attention to a page but never become evidence.
     """
     if len(pages) <= limit:
         return list(pages)
-    texts = [_layer(page) or _text(read_page(page, engine)[1]) for page in pages]
+    texts = [_text(page, engine) for page in pages]
     return [pages[index] for index in best_matches(texts, question, limit)]
 
 
-def _text(read: TextRead) -> str:
-    return "\n".join(row.text for row in read.rows)
-
-
-def _layer(page: Page) -> str:
-    """The text layer, unless it is garbled or only a page number or stamp on a scan."""
-    if not isinstance(page.source, PdfPage):
-        return ""
-    text = page.source.raw_text()
-    letters = sum(map(str.isalnum, text))
-    return text if letters >= max(_MIN_LAYER_CHARACTERS, len("".join(text.split())) // 4) else ""
+def _text(page: Page, engine: OcrEngine | None) -> str:
+    layer = sufficient_text(page.source) if isinstance(page.source, PdfPage) else None
+    return layer or "\n".join(row.text for row in read_page(page, engine)[1].rows)
 
 
 def best_matches(texts: Sequence[str], question: str, limit: int) -> list[int]:

@@ -13,13 +13,13 @@ import pillow_heif
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from PIL import Image
+from PIL import Image, TiffImagePlugin
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.limits import Limits
 from ledgermind.program.documents.loading import load_pages
 from support.pages import encoded, page_of, receipt, write
-from support.pdf_files import RECEIPT, encrypted_pdf, pdf
+from support.pdf_files import RECEIPT, encrypted_pdf, pdf, text
 
 STORED_AS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,
@@ -291,3 +291,34 @@ for name in ("pixels", "pages", "bytes"):
         [sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True
     )
     assert done.stdout.split() == ["max_pixels.", "max_pages.", "max_file_bytes."], done.stderr
+
+
+@pytest.mark.parametrize("pages", [1, 2])
+@pytest.mark.parametrize(("orientation", "dpi"), [(1, (204, 102)), (6, (102, 204))])
+def test_a_fax_gets_square_pixels(pages, orientation, dpi):
+    sheet = receipt("L").resize((400, 300))
+    stored = sheet.resize((400, 150))
+    stored = stored.transpose(STORED_AS[orientation]) if orientation > 1 else stored
+    more = {"save_all": True, "append_images": [stored] * (pages - 1)}
+    for page in load_pages(encoded(stored, "TIFF", dpi=dpi, tiffinfo={274: orientation}, **more)):
+        assert_shows(page, sheet.convert("RGB"))
+
+
+@pytest.mark.parametrize("kinds", [(0, 1), (1, 0), (2, 1, 2, 1)])
+def test_a_tiffs_thumbnail_is_no_page(kinds):
+    with TiffImagePlugin.AppendingTiffWriter(file := io.BytesIO()) as tiff:
+        for kind in kinds:
+            receipt().reduce(4 if kind == 1 else 1).save(tiff, "TIFF", tiffinfo={254: kind})
+            tiff.newFrame()
+    pages = load_pages(file.getvalue())
+    assert [page.file_page for page in pages] == list(range(1, len(kinds) // 2 + 1))
+    for page in pages:
+        assert_shows(page, receipt())
+
+
+def test_an_xfa_form_is_refused_only_if_it_has_no_pages_of_its_own():
+    form = "/AcroForm<</Fields[]/XFA[]>>"
+    assert len(load_pages(pdf(RECEIPT, catalog_entries=form))) == 1
+    for words, entries in (("Please wait...", form), ("Bitte warten", f"{form}/NeedsRendering true")):
+        with pytest.raises(InputError, match="is an XFA form"):
+            load_pages(pdf(text(5, 40, words), catalog_entries=entries))

@@ -10,6 +10,7 @@ from ledgermind.program.ledger.outputs import Hit
 from ledgermind.program.tools import folder
 from ledgermind.program.tools.folder import FolderSearch
 from ledgermind.program.tools.protocol import Query
+from support import pdf_files
 
 
 def texts(search, words):
@@ -193,3 +194,15 @@ def test_copies_and_threads_share_one_lazy_reading(shop, monkeypatch):
 def test_a_missing_or_empty_folder(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         FolderSearch(tmp_path / name)
+
+
+@pytest.mark.parametrize("page_entries", ["", "/Rotate 90", "/CropBox[2 5 128 80]"])
+def test_a_filled_form_gives_the_values_that_it_shows(tmp_path, page_entries):
+    fields = [
+        "/FT/Tx/Rect[60 56 125 72]/V(Okafor)",
+        "/FT/Tx/Rect[60 36 125 52]/V(Hidden)/F 2",
+        "/FT/Btn/Rect[60 16 72 28]/V/Yes/AS/Yes/MK<</CA(4)>>/DA(/ZaDb 12 Tf 0 g)",
+    ]
+    labels = pdf_files.text(5, 60, "Tenant") + pdf_files.text(5, 18, "Pets")
+    (tmp_path / "form.pdf").write_bytes(pdf_files.pdf(labels, fields={0: fields}, page_entries=page_entries))
+    assert sorted(texts(FolderSearch(tmp_path), "Okafor hidden pets 4")) == ["Pets", "Tenant Okafor"]

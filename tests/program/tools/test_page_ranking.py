@@ -4,7 +4,7 @@ from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.structure.readings import Line
 from ledgermind.program.tools.page_ranking import best_matches, shortlist
 from support.pages import FixedEngine
-from support.pdf_files import pdf, text
+from support.pdf_files import pdf, picture, text, wrapped_in_form
 
 
 @pytest.mark.parametrize(
@@ -37,8 +37,39 @@ def test_a_long_digital_pdf_is_ranked_without_ocr():
     assert (page.number, page.file_page, engine.sizes) == (73, 73, [])
 
 
-def test_a_scanned_page_among_digital_ones_is_read():
-    digital, scanned = text(5, 40, "Terms and conditions of this lease"), "9 9 50 9 re f" + text(5, 70, "2")
+A4 = (595, 842)
+STAMP = text(20, 20, "Received 12 March 2024 by the registry, and filed under the number 2024-117")
+LETTERS_AS_SHAPES = "".join(f"{x} 400 5 9 re f " for x in range(20, 580, 7))
+
+
+@pytest.mark.parametrize(
+    "scanned",
+    [
+        pdf(picture(0, 0, *A4), size=A4),
+        pdf(picture(0, 0, *A4) + STAMP, size=A4),
+        wrapped_in_form(pdf(picture(0, 0, *A4) + STAMP, size=A4)),
+        pdf("".join(picture(0, y, 595, 42) for y in range(0, 842, 42)) + STAMP, size=A4),
+        pdf(LETTERS_AS_SHAPES + STAMP, size=A4),
+    ],
+    ids=["bare", "stamped", "nested", "in strips", "outlined"],
+)
+def test_a_scanned_page_among_digital_ones_is_read(scanned):
+    digital = pdf(text(5, 40, "Terms and conditions of this lease"))
     engine = FixedEngine(Line.level("Deposit 900", (0, 0, 90, 20), 0.99))
-    (page,) = shortlist(load_pages(pdf(digital, scanned, digital)), "How much is the deposit?", 1, engine)
-    assert (page.number, len(engine.sizes)) == (2, 1)
+    (page,) = shortlist(load_pages([digital, scanned, digital]), "How much is the deposit?", 1, engine)
+    assert page.number == 2
+
+
+def test_a_digital_page_with_few_words_a_logo_and_a_rule_needs_no_ocr():
+    letterhead = picture(20, 760, 120, 60) + "20 750 550 1 re f "
+    contents = [letterhead + text(20, 700, words) for words in ("Annex", "Deposit 9", "3")]
+    engine = FixedEngine()
+    (page,) = shortlist(load_pages(pdf(*contents, size=A4)), "How much is the deposit?", 1, engine)
+    assert (page.number, engine.sizes) == (2, [])
+
+
+def test_a_filled_form_is_ranked_by_its_values():
+    fields = {n: [f"/FT/Tx/Rect[60 35 125 52]/V({'Okafor' if n == 21 else 'Smith'})"] for n in range(30)}
+    pages, engine = load_pages(pdf(*[text(5, 40, "Tenant")] * 30, fields=fields)), FixedEngine()
+    (page,) = shortlist(pages, "When did Okafor move in?", 1, engine)
+    assert (page.number, engine.sizes) == (22, [])
