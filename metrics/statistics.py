@@ -1,15 +1,15 @@
-"""Figures with 95% intervals. A value of None is left out of a figure, and counted."""
+"""Figures with 95% intervals. A value of None is left out of a figure, and counted.
+
+scipy is imported where it is used, as loading it takes most of a second.
+"""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from statistics import NormalDist
 
 from ledgermind.program.base.record import Record
 
-_Z = NormalDist().inv_cdf(0.975)
-# Student's t at 97.5% for 1 to 4 degrees of freedom, where the series in `_t` is too coarse.
-_SMALL_T = (12.7062, 4.3027, 3.1824, 2.7764)
+_LEVEL = 0.95
 
 
 class Estimate(Record):
@@ -30,15 +30,15 @@ def wilson(successes: int, n: int, left_out: int = 0) -> Estimate:
     if n == 0:
         return Estimate(value=None, low=None, high=None, n=0, left_out=left_out)
     value = successes / n
-    low, high = _wilson_bounds(value, n)
+    low, high = _wilson_bounds(successes, n)
     return Estimate(value=value, low=low, high=high, n=n, left_out=left_out)
 
 
-def _wilson_bounds(value: float, n: int) -> tuple[float, float]:
-    centre = value * n + _Z**2 / 2
-    reach = _Z * math.sqrt(n * value * (1 - value) + _Z**2 / 4)
-    low, high = (centre - reach) / (n + _Z**2), (centre + reach) / (n + _Z**2)
-    return (low if value > 0 else 0.0), (high if value < 1 else 1.0)
+def _wilson_bounds(successes: int, n: int) -> tuple[float, float]:
+    from scipy.stats import binomtest
+
+    low, high = binomtest(successes, n).proportion_ci(_LEVEL, method="wilson")
+    return float(low), float(high)
 
 
 @dataclass
@@ -75,17 +75,10 @@ class RunningMean:
 
 
 def _t(freedom: int) -> float:
-    """Student's t at 97.5%, by the Cornish-Fisher series. Good to three decimals."""
-    if freedom <= len(_SMALL_T):
-        return _SMALL_T[freedom - 1]
-    z = _Z
-    terms = (
-        (z**3 + z) / 4,
-        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
-        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
-        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
-    )
-    return z + sum(term / math.pow(freedom, power) for power, term in enumerate(terms, 1))
+    """How many standard errors an interval reaches to each side."""
+    from scipy.stats import t
+
+    return float(t.interval(_LEVEL, freedom)[1])
 
 
 def _running(values: Iterable[float | None]) -> RunningMean:
@@ -135,7 +128,8 @@ def _newcombe(*, neither: int, gained: int, lost: int, both: int) -> tuple[float
     def joined(one: float, other: float) -> float:
         return math.sqrt(max(one**2 - 2 * correlation * one * other + other**2, 0))
 
-    (first_low, first_high), (second_low, second_high) = _wilson_bounds(first, n), _wilson_bounds(second, n)
+    first_low, first_high = _wilson_bounds(both + lost, n)
+    second_low, second_high = _wilson_bounds(both + gained, n)
     return (
         second - first - joined(second - second_low, first_high - first),
         second - first + joined(second_high - second, first - first_low),

@@ -41,14 +41,17 @@ def cut_offs(outcomes: Iterable[tuple[float, bool]]) -> list[CutOff]:
 
 def loosest_safe(candidates: Sequence[CutOff], max_error: float) -> CutOff | None:
     """The cut-off that accepts most, of those whose error rate is shown to be at most `max_error`."""
+    from scipy.stats import binom
+
+    chances = binom.cdf([c.wrong for c in candidates], [c.accepted for c in candidates], max_error)
     starts = _starts(candidates[-1].accepted if candidates else 0, max_error)
     share = RISK / max(len(starts), 1)
     safe, risk = None, 0.0
-    for candidate in candidates:
+    for candidate, chance_of_so_few in zip(candidates, chances, strict=True):
         while starts and starts[0] <= candidate.accepted:
             starts.pop(0)
             risk += share
-        if risk and _chance_of_so_few(candidate.wrong, candidate.accepted, max_error) <= risk:
+        if risk and chance_of_so_few <= risk:
             safe = candidate
         else:
             risk = 0.0
@@ -83,16 +86,3 @@ def _starts(size: int, max_error: float) -> list[int]:
         if more[-1] > size:
             return starts
         starts = more
-
-
-def _chance_of_so_few(wrong: int, accepted: int, rate: float) -> float:
-    """The binomial distribution's lower tail. From the mean up it is over a half, and is given as 1."""
-    if wrong >= accepted * rate:
-        return 1.0
-    ways = math.lgamma(accepted + 1) - math.lgamma(wrong + 1) - math.lgamma(accepted - wrong + 1)
-    total = term = math.exp(ways + wrong * math.log(rate) + (accepted - wrong) * math.log1p(-rate))
-    for fewer in range(wrong, 0, -1):
-        term *= fewer / (accepted - fewer + 1) * (1 - rate) / rate
-        if total == (total := total + term):
-            break
-    return total
