@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import count
 from typing import Any
 
 from ledgermind.optimize.runs.records import ResultRow
@@ -17,6 +14,7 @@ from ledgermind.program.ledger.trace import Trace, Usage
 _MAX_FACTS = 200
 _ROUNDING = timedelta(microseconds=100)
 """Of an event's `seconds`."""
+_ASKED = {"id", "question", "options", "images"}
 _RESULT = {
     "answer",
     "support",
@@ -56,7 +54,8 @@ def question_step(row: ResultRow, trace: Trace | None, run_start: datetime) -> S
         "AGENT",
         end=run_start + timedelta(seconds=seconds),
         seconds=seconds,
-        inputs=row.model_dump(mode="json", include={"question", "options", "images"}, exclude_defaults=True),
+        # MLflow pairs two runs' traces by their inputs, and many images get the same question.
+        inputs=row.model_dump(mode="json", include=_ASKED, exclude_defaults=True),
         outputs={"answer": None} | row.model_dump(mode="json", include=_RESULT, exclude_defaults=True),
         error=row.error,
     )
@@ -121,35 +120,30 @@ def _repair(event: Repaired, earlier: list[SpanDraft]) -> SpanDraft:
     return repair
 
 
-def spans(root: SpanDraft, trace_id: str) -> list[Any]:
-    from mlflow.entities import Span
+def emit(step: SpanDraft, **placement: Any) -> Any:
+    """Start and end a span and those inside it. `placement` is its parent, or its experiment and tags."""
+    import mlflow
+    from mlflow.entities import SpanStatus
 
-    return [Span.from_dict(span) for span in _flattened(root, trace_id, None, count(1))]
-
-
-def _flattened(
-    step: SpanDraft, trace_id: str, parent: str | None, ids: Iterator[int]
-) -> Iterator[dict[str, Any]]:
-    span_id = f"{next(ids):016x}"
-    attributes: dict[str, Any] = {
-        "mlflow.traceRequestId": trace_id,
-        "mlflow.spanType": step.kind,
-        "mlflow.spanInputs": step.inputs,
-        "mlflow.spanOutputs": step.outputs,
-    }
+    attributes: dict[str, Any] = {}
     if step.spent:
         attributes["mlflow.chat.tokenUsage"] = {"total_tokens": step.spent.tokens}
     if step.spent and step.spent.cost:
         attributes["mlflow.llm.cost"] = {"total_cost": step.spent.cost}
-    yield {
-        "trace_id": trace_id,
-        "span_id": span_id,
-        "parent_span_id": parent,
-        "name": step.name,
-        "start_time_unix_nano": round(step.start.timestamp() * 1e6) * 1000,
-        "end_time_unix_nano": round(step.end.timestamp() * 1e6) * 1000,
-        "status": {"code": "ERROR" if step.error else "OK", "message": step.error or ""},
-        "attributes": {name: json.dumps(value) for name, value in attributes.items()},
-    }
+    span = mlflow.start_span_no_context(
+        step.name,
+        step.kind,
+        inputs=step.inputs,
+        attributes=attributes,
+        start_time_ns=_nanoseconds(step.start),
+        **placement,
+    )
     for child in step.children:
-        yield from _flattened(child, trace_id, span_id, ids)
+        emit(child, parent_span=span)
+    status = SpanStatus("ERROR", step.error) if step.error else SpanStatus("OK")
+    span.end(step.outputs, status=status, end_time_ns=_nanoseconds(step.end))
+    return span
+
+
+def _nanoseconds(moment: datetime) -> int:
+    return round(moment.timestamp() * 1e6) * 1000

@@ -23,6 +23,9 @@ DEFAULT_EXPERIMENT = "ledgermind"
 _DEFAULTS = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",
+    "MLFLOW_ENABLE_OTLP_EXPORTER": "false",  # Or traces go to whatever OpenTelemetry's variables name.
+    "MLFLOW_ASYNC_TRACE_LOGGING_MAX_SPAN_BATCH_SIZE": "500",
+    "MLFLOW_ASYNC_TRACE_LOGGING_MAX_WORKERS": "1",  # More would wait for each other's lock on SQLite.
     "MLFLOW_CONFIGURE_LOGGING": "false",
     "MLFLOW_DISABLE_AGENT_HINT": "true",
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",

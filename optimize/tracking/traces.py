@@ -1,55 +1,62 @@
-"""Keeps an MLflow run's traces the same as a run folder's questions.
-
-MLflow's tracing API goes through a tracer that is global, and the caller's to set up. These traces are
-already complete, so they go straight to the store, as MLflow's own exporter sends them.
-"""
+"""Keeps an MLflow run's traces the same as a run folder's questions."""
 
 from __future__ import annotations
 
+import contextvars
 import hashlib
-import json
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
 from ledgermind.optimize.runs.folder import RunFolder
 from ledgermind.optimize.runs.records import ResultRow
-from ledgermind.optimize.tracking.spans import SpanDraft, question_step, spans
+from ledgermind.optimize.tracking.spans import emit, question_step
 from ledgermind.optimize.tracking.store import Store
+from ledgermind.program.base.retrying import retry, up_to
 
+ATTEMPTS = 2
 _BATCH = 25
 _PAGE = 200
-_PREVIEW = 1000
-_SPANS_LOCATION = "mlflow.trace.spansLocation"
+_ROW_TAG = "ledgermind.row"
+"""A digest of the result. It is set last, so a trace without it was cut short."""
+
+
+class TraceLostError(Exception):
+    """MLflow's tracer sends in the background, and tells only its log of a failure."""
 
 
 def log_traces(store: Store, run_id: str, folder: RunFolder) -> None:
     """Add the traces that are missing, and remove those of results since retried or scored again."""
-    is_whole = dict(_logged(store, run_id))
-    _delete(store, (trace_id for trace_id, whole in is_whole.items() if not whole))
-    outdated = {trace_id for trace_id, whole in is_whole.items() if whole}
+    # In a context of its own, or a span that the caller has open would become every question's parent.
+    retry(
+        lambda _: contextvars.Context().run(_update, store, run_id, folder), up_to(ATTEMPTS, TraceLostError)
+    )
 
-    def missing() -> Iterator[tuple[str, ResultRow]]:
+
+def _update(store: Store, run_id: str, folder: RunFolder) -> None:
+    digests = dict(_logged(store, run_id))
+    present, current = set(digests.values()), set()
+
+    def missing() -> Iterator[ResultRow]:
         for row in folder.rows():
-            trace_id = f"tr-{hashlib.sha256(f'{run_id} {row!r}'.encode()).hexdigest()[:32]}"
-            if trace_id not in outdated:
-                yield trace_id, row
-            outdated.discard(trace_id)
+            current.add(digest := _digest(row))
+            if digest not in present:
+                yield row
 
     rows = missing()
-    while batch := dict(islice(rows, _BATCH)):
+    while batch := list(islice(rows, _BATCH)):
         _send(store, run_id, folder, batch)
-    _delete(store, iter(outdated))
+    outdated = (trace_id for trace_id, digest in digests.items() if digest not in current)
+    while trace_ids := list(islice(outdated, _BATCH)):
+        store.client.delete_traces(store.experiment_id, trace_ids=trace_ids)
 
 
-def _delete(store: Store, trace_ids: Iterator[str]) -> None:
-    while batch := list(islice(trace_ids, _BATCH)):
-        store.client.delete_traces(store.experiment_id, trace_ids=batch)
+def _digest(row: ResultRow) -> str:
+    return hashlib.sha256(repr(row).encode()).hexdigest()[:32]
 
 
-def _logged(store: Store, run_id: str) -> Iterator[tuple[str, bool]]:
-    """The id of each of our traces, and whether its spans arrived: an outage may have come between."""
+def _logged(store: Store, run_id: str) -> Iterator[tuple[str, str | None]]:
+    """The id of each of our traces, and the digest of its result."""
     token = None
     while True:
         page = store.client.search_traces(
@@ -60,58 +67,38 @@ def _logged(store: Store, run_id: str) -> Iterator[tuple[str, bool]]:
             page_token=token,
         )
         ours = (trace.info for trace in page if "question_id" in trace.info.tags)
-        yield from ((info.trace_id, _SPANS_LOCATION in info.tags) for info in ours)
+        yield from ((info.trace_id, info.tags.get(_ROW_TAG)) for info in ours)
         if not (token := page.token):
             return
 
 
-def _send(store: Store, run_id: str, folder: RunFolder, batch: dict[str, ResultRow]) -> None:
-    from mlflow.entities import TraceData
-    from mlflow.tracing.client import TracingClient
+def _send(store: Store, run_id: str, folder: RunFolder, rows: Iterable[ResultRow]) -> None:
+    import mlflow
 
-    client = TracingClient(store.client.tracking_uri)
-    roots = {name: question_step(row, folder.trace(row), folder.info.created) for name, row in batch.items()}
-    by_trace = {name: spans(root, name) for name, root in roots.items()}
-    infos = [client.start_trace(_info(store, run_id, name, row, roots[name])) for name, row in batch.items()]
-    if not store.client.tracking_uri.startswith("databricks"):
-        with suppress(NotImplementedError):
-            client.log_spans(store.experiment_id, [span for own in by_trace.values() for span in own])
-            return
-    for info in infos:  # This store keeps spans as artifacts.
-        client._upload_trace_data(info, TraceData(by_trace[info.trace_id]))
-        client.set_trace_tag(info.trace_id, _SPANS_LOCATION, "ARTIFACT_REPO")
-
-
-def _info(store: Store, run_id: str, trace_id: str, row: ResultRow, root: SpanDraft) -> Any:
-    from mlflow.entities import TraceInfo, TraceLocation, TraceState
-
-    tags = {
-        "question_id": row.id,
-        "outcome": row.outcome,
-        "support": row.support,
-        "reason_code": row.reason_code,
-    }
-    metadata = {"mlflow.sourceRun": run_id, "mlflow.trace_schema.version": "3"}
-    if row.usage:
-        metadata["mlflow.trace.tokenUsage"] = json.dumps({"total_tokens": row.usage.tokens})
-    if row.usage and row.usage.cost:
-        metadata["mlflow.trace.cost"] = json.dumps({"total_cost": row.usage.cost})
-    return TraceInfo(
-        trace_id=trace_id,
-        trace_location=TraceLocation.from_experiment_id(store.experiment_id),
-        request_time=round(root.start.timestamp() * 1000),
-        execution_duration=round(root.seconds * 1000),
-        state=TraceState.ERROR if row.error else TraceState.OK,
-        # MLflow pairs two runs' traces by this, and many images get the same question.
-        request_preview=f"{row.id}: {row.question}"[:_PREVIEW],
-        response_preview=(row.error or row.answer or f"Abstained. {row.reason}")[:_PREVIEW],
-        trace_metadata=metadata,
-        tags={"mlflow.traceName": root.name} | {name: text[:250] for name, text in tags.items() if text},
-        assessments=_assessments(row, trace_id),
-    )
+    sent = []
+    for row in rows:
+        step = question_step(row, folder.trace(row), folder.info.created)
+        place = {"experiment_id": store.experiment_id, "metadata": {"mlflow.sourceRun": run_id}}
+        span = emit(step, tags=_tags(row), **place)
+        if not isinstance(span, mlflow.entities.NoOpSpan):  # The caller turned tracing off, or samples.
+            sent.append((row, span.trace_id))
+    mlflow.flush_trace_async_logging()
+    for row, trace_id in sent:
+        try:
+            store.client.get_trace(trace_id, display=False)
+        except mlflow.MlflowException as error:
+            raise TraceLostError(f"the trace of question {row.id} did not arrive") from error
+        for assessment in _assessments(row):
+            mlflow.log_assessment(trace_id, assessment)
+        store.client.set_trace_tag(trace_id, _ROW_TAG, _digest(row))
 
 
-def _assessments(row: ResultRow, trace_id: str) -> list[Any]:
+def _tags(row: ResultRow) -> dict[str, str]:
+    tags = {"question_id": row.id, "outcome": row.outcome, "support": row.support}
+    return {name: text[:250] for name, text in (tags | {"reason_code": row.reason_code}).items() if text}
+
+
+def _assessments(row: ResultRow) -> list[Any]:
     from mlflow.entities import Expectation, Feedback
 
     scores = {
@@ -121,5 +108,5 @@ def _assessments(row: ResultRow, trace_id: str) -> list[Any]:
         "gdr": row.metrics.get("gdr"),
         **row.scores,
     }
-    given = [Feedback(name=k, value=v, trace_id=trace_id) for k, v in scores.items() if v is not None]
-    return [*given, Expectation("gold", list(row.gold), trace_id=trace_id)] if row.gold else given
+    given = [Feedback(name=name, value=value) for name, value in scores.items() if value is not None]
+    return [*given, Expectation("gold", list(row.gold))] if row.gold else given

@@ -98,7 +98,7 @@ def test_questions_run_in_threads_keep_their_own_ledgers_under_the_callers_run(m
         return traced_row(tmp_path, f"q{number}", result)
 
     experiment = mlflow_client.create_experiment(mlflow_client.experiment, (tmp_path / "files").as_uri())
-    with mlflow.start_run(experiment_id=experiment) as callers:
+    with mlflow.start_run(experiment_id=experiment) as callers, mlflow.start_span("callers"):
         with ThreadPoolExecutor(4) as pool:
             run_id = log_run(write_run(tmp_path, list(pool.map(answered, range(1, 9)))))
         assert mlflow.active_run() is callers
@@ -152,8 +152,9 @@ def test_traces_that_an_outage_cut_short_are_sent_again(mlflow_client, tmp_path,
         raise ConnectionError("gone")
 
     folder = write_run(tmp_path, rows_ending("rw"))
-    with monkeypatch.context() as patch, pytest.warns(UserWarning, match="gone"):
+    with monkeypatch.context() as patch, pytest.warns(UserWarning, match="did not arrive"):
         patch.setattr("mlflow.tracing.client.TracingClient.log_spans", drop)
+        patch.setattr("mlflow.tracing.client.TracingClient._upload_trace_data", drop)
         assert log_run(folder) is None
     assert runs_of(mlflow_client)[0].info.status == "FAILED"
 
