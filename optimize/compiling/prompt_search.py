@@ -13,6 +13,7 @@ import dspy
 from ledgermind.optimize.compiling.candidate_bench import Bench
 from ledgermind.optimize.compiling.dspy_student import Student, audible, metric, numbered, optimizing
 from ledgermind.optimize.compiling.stage_calls import MOST_DEMOS
+from ledgermind.program.models.dspy_internals import mipro_with
 
 PATIENCE = 12
 """GEPA stops after so many rounds without a better candidate."""
@@ -95,7 +96,8 @@ class PromptSearch:
         if not student.predictors():
             return
         affordable = self.bench.calls_left / (len(self.bench.validation) * self.bench.calls_per_question)
-        optimizer = _Mipro(
+        optimizer = mipro_with(
+            self._instructions_to_try,
             metric,
             prompt_model=self.bench.model.lm,
             task_model=self.bench.model.lm,
@@ -106,7 +108,6 @@ class PromptSearch:
             num_threads=self.bench.workers,
             seed=self.seed,
         )
-        optimizer.alternatives = self._alternatives
         self.tried |= {stage for stage, _ in student.named_predictors() if self._exemplary(stage)}
         with optimizing():
             optimizer.compile(
@@ -170,6 +171,14 @@ class PromptSearch:
                 self.progress(f"Trying for {stage}: {' '.join(proposal.split())[:200]}")
         return proposal
 
+    def _instructions_to_try(self, student: Student) -> dict[int, list[str]]:
+        """MIPROv2's own proposer puts demo images into its prompts as text, and never sees the feedback."""
+        with student.halter.on_error():
+            return {
+                index: self._alternatives(stage, predictor.signature.instructions)
+                for index, (stage, predictor) in enumerate(student.named_predictors())
+            }
+
     def _alternatives(self, stage: str, instruction: str) -> list[str]:
         found = [instruction]
         for _ in range(_MIPRO_CANDIDATES - 1 if self.failing(stage) else 0):
@@ -196,16 +205,3 @@ class PromptSearch:
         # A new prompt costs a call for each validation question that reaches its stage.
         unaffordable = self.bench.calls_left < len(self.bench.validation) + self._batch
         return best == 1 or self._stalled > PATIENCE or unaffordable
-
-
-class _Mipro(dspy.MIPROv2):  # type: ignore[misc]
-    """MIPROv2's own proposer puts demo images into its prompts as text, and never sees the feedback."""
-
-    alternatives: Callable[[str, str], list[str]]
-
-    def _propose_instructions(self, program: Student, *_: Any, **__: Any) -> dict[int, list[str]]:
-        with program.halter.on_error():
-            return {
-                index: self.alternatives(stage, predictor.signature.instructions)
-                for index, (stage, predictor) in enumerate(program.named_predictors())
-            }

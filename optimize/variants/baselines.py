@@ -14,14 +14,11 @@ from typing import Any
 
 import dspy
 from dspy import lm15
-from dspy.adapters import Prompt
-from dspy.clients.call_result import response_text
-from dspy.clients.requests import build_request
-from dspy.utils.exceptions import AdapterParseError
 
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
 from ledgermind.program.ledger.trace import Usage
+from ledgermind.program.models.dspy_internals import Prompt, build_request, response_text
 from ledgermind.program.models.inputs import pictures, text_part
 from ledgermind.program.models.model import Model
 from ledgermind.program.models.resolve import resolve_model
@@ -136,7 +133,7 @@ class _PlainPredict(dspy.Predict):  # type: ignore[misc]
         # Some servers leave a reasoning model's thoughts in the reply.
         thoughts, _, answer = reply.rpartition("</think>")
         if not answer.strip():
-            raise AdapterParseError("plain text", self.signature, reply, "The reply is empty.")
+            raise dspy.AdapterParseError("plain text", self.signature, reply, "The reply is empty.")
         return dspy.Prediction(
             answer=answer.strip(), reasoning=thoughts.replace("<think>", "").strip() or None
         )

@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from dspy.predict.parameter import Parameter
-
 from ledgermind.program.base.record import Record
 from ledgermind.program.base.stored import FIRST_VERSION, Content, FileKind
+from ledgermind.program.models.dspy_internals import Parameter
 from ledgermind.program.settings import Settings
 
 

@@ -8,15 +8,18 @@ from typing import Any
 
 import dspy
 from dspy import lm15
-from dspy.clients.backend_selection import CLIENT_KEYS, select_backend
-from dspy.clients.costs import estimate_cost
-from dspy.clients.model_metadata import model_info
-from dspy.utils.exceptions import LMError, LMRateLimitError, is_retryable_lm_error
 
 from ledgermind.program.base.errors import LedgerMindError
 from ledgermind.program.base.retrying import Setback, backoff, retry
 from ledgermind.program.models import faults
 from ledgermind.program.models.allowance import Allowance, current_allowance
+from ledgermind.program.models.dspy_internals import (
+    CLIENT_KEYS,
+    billed_by_litellm,
+    estimate_cost,
+    model_info,
+    select_backend,
+)
 from ledgermind.program.models.local_engine import LocalEngine
 from ledgermind.program.models.options import ModelOptions
 from ledgermind.program.models.replies import Reply
@@ -57,7 +60,7 @@ class Endpoint:
                 self.lm.kwargs["api_key"] = "no-key-given"
         try:
             self.takes_schema = self.self_hosted or not self.catalogued or self.lm.supports_response_schema
-        except (LMError, ImportError) as error:
+        except (dspy.LMError, ImportError) as error:
             raise self._explain(error) from None
 
     @property
@@ -101,14 +104,14 @@ class Endpoint:
 
         def patience(setback: Setback) -> float | None:
             wait = self._wait_before_retry(setback)
-            if wait is None or not isinstance(setback.error, LMRateLimitError):
+            if wait is None or not isinstance(setback.error, dspy.LMRateLimitError):
                 return wait
             allowance.pause(wait)  # Holds back every worker, this one too.
             return 0
 
         try:
             return retry(lambda _: self._send_as_accepted(request, client, allowance), patience)
-        except (LMError, ImportError) as error:
+        except (dspy.LMError, ImportError) as error:
             if isinstance(error.__cause__, LedgerMindError):
                 raise error.__cause__ from None
             # Not chained: the server's own words may repeat the key.
@@ -118,7 +121,7 @@ class Endpoint:
         if self.takes_schema:
             try:
                 return self._send_once(request, client, allowance)
-            except LMError as error:
+            except dspy.LMError as error:
                 if not (request.config.response_format and faults.refused_schema(error)):
                     raise
                 self.takes_schema = False  # The prompt describes the JSON too.
@@ -140,8 +143,8 @@ class Endpoint:
         if self.built_in:
             return 0.0
         model = self.route.model if self.route else request.model
-        billed = "_hidden_params" in (response.provider_data or {})  # by LiteLLM
-        if not (billed or _is_listed(self.provider, model) or _is_listed(self.provider, response.model)):
+        listed = _is_listed(self.provider, model) or _is_listed(self.provider, response.model)
+        if not (listed or billed_by_litellm(response)):
             return None
         cost: float | None
         cost, _ = estimate_cost(response, provider=self.provider, requested_model=model, request=request)
@@ -149,9 +152,9 @@ class Endpoint:
 
     def _wait_before_retry(self, setback: Setback) -> float | None:
         error, failures, elapsed = setback
-        if isinstance(error, LMRateLimitError):
+        if isinstance(error, dspy.LMRateLimitError):
             retries = 2 * self.retries
-        elif not is_retryable_lm_error(error) or elapsed > PATIENCE_SECONDS:
+        elif not dspy.is_retryable_lm_error(error) or elapsed > PATIENCE_SECONDS:
             retries = 0
         else:
             retries = min(self.retries, 1) if faults.timed_out(error) else self.retries

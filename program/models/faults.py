@@ -4,7 +4,7 @@ import importlib.util
 import re
 from collections.abc import Iterable
 
-from dspy.utils import exceptions as dspy_errors
+import dspy
 
 from ledgermind.program.base.errors import ModelError, ReplyError
 from ledgermind.program.base.redaction import redact
@@ -23,17 +23,17 @@ _REFUSALS = (
     (r"image|vision|multi.?modal", ("does not accept these images", "Choose a vision model with --model")),
 )
 _KINDS = (
-    (dspy_errors.LMAuthError, ("refused the key", "Check the provider's API key variable, or api_key")),
-    (dspy_errors.LMBillingError, ("is out of credit", "Top up the account or use another model")),
-    (dspy_errors.LMRateLimitError, ("keeps limiting the rate", "Wait, or use fewer workers")),
-    (dspy_errors.ContextWindowExceededError, _TOO_LONG),
-    (dspy_errors.LMUnsupportedModelError, _NO_MODEL),
-    (dspy_errors.LMInvalidRequestError, ("refused the request", "Check the model's name and options")),
-    (dspy_errors.LMServerError, ("keeps failing on its server", "Try again later, or read the server's log")),
-    (dspy_errors.LMTransportError, ("cannot be reached", "Check that the server runs, and --api-base")),
-    (dspy_errors.LMNotConfiguredError, ("has no key", "Set the provider's API key variable")),
-    (dspy_errors.LMConfigurationError, ("is not set up", "Check the model's name and options")),
-    (dspy_errors.LMUnsupportedFeatureError, ("does not support an option", "Leave that option out")),
+    (dspy.LMAuthError, ("refused the key", "Check the provider's API key variable, or api_key")),
+    (dspy.LMBillingError, ("is out of credit", "Top up the account or use another model")),
+    (dspy.LMRateLimitError, ("keeps limiting the rate", "Wait, or use fewer workers")),
+    (dspy.ContextWindowExceededError, _TOO_LONG),
+    (dspy.LMUnsupportedModelError, _NO_MODEL),
+    (dspy.LMInvalidRequestError, ("refused the request", "Check the model's name and options")),
+    (dspy.LMServerError, ("keeps failing on its server", "Try again later, or read the server's log")),
+    (dspy.LMTransportError, ("cannot be reached", "Check that the server runs, and --api-base")),
+    (dspy.LMNotConfiguredError, ("has no key", "Set the provider's API key variable")),
+    (dspy.LMConfigurationError, ("is not set up", "Check the model's name and options")),
+    (dspy.LMUnsupportedFeatureError, ("does not support an option", "Leave that option out")),
     (ImportError, ("needs LiteLLM for this provider or option", "Run: pip install 'dspy[litellm]'")),
 )
 
@@ -44,15 +44,15 @@ def has_litellm() -> bool:
 
 def timed_out(error: BaseException) -> bool:
     """DSPy reports a read timeout as a transport error."""
-    return isinstance(error, dspy_errors.LMTimeoutError) or (
-        isinstance(error, dspy_errors.LMTransportError)
+    return isinstance(error, dspy.LMTimeoutError) or (
+        isinstance(error, dspy.LMTransportError)
         and re.search(r"timed? ?out", str(error), re.IGNORECASE) is not None
     )
 
 
 def refused_schema(error: BaseException) -> bool:
     """Whether the request failed because the server has no structured output."""
-    refusals = (dspy_errors.LMInvalidRequestError, dspy_errors.LMUnsupportedFeatureError)
+    refusals = (dspy.LMInvalidRequestError, dspy.LMUnsupportedFeatureError)
     words = r"response.format|json.schema|structured.output"
     return isinstance(error, refusals) and re.search(words, str(error), re.IGNORECASE) is not None
 
@@ -75,7 +75,7 @@ def fault(model: str, advice: tuple[str, str], detail: str = "", secrets: Iterab
 def _diagnose(error: Exception) -> tuple[str, str]:
     if timed_out(error):
         return "did not answer in time", "Check the server, or allow more with --set timeout=SECONDS"
-    if isinstance(error, dspy_errors.LMInvalidRequestError):
+    if isinstance(error, dspy.LMInvalidRequestError):
         for words, advice in _REFUSALS:
             if re.search(words, error.message, re.IGNORECASE):
                 return advice

@@ -6,9 +6,8 @@ from typing import Any
 
 import dspy
 from dspy import lm15
-from dspy.clients.requests import CLIENT_KEYS, build_request
-from dspy.utils.callback import with_callbacks
 
+from ledgermind.program.models.dspy_internals import CLIENT_KEYS, ProxyLM, build_request, with_callbacks
 from ledgermind.program.models.endpoint import Endpoint
 from ledgermind.program.models.options import ModelOptions
 from ledgermind.program.models.replies import Reply, ReplyCache, reply_key
@@ -29,7 +28,7 @@ class Attempt:
     number: int = 0
 
 
-class GuardedLM(dspy.BaseLM):  # type: ignore[misc]
+class GuardedLM(ProxyLM):
     """Stands in for `lm` anywhere in DSPy. Its own `kwargs` hold no key, so callbacks cannot log one."""
 
     supports_response_schema = True
@@ -61,7 +60,7 @@ class GuardedLM(dspy.BaseLM):  # type: ignore[misc]
         rollout = self.kwargs.get("rollout_id") if rollout_id is None else rollout_id
         if isinstance(prompt, lm15.Request):
             return self._reply(prompt, client, cache, [rollout, 0]).as_response(self.model)
-        request = self._build_adapter_request(prompt, options)
+        request = self.request_for(prompt, options)
         count = options.get("n") or self.kwargs.get("n") or 1
         return [self._reply(request, client, cache, [rollout, index]).text for index in range(count)]
 
@@ -84,9 +83,9 @@ class GuardedLM(dspy.BaseLM):  # type: ignore[misc]
             attempt.replies.commit()
         return reply
 
-    def _build_adapter_request(self, prompt: object, options: dict[str, Any] | None) -> lm15.Request:
-        """DSPy's hook for proxies: only the real LM knows how its provider spells the options."""
-        return build_request(self.endpoint.lm, prompt, {**self.kwargs, **(options or {})})
+    def request_for(self, prompt: object, options: dict[str, Any]) -> lm15.Request:
+        """Only the real LM knows how its provider spells the options."""
+        return build_request(self.endpoint.lm, prompt, {**self.kwargs, **options})
 
     def unguarded(self) -> dspy.BaseLM:
         """The plain LM, with this one's current options."""

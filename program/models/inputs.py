@@ -9,9 +9,9 @@ from typing import Any
 
 import dspy
 from dspy import lm15
-from dspy.adapters.types.base_type import parts_from_text
 
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.models.dspy_internals import parts_from_text
 
 
 def text_part(text: str) -> lm15.TextPart:

@@ -10,14 +10,18 @@ import dspy
 import json_repair
 import pydantic
 from dspy import lm15
-from dspy.adapters import Prompt
-from dspy.adapters.utils import apply_output_field_defaults, parse_value, serialize_for_json
-from dspy.clients.requests import close_object_schemas
-from dspy.utils.exceptions import AdapterParseError
 from pydantic.fields import FieldInfo
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core.core_schema import WithDefaultSchema
 
+from ledgermind.program.models.dspy_internals import (
+    OwnFormatAdapter,
+    Prompt,
+    apply_output_field_defaults,
+    close_object_schemas,
+    parse_value,
+    serialize_for_json,
+)
 from ledgermind.program.models.inputs import image_fields, pictures, text_part, usable_demos
 
 _THINKING = re.compile(r"\A\s*<think>.*?(</think>|\Z)", re.DOTALL)
@@ -29,12 +33,10 @@ _NOTHING = re.compile(
 _DECODER = json.JSONDecoder(strict=False, parse_float=str)
 
 
-class SchemaAdapter(dspy.JSONAdapter):  # type: ignore[misc]
-    def _prepare_response_format(
-        self, lm: dspy.BaseLM, lm_kwargs: dict[str, Any], signature: type[dspy.Signature]
-    ) -> None:
+class SchemaAdapter(OwnFormatAdapter):
+    def response_format(self, signature: type[dspy.Signature]) -> dict[str, Any]:
         fields = tuple((name, field.annotation) for name, field in signature.output_fields.items())
-        lm_kwargs["response_format"] = response_format(object_schema(fields))
+        return response_format(object_schema(fields))
 
     def format(
         self, signature: type[dspy.Signature], demos: list[Mapping[str, Any]], inputs: Mapping[str, Any]
@@ -68,7 +70,7 @@ class SchemaAdapter(dspy.JSONAdapter):  # type: ignore[misc]
         try:
             return read_fields(signature, completion)
         except (ValueError, RecursionError) as error:
-            raise AdapterParseError("SchemaAdapter", signature, completion, str(error)) from error
+            raise dspy.AdapterParseError("SchemaAdapter", signature, completion, str(error)) from error
 
 
 @functools.lru_cache(maxsize=128)

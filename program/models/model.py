@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import dspy
-from dspy.dsp.utils.settings import main_thread_config
-from dspy.utils.exceptions import AdapterParseError, LMError
 from PIL import Image
 
 from ledgermind.program.base.errors import InputError, ReplyError
 from ledgermind.program.base.retrying import retry, up_to
 from ledgermind.program.models import faults
+from ledgermind.program.models.dspy_internals import trace_is_default
 from ledgermind.program.models.guard import Attempt, CutOffError, GuardedLM
 from ledgermind.program.models.json_adapter import SchemaAdapter
 from ledgermind.program.models.replies import ReplyCache
@@ -88,14 +87,14 @@ class Model:
         try:
             prediction = retry(
                 lambda number: self._run(predictor, inputs, Attempt(meter, replies, fresh, number)),
-                up_to(ATTEMPTS, CutOffError, AdapterParseError),
+                up_to(ATTEMPTS, CutOffError, dspy.AdapterParseError),
             )
         except CutOffError:
             raise ReplyError(str(faults.fault(self.name, _CUT_OFF))) from None
-        except AdapterParseError as error:
+        except dspy.AdapterParseError as error:
             said = f"the last was: {error.lm_response.strip() or 'empty'}"
             raise ReplyError(str(faults.fault(self.name, _UNREADABLE, said))) from None
-        except LMError as error:
+        except dspy.LMError as error:
             raise faults.explain(error, self.name, ()) from None
         replies.commit()
         return prediction
@@ -106,7 +105,7 @@ class Model:
         lm.attempt = attempt
         adapter = SmallAdapter() if self.small else SchemaAdapter()
         # DSPy's default trace would keep the images of 10,000 calls. Optimizers install their own.
-        traced = dspy.settings.trace is not main_thread_config["trace"]
+        traced = not trace_is_default()
         # An LM set on the predictor would win over the context, and slip past every guard.
         override = {} if predictor.lm is None else {"lm": lm}
         with dspy.context(lm=lm, adapter=adapter, **({} if traced else {"trace": None})):

@@ -3,12 +3,11 @@
 import json
 
 from dspy import lm15
-from dspy._vendor.lm15.serde import request_to_dict
-from dspy.clients.call_result import response_text
 from pydantic import ValidationError
 
 from ledgermind.program.base.cache import JsonCache
 from ledgermind.program.base.record import Record
+from ledgermind.program.models.dspy_internals import request_to_dict, response_text
 
 
 class Reply(Record):

@@ -11,12 +11,16 @@ from urllib.parse import urlsplit
 
 import dspy
 from dspy import lm15
-from dspy.clients.backend_selection import CLIENT_KEYS, resolve, select_backend
-from dspy.clients.requests import build_request, passthrough_keys
-from dspy.utils.exceptions import LMError
 
 from ledgermind.program.base.errors import InputError, LedgerMindError
 from ledgermind.program.models import faults
+from ledgermind.program.models.dspy_internals import (
+    CLIENT_KEYS,
+    build_request,
+    passthrough_keys,
+    resolve,
+    select_backend,
+)
 from ledgermind.program.models.endpoint import Endpoint
 from ledgermind.program.models.guard import GuardedLM
 from ledgermind.program.models.local_engine import LocalEngine
@@ -67,7 +71,7 @@ def make_lm(name: str, api_base: str | None = None, **options: Any) -> GuardedLM
         _refuse_unknown_options(guarded.endpoint)
     except LedgerMindError:
         raise
-    except (LMError, lm15.LM15Error, ValueError, TypeError) as error:
+    except (dspy.LMError, lm15.LM15Error, ValueError, TypeError) as error:
         raise _bad_options(name, error) from None
     _set_defaults(guarded)
     return guarded

@@ -8,14 +8,16 @@ from typing import Any, Literal, get_args, get_origin
 import dspy
 import pydantic
 from dspy import lm15
-from dspy.adapters import Prompt
-from dspy.adapters.utils import apply_output_field_defaults, parse_value
-from dspy.clients.call_result import response_text
-from dspy.clients.requests import build_request
-from dspy.utils.exceptions import AdapterParseError
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
+from ledgermind.program.models.dspy_internals import (
+    Prompt,
+    apply_output_field_defaults,
+    build_request,
+    parse_value,
+    response_text,
+)
 from ledgermind.program.models.inputs import image_fields, pictures, text_part, usable_demos
 from ledgermind.program.models.json_adapter import object_schema, response_format, whole_object
 from ledgermind.program.models.small_prompt import render
@@ -54,7 +56,7 @@ class SmallAdapter(dspy.Adapter):  # type: ignore[misc]
             try:
                 outputs[name] = form.read(reply)
             except (ValueError, RecursionError) as error:
-                raise AdapterParseError("SmallAdapter", signature, reply, str(error)) from error
+                raise dspy.AdapterParseError("SmallAdapter", signature, reply, str(error)) from error
         return [apply_output_field_defaults(signature, outputs)]
 
 
