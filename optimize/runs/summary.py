@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import statistics
 from array import array
 from collections import Counter, defaultdict
@@ -115,13 +114,10 @@ def figures_of(row: ResultRow) -> Iterator[tuple[str, float | None]]:
 
 def median(values: Sequence[float]) -> Estimate:
     """With the interval between two order statistics, which assumes no distribution. It needs 6 values."""
+    from scipy.stats import binom
+
     ordered, n = sorted(values), len(values)
     # The most values that can be left out at each end while the binomial tail stays within 2.5%.
-    rank, tail = 0, 0.0
-    while rank < n:
-        ways = math.lgamma(n + 1) - math.lgamma(rank + 1) - math.lgamma(n - rank + 1)
-        if (tail := tail + math.exp(ways - n * math.log(2))) > 0.025:
-            break
-        rank += 1
+    rank = int(binom.ppf(0.025, n, 0.5)) if n else 0
     low, high = (ordered[rank - 1], ordered[-rank]) if rank else (None, None)
     return Estimate(value=statistics.median(ordered) if n else None, low=low, high=high, n=n)
