@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.grounding.checker import StrictChecker
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.verdicts import Verdict
+from ledgermind.program.settings import Settings
 from ledgermind.program.structure.passages import Passage
+from ledgermind.program.structure.witnessed import Measure, Measured
 
 if TYPE_CHECKING:
+    from ledgermind.program.ledger.outputs import TextRead, WitnessRead
     from ledgermind.program.witnesses.ocr.engine import OcrEngine
+    from ledgermind.program.witnesses.protocol import Witness
 
 
 def check(
@@ -24,6 +30,8 @@ def check(
     pages: str | None = None,
     aliases: Mapping[str, Sequence[str]] | None = None,
     ocr: OcrEngine | None = None,
+    witnesses: Witness[object] | Sequence[Witness[object]] = (),
+    without: Collection[str] = (),
 ) -> Verdict:
     """Check that a claim's names and numbers are in the evidence, with the right labels.
 
@@ -35,32 +43,54 @@ def check(
         pages: Which pages of a PDF or TIFF to use, such as "1-3,7".
         aliases: Other spellings of a name.
         ocr: Another OCR engine than the bundled one.
+        witnesses: Instruments of your own that read a page, such as a barcode reader.
+        without: Built-in witnesses to leave out: "charts", "dials" or "objects".
     """
     if not claim.strip():
         raise InputError("The claim is empty. Give a statement, such as “The total is 18.37.”")
     lines = evidence.splitlines() if isinstance(evidence, str) else list(evidence)
     if not all(isinstance(line, str) for line in lines):
         raise InputError("evidence takes lines of text. Pass files and pictures as images=.")
-    passages = [Passage(id=f"e{number}", text=line) for number, line in enumerate(lines, 1)]
-    notes = _add_pages(passages, images, pages, ocr) if images is not None else []
+    found = _Found([Passage(id=f"e{number}", text=line) for number, line in enumerate(lines, 1)])
+    if images is not None:
+        from ledgermind.program.documents.loading import load_pages
+        from ledgermind.program.witnesses.panel import checked_witnesses, panel_of, testify
+
+        panel = panel_of(checked_witnesses(witnesses), ocr, Settings().changed(without=without).without)
+        for read in testify(claim, load_pages(images, pages=pages), panel, ocr):
+            found.add(read)
     checker = StrictChecker(aliases=aliases or {})
-    verdict = checker.check_claim(claim, Evidence(passages), expression=expression)
-    return verdict if verdict.grounded else verdict.model_copy(update={"notes": (*verdict.notes, *notes)})
+    verdict = checker.check_claim(claim, Evidence(found.passages), expression=expression)
+    for notice in found.missing:
+        warnings.warn(notice, stacklevel=2)
+    notes = (*verdict.notes, *found.missing, *(() if verdict.grounded else found.doubts))
+    return verdict.model_copy(update={"notes": notes})
 
 
-def _add_pages(passages: list[Passage], images: Any, pages: str | None, ocr: OcrEngine | None) -> list[str]:
-    """Append the rows of each page, and return a note for each page that OCR could not read well."""
-    from ledgermind.program.documents.loading import load_pages
-    from ledgermind.program.witnesses.page_text import read_page
+@dataclass
+class _Found:
+    """What the witnesses found, with ids as a ledger would give them."""
 
-    notes = []
-    for page in load_pages(images, pages=pages):
-        _, text = read_page(page, ocr)
-        for row in text.rows:
-            id_ = f"e{len(passages) + 1}"
-            passages.append(Passage(id=id_, text=row.text, page=page.number, box=row.box, words=row.words))
-        if text.legibility == "unclear":
-            notes.append(
-                f"OCR could not read all of page {page.number} ({page.name}): the claim may be true."
+    passages: list[Passage]
+    measured: list[Measured] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    """Why a claim that fails may be true."""
+    missing: dict[str, None] = field(default_factory=dict)
+    """What to do about each witness that could not run."""
+
+    def add(self, read: TextRead | WitnessRead) -> None:
+        first = len(self.passages) + sum(len(measured.entries) for measured in self.measured) + 1
+        facts = {f"e{number}": fact for number, fact in enumerate(read.facts(), first)}
+        if read.type == "witness" and isinstance(read.reading, Measure):
+            self.measured.append(Measured(read.reading, read.page, tuple(facts)))
+            return
+        self.passages += (
+            Passage(id=id_, text=fact.text, page=fact.page, box=fact.box, words=fact.words)
+            for id_, fact in facts.items()
+        )
+        if read.type == "witness" and read.missing:
+            self.missing[read.missing] = None
+        if read.type == "text" and read.legibility == "unclear":
+            self.doubts.append(
+                f"OCR could not read all of page {read.page} ({read.origin}): the claim may be true."
             )
-    return notes

@@ -29,6 +29,8 @@ from ledgermind.program.steps.run import Run
 from ledgermind.program.text.question import understand
 from ledgermind.program.tools.protocol import Tool
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
+from ledgermind.program.witnesses.panel import checked_witnesses
+from ledgermind.program.witnesses.protocol import Witness
 from ledgermind.signatures import stages
 from ledgermind.signatures.extraction import ExtractFields
 
@@ -44,6 +46,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         tools: Sources of evidence beside the images: `FolderSearch`, `WebSearch`, or your own `@tool`.
         settings: A `Settings`, or a dict of the ones to change.
         ocr: Another OCR engine than the bundled one.
+        witnesses: Instruments of your own that read a page, such as a barcode reader.
         clock: Gives the time, by which search results expire.
     """
 
@@ -55,6 +58,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         settings: Settings | Mapping[str, Any] | None = None,
         *,
         ocr: OcrEngine | None = None,
+        witnesses: Witness[object] | Sequence[Witness[object]] = (),
         clock: Clock = system_clock,
     ) -> None:
         super().__init__()
@@ -67,6 +71,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         if not isinstance(settings, Settings | Mapping | None):
             raise InputError(f'{settings!r} is not settings. Pass a dict, such as {{"preset": "paper"}}.')
         self.lm, self.abstain, self.tools, self.ocr, self.clock = lm, abstain, tools, ocr, clock
+        self.witnesses = checked_witnesses(witnesses)
 
         self.answer = dspy.Predict(stages.Answer)
         self.plan = dspy.Predict(stages.Plan)

@@ -10,7 +10,7 @@ from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.limits import Limits
 from ledgermind.program.base.record import Record
 
-Part = Literal["ledger", "typed-repair", "checks", "dual-read", "dispatcher"]
+Part = Literal["ledger", "typed-repair", "checks", "dual-read", "dispatcher", "charts", "dials", "objects"]
 RouteReason = Literal[
     "count", "reading", "location", "knowledge", "verification", "comparison", "choice", "not-english"
 ]

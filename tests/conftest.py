@@ -13,5 +13,11 @@ os.environ.setdefault("LITELLM_LOCAL_MODEL_COST_MAP", "True")
 def isolated(tmp_path, monkeypatch):
     """No test sees another's cache, or the developer's keys, model and tracking server."""
     monkeypatch.setenv("LEDGERMIND_CACHE_DIR", str(tmp_path / "cache"))
-    for name in ("LEDGERMIND_MODEL", "SERPER_API_KEY", "SERPAPI_API_KEY", "MLFLOW_TRACKING_URI"):
+    for name in (
+        "LEDGERMIND_MODEL",
+        "LEDGERMIND_DETECTOR",
+        "SERPER_API_KEY",
+        "SERPAPI_API_KEY",
+        "MLFLOW_TRACKING_URI",
+    ):
         monkeypatch.delenv(name, raising=False)

@@ -94,6 +94,11 @@ def _tool(call: events.ToolCalled, state: State) -> TimelineStep:
             return TimelineStep(
                 "Read a place again, enlarged", quote=" ".join(call.facts.values()), about=found
             )
+        case outputs.WitnessRead():
+            aside = "not loaded" if output.missing else counted(len(found), "finding") if found else "silent"
+            return TimelineStep(
+                f"Heard the witness for {call.tool}", output.missing, about=found, aside=aside
+            )
         case outputs.CropRead():
             return TimelineStep(
                 "The model read a close-up", quote=", then ".join(output.readings), about=found

@@ -16,7 +16,7 @@ from ledgermind.program.extraction.rules import read_rules
 from ledgermind.program.ledger.events import Routed, Triaged
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.repair.loop import check_and_act
-from ledgermind.program.steps import looking
+from ledgermind.program.steps import looking, witnessing
 from ledgermind.program.steps.lifecycle import Program, finish, start, supervised
 from ledgermind.program.steps.run import Run
 from ledgermind.program.text.question import Question
@@ -36,6 +36,7 @@ def extract_document(
     run = _on_the_page(start(program, task, loaded, None))
     with supervised(run):
         looking.read_text(run)
+        witnessing.consult(run)
         check_and_act(run, deciding=False)
     tables = {}
     if run.model.small:

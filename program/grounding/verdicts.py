@@ -25,6 +25,7 @@ class Verdict(Record):
     """The outcome of checking one claim."""
 
     grounded: bool
+    confirmed: bool = False
     coverage: float
     failures: tuple[Failure, ...] = ()
     evidence: tuple[Match, ...] = ()

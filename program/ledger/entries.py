@@ -37,7 +37,7 @@ class Entry(Fact):
     @property
     def is_row(self) -> bool:
         """Text that an instrument read on a page."""
-        return self.by_instrument and self.kind == "perception"
+        return self.by_instrument and self.kind == "perception" and not self.measured
 
     @property
     def is_calculation(self) -> bool:
@@ -50,6 +50,8 @@ class Entry(Fact):
 
     def passage(self) -> Passage:
         """The entry as the checker sees it. Only an instrument's boxes say anything about layout."""
+        if self.measured:
+            return Passage(id=self.id, text="")
         if self.by_instrument:
             return Passage(id=self.id, text=self.text, page=self.page, box=self.box, words=self.words)
         return Passage(id=self.id, text=self.text)

@@ -11,6 +11,7 @@ from pydantic import Field
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.record import Record
 from ledgermind.program.structure.readings import TextRow, Word
+from ledgermind.program.structure.witnessed import Measure, Reading
 
 EntryKind = Literal["perception", "retrieval", "derivation"]
 Category = Literal["text", "number", "object", "spatial", "compare", "count", "diff", "reading"]
@@ -24,6 +25,8 @@ class Fact(Record):
     confidence: float
     by_model: bool = False
     """The model's own word, as opposed to an instrument's."""
+    measured: bool = False
+    """Worked out from shapes, as opposed to read. It is neither matched as text nor shown to the model."""
     origin: str | None = None
     """A URL or a file name."""
     page: int | None = None
@@ -65,6 +68,34 @@ class TextRead(Record):
                 words=row.words,
             )
             for row in self.rows
+        ]
+
+
+class WitnessRead(Record):
+    """What a witness other than OCR found on a page."""
+
+    type: Literal["witness"] = "witness"
+    witness: str
+    """Its name, with its version."""
+    page: int
+    origin: str
+    reading: Reading | None = None
+    """None if it was silent."""
+    missing: str = ""
+    """If it could not run for want of a package or of weights: what to do about it."""
+
+    def facts(self) -> list[Fact]:
+        return [
+            Fact(
+                text=statement.text,
+                kind="perception",
+                confidence=statement.confidence,
+                measured=isinstance(self.reading, Measure),
+                origin=self.origin,
+                page=self.page,
+                box=statement.box,
+            )
+            for statement in (self.reading.statements() if self.reading else ())
         ]
 
 
@@ -194,6 +225,6 @@ class ToolFailure(Record):
 
 
 ToolOutput = Annotated[
-    TextRead | Retrieved | Observed | CropRead | Planned | Calculation | ToolFailure,
+    TextRead | WitnessRead | Retrieved | Observed | CropRead | Planned | Calculation | ToolFailure,
     Field(discriminator="type"),
 ]

@@ -19,7 +19,8 @@ from ledgermind.program.ledger.events import (
     ToolCalled,
     Witnessed,
 )
-from ledgermind.program.ledger.outputs import TextRead
+from ledgermind.program.ledger.outputs import TextRead, WitnessRead
+from ledgermind.program.structure.witnessed import Measure, Measured
 from ledgermind.program.text.question import Question
 
 
@@ -49,6 +50,8 @@ class Moment:
 
     instruments: tuple[str, ...]
     """The instruments' active entries, which give values their labels."""
+    measured: tuple[Measured, ...]
+    """What witnesses had measured: charts, dials, counts."""
     legible: bool
     """Whether OCR had read every page well."""
     complete: bool
@@ -69,6 +72,9 @@ class State:
         self.audits: dict[str, Audit] = {}
         self.pages: dict[int, PageOpened] = {}
         self.legibility: dict[int, str] = {}
+        self.measured: list[Measured] = []
+        self.missing_witnesses: dict[str, str] = {}
+        """Those that were called for and could not run, each with what to do about it."""
         self._moments: dict[str, Moment] = {}
         for event in events:
             self.apply(event)
@@ -120,7 +126,8 @@ class State:
         read_well = bool(self.pages) and all(self.legibility.get(n) in ("clear", "blank") for n in self.pages)
         entries = self.entries.values()
         return Moment(
-            instruments=tuple(entry.id for entry in entries if entry.active and entry.by_instrument),
+            instruments=tuple(e.id for e in entries if e.active and e.by_instrument and not e.measured),
+            measured=tuple(self.measured),
             legible=read_well,
             complete=read_well
             and not any(entry.is_row and entry.status == "conflicted" for entry in entries),
@@ -191,6 +198,11 @@ class State:
             self.entries[id_] = Entry(**dict(fact), id=id_, source=call.tool, created=call.at)
         if isinstance(call.output, TextRead) and call.output.region is None:
             self.legibility[call.output.page] = call.output.legibility
+        if isinstance(call.output, WitnessRead):
+            if isinstance(call.output.reading, Measure):
+                self.measured.append(Measured(call.output.reading, call.output.page, tuple(mapped)))
+            if call.output.missing:
+                self.missing_witnesses[call.tool] = call.output.missing
 
     def _add_claim(self, claim: Claim) -> None:
         self._moments[claim.id] = self.now()

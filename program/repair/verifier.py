@@ -82,7 +82,7 @@ def _mark_conflicts(run: Run) -> None:
 
     Rows of one reading are not compared, and only the closest counts: on a skewed page neighbours overlap.
     """
-    boxes = {entry.id: entry.box for entry in run.state.active() if entry.by_instrument and entry.box}
+    boxes = {entry.id: entry.box for entry in run.state.active() if entry.is_row and entry.box}
     for id_, box in boxes.items():
         new, call = run.state.entries[id_], run.call_behind[id_]
         if not call.arguments.get("region"):

@@ -12,6 +12,7 @@ from ledgermind.program.steps.claiming import make_claim
 from ledgermind.program.steps.looking import record_observations
 from ledgermind.program.steps.replies import read_answer
 from ledgermind.program.steps.run import Run
+from ledgermind.program.steps.witnessing import consulting
 from ledgermind.signatures.types import Observation
 
 View = Literal["image", "text"]
@@ -22,7 +23,8 @@ def answer(run: Run, view: View) -> Claim:
     text = prompting.page_text(run) if view == "text" and not run.question.options else ""
     # Where the text cannot stand in for the pixels, they are sent in full.
     images = run.pictures("low" if text and run.state.now().legible else "high")
-    reply = _ask(run, "answer", images=images, page_text=text)
+    with consulting(run):
+        reply = _ask(run, "answer", images=images, page_text=text)
     return submit(run, "answer", reply, view="text" if text else "image")
 
 

@@ -29,6 +29,8 @@ from ledgermind.program.text.question import Question
 from ledgermind.program.tools.page_ranking import shortlist
 from ledgermind.program.tools.protocol import Tool
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
+from ledgermind.program.witnesses.panel import panel_of
+from ledgermind.program.witnesses.protocol import Witness
 
 
 class Program(Protocol):
@@ -37,6 +39,7 @@ class Program(Protocol):
     abstain: bool
     tools: tuple[Tool, ...]
     ocr: OcrEngine | None
+    witnesses: tuple[Witness[object], ...]
     clock: Clock
     version: str
 
@@ -69,6 +72,7 @@ def start(program: Program, question: Question, images: Any, pages: str | None) 
         predictors=program.stages,
         tools=program.tools,
         ocr=program.ocr,
+        panel=panel_of(program.witnesses, program.ocr, settings.without),
         abstain=program.abstain and method.binding,
         min_confidence=_cut_off(program, model.name, fingerprint),
         full_path=program.full_path,
@@ -115,6 +119,8 @@ def finish(run: Run) -> Outcome:
         raise _with_trace(run, UnusableError(f"No answer held, and {tool} could not be used. {said}"))
     for tool, said in run.outages.items():
         warnings.warn(f"The answer was made without {tool}, which could not be used. {said}", stacklevel=2)
+    for notice in run.state.missing_witnesses.values():
+        warnings.warn(notice, stacklevel=1)  # From this one line, so that Python shows it once.
     own = run.question == run.state.question
     run.ledger.emit(Concluded(at=run.ledger.clock(), outcome=outcome, question=None if own else run.question))
     return outcome

@@ -10,6 +10,7 @@ from ledgermind.program.ledger.outputs import Observed, Planned, Sighting
 from ledgermind.program.steps import prompting
 from ledgermind.program.steps.calls import ReadCrop, ReadText
 from ledgermind.program.steps.run import Call, Made, Run
+from ledgermind.program.steps.witnessing import consulting
 from ledgermind.program.support.case import evidence_of
 from ledgermind.program.support.derived import needs_witness, testimony_on
 from ledgermind.program.tools.crop import GRID, grid_cell
@@ -44,13 +45,14 @@ def observe(run: Run, plan: str = "") -> list[Entry]:
     if not run.pages:
         return []
     question = run.question
-    reply = run.ask(
-        "observe",
-        images=run.pictures(),
-        plan=plan,
-        question=question.text,
-        options=prompting.options_of(question),
-    )
+    with consulting(run):
+        reply = run.ask(
+            "observe",
+            images=run.pictures(),
+            plan=plan,
+            question=question.text,
+            options=prompting.options_of(question),
+        )
     return record_observations(run, reply.observations, run.settings.observation_confidence)
 
 

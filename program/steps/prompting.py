@@ -71,7 +71,7 @@ def _usable(run: Run) -> list[Entry]:
     return [
         entry
         for entry in run.state.entries.values()
-        if entry.status in ("active", "conflicted") and entry.source != "plan"
+        if entry.status in ("active", "conflicted") and entry.source != "plan" and not entry.measured
     ]
 
 

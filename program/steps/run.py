@@ -30,6 +30,7 @@ from ledgermind.program.support.case import Case
 from ledgermind.program.text.question import Question
 from ledgermind.program.tools.protocol import Tool
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
+from ledgermind.program.witnesses.panel import Seat
 
 _MOSTLY_MARGIN = 0.5
 
@@ -69,6 +70,7 @@ class Run:
     predictors: Mapping[str, dspy.Predict]
     tools: Sequence[Tool]
     ocr: OcrEngine | None
+    panel: Sequence[Seat]
     abstain: bool
     min_confidence: float
     full_path: Callable[[Run], None]

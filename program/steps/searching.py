@@ -31,7 +31,7 @@ def search_deeper(run: Run) -> None:
 def _names_seen(run: Run) -> list[str]:
     """The largest print on a page is usually what the page is about."""
     seen = [entry for entry in run.state.active() if entry.kind == "perception"]
-    rows = [entry for entry in seen if entry.by_instrument]
+    rows = [entry for entry in seen if entry.is_row]
     rows.sort(key=lambda row: row.box.height if row.box else 0, reverse=True)
     observed = [name for entry in seen if entry.by_model for name in names_in(entry.text)]
     return [*(row.text for row in rows[:_HEADINGS]), *observed]

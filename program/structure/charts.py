@@ -4,6 +4,7 @@ from typing import Literal
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.record import Record
+from ledgermind.program.structure.readings import Statement
 
 ChartKind = Literal["bar", "stacked_bar", "line", "pie"]
 """Bars may be grouped or horizontal, and a donut is a pie."""
@@ -47,6 +48,7 @@ class ChartMark(Record):
 class ChartReading(Record):
     """One chart, in pixels of the upright page. A mark that was in any doubt is left out."""
 
+    type: Literal["chart"] = "chart"
     kind: ChartKind
     title: ChartText | None = None
     value_title: ChartText | None = None
@@ -58,3 +60,14 @@ class ChartReading(Record):
     """In the order of their categories: from the left, from the top, or clockwise."""
     complete: bool
     """Whether no mark is missing. Only then can one be called the highest."""
+
+    def statements(self) -> list[Statement]:
+        """One for each mark."""
+        return [Statement(_spelt(mark), mark.box) for mark in self.marks]
+
+
+def _spelt(mark: ChartMark) -> str:
+    labels = ", ".join(label.text for label in (mark.category, mark.series) if label)
+    printed = [mark.printed.text] if mark.printed else []
+    measured = [f"measured {mark.measured.value:g} ± {mark.measured.margin:g}"] if mark.measured else []
+    return f"{labels}: {', '.join(printed + measured)}"

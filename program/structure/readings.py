@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
@@ -83,3 +84,11 @@ class TextRow(Record):
     box: Box
     confidence: float
     words: tuple[Word, ...] = ()
+
+
+class Statement(NamedTuple):
+    """One thing that a witness found, in words. Traces hold these, so a released wording never changes."""
+
+    text: str
+    box: Box
+    confidence: float = 1.0

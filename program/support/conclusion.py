@@ -19,6 +19,14 @@ def standing_decision(state: State, question: Question) -> Claim | None:
 
 
 def conclude(state: State, question: Question, *, abstain: bool, min_confidence: float = 0.0) -> Outcome:
+    outcome = _outcome(state, question, abstain, min_confidence)
+    missing = [
+        f"The witness for {name} could not be loaded, so it was silent." for name in state.missing_witnesses
+    ]
+    return outcome.model_copy(update={"reason": " ".join([outcome.reason, *missing])})
+
+
+def _outcome(state: State, question: Question, abstain: bool, min_confidence: float) -> Outcome:
     decision = standing_decision(state, question)
     if decision is None:
         return Outcome(

@@ -18,7 +18,7 @@ from ledgermind.program.ledger.events import (
     Triaged,
     Witnessed,
 )
-from ledgermind.program.ledger.outputs import Calculation, Observed, TextRead
+from ledgermind.program.ledger.outputs import Calculation, Observed, TextRead, WitnessRead
 from ledgermind.program.ledger.state import State
 from ledgermind.program.support import derived
 from ledgermind.program.support.checkers import version_of
@@ -102,7 +102,7 @@ class Replay:
                 self._contradiction(
                     "fact", f"The fact {id_} is recorded as {quoted(call.facts[id_])}, but {gave}."
                 )
-        if isinstance(output, TextRead) and output.page not in self.state.pages:
+        if isinstance(output, TextRead | WitnessRead) and output.page not in self.state.pages:
             self._contradiction(
                 "event", f"Page {output.page} is read, but the event that opened it is missing."
             )

@@ -1,0 +1,1 @@
+"""Counting everyday objects in a photo."""
