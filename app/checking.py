@@ -94,3 +94,14 @@ class _Found:
             self.doubts.append(
                 f"OCR could not read all of page {read.page} ({read.origin}): the claim may be true."
             )
+
+
+def read_aliases(pairs: Iterable[str]) -> dict[str, list[str]]:
+    """From NAME=OTHER, as the command line and HTTP take them."""
+    aliases: dict[str, list[str]] = {}
+    for pair in pairs:
+        name, equals, other = pair.partition("=")
+        if not (name and equals and other):
+            raise InputError(f"“{pair}” is not an alias. Write it as --alias NAME=OTHER.")
+        aliases.setdefault(name, []).append(other)
+    return aliases

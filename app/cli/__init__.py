@@ -23,6 +23,8 @@ _COMMANDS = {
     "mine": "Collect the questions that several runs get wrong.",
     "compile": "Tune the prompts and settings on labelled questions.",
     "calibrate": "Pick the confidence cut-off for an error rate.",
+    "serve": "Answer over HTTP.",
+    "mcp": "Offer the checks to an agent, as MCP tools.",
     "samples": "Draw sample images with known answers.",
 }
 _INTERRUPTED = 130

@@ -26,18 +26,13 @@ def run(
         pages: Which pages of a PDF or TIFF to use, such as 1-3,7.
         json: Print the result as JSON.
     """
-    from ledgermind.checking import check
+    from ledgermind.checking import check, read_aliases
 
     if not files:
         raise InputError("There is no file to check against. Name one: ledgermind check FILE -c CLAIM.")
-    aliases: dict[str, list[str]] = {}
-    for pair in alias or ():
-        name, equals, other = pair.partition("=")
-        if not (name and equals and other):
-            raise InputError(f"“{pair}” is not an alias. Write it as --alias NAME=OTHER.")
-        aliases.setdefault(name, []).append(other)
-
-    verdict = check(claim, expression=expression, images=files, pages=pages, aliases=aliases)
+    verdict = check(
+        claim, expression=expression, images=files, pages=pages, aliases=read_aliases(alias or ())
+    )
     if json:
         show_json(verdict.model_dump(mode="json"))
     else:

@@ -26,4 +26,10 @@ def write_report(
         review: For an extraction, the reason for each field, cell or table that was not accepted, by name.
         altered: Warn that the trace failed verification.
     """
-    return write_atomically(out, render("trace.html", view=TraceView(trace, pages, review), altered=altered))
+    return write_atomically(out, report_of(trace, pages, review=review, altered=altered))
+
+
+def report_of(
+    trace: Trace, pages: Sequence[Page], *, review: Mapping[str, str] | None = None, altered: bool = False
+) -> str:
+    return render("trace.html", view=TraceView(trace, pages, review), altered=altered)

@@ -93,7 +93,7 @@ def _load(
 def _read(item: object, name: str, limits: Limits) -> tuple[bytes, str, Path | None]:
     """The bytes of a file, its name, and its path if it has one."""
     if isinstance(item, NamedBytes):
-        item, name = item.data, fetching.printable(item.name) or name
+        name, item = fetching.printable(item.name) or name, item.data
     if isinstance(item, IOBase):
         item = fetching.read_stream(cast("BinaryIO", item), name, limits)
     if isinstance(item, bytes | bytearray | memoryview):

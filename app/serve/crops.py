@@ -1,0 +1,48 @@
+"""The evidence as small pictures, for a client that can look at it."""
+
+import io
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
+
+from PIL import ImageDraw
+
+from ledgermind.program.base.geometry import Box
+from ledgermind.program.documents.page import Page, map_box, scaled_size
+from ledgermind.program.witnesses.ocr.engine import OcrEngine
+from ledgermind.program.witnesses.page_text import read_page
+from ledgermind.serve.replies import Reply
+
+MOST_CROPS = 4
+_MAX_SIDE = 1200
+_LINES_AROUND = 2
+_OUTLINE = "#0b6fd0"
+
+
+def crops_of(reply: Reply, ocr: OcrEngine | None) -> Iterator[tuple[Page, bytes]]:
+    """A JPEG for each of the first pages with evidence, which is outlined."""
+    boxes: defaultdict[int, list[Box]] = defaultdict(list)
+    for placed in reply.evidence:
+        if placed.page and placed.box:
+            boxes[placed.page].append(placed.box)
+    for page in islice((page for page in reply.pages if page.number in boxes), MOST_CROPS):
+        # Boxes are in pixels of the upright page. A check has no trace to say how that was turned.
+        turn = reply.trace.state.pages[page.number].turn if reply.trace else read_page(page, ocr)[0].turn
+        yield page, _crop(page.turned(turn - page.turn), boxes[page.number])
+
+
+def _crop(page: Page, boxes: list[Box]) -> bytes:
+    """As wide as the print, since a value's label may stand far to its side."""
+    margin = _LINES_AROUND * max(min(box.height for box in boxes), 8)
+    band = Box.around(boxes).padded(margin, margin)
+    content = Box.around([page.content_box, band])
+    window = Box(content.x0, band.y0, content.x1, band.y1).intersection(page.box)
+    image = page.render(window, scaled_size(window, min(1, _MAX_SIDE / max(window.width, window.height))))
+    for box in boxes:
+        drawn = map_box(
+            box.moved(-window.x0, -window.y0), (window.width, window.height), Box(0, 0, *image.size)
+        )
+        ImageDraw.Draw(image).rectangle(drawn.padded(3, 3), outline=_OUTLINE, width=2)
+    encoded = io.BytesIO()
+    image.save(encoded, "JPEG", quality=85)
+    return encoded.getvalue()

@@ -1,0 +1,43 @@
+"""What the service returns, and its shape as JSON for OpenAPI and MCP."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, get_type_hints
+
+from pydantic import BaseModel, create_model
+
+from ledgermind.program.base.geometry import Box
+from ledgermind.program.documents.page import Page
+from ledgermind.program.extraction.results import FieldResult
+from ledgermind.program.ledger.trace import Trace, Usage
+from ledgermind.program.result import Result
+
+
+class Placed(Protocol):
+    @property
+    def page(self) -> int | None: ...
+    @property
+    def box(self) -> Box | None: ...
+
+
+@dataclass(frozen=True)
+class Reply:
+    body: dict[str, Any]
+    """What `--json` prints."""
+    evidence: Sequence[Placed]
+    pages: Sequence[Page]
+    trace: Trace | None = None
+
+
+_PRINTED: dict[str, Any] = {name: kind for name, kind in get_type_hints(Result).items() if name != "trace"}
+Answered = create_model("Answered", __doc__=Result.__doc__, **_PRINTED)
+
+
+class Extracted(BaseModel):
+    """The fields of one document, by name. A person should look at each that is not `accepted`."""
+
+    accepted: bool
+    fields: dict[str, FieldResult]
+    usage: Usage
