@@ -148,9 +148,10 @@ def _leading_letter(gold: str, response: str, options: _Options) -> bool:
 def _vtc_bench(gold: str, response: str, options: _Options) -> bool:
     """The rule-based pass alone. By default the official script has a model review the misses."""
     answer: str = (re.findall(r"(?s)<answer>(.*?)</answer>", response) or [response])[-1].strip()
-    if options and _leading_letter(gold, answer, options):
-        return True
-    return answer.lower().rstrip(".") == options.get(gold, gold).lower().rstrip(".")
+    if not options:
+        return gold.lower().rstrip(".") in answer.lower()
+    same_text = answer.lower().rstrip(".") == options.get(gold, gold).lower().rstrip(".")
+    return same_text or _leading_letter(gold, answer, options)
 
 
 def _chartqa(gold: str, response: str, options: _Options) -> bool:

@@ -75,7 +75,7 @@ class ProgramOptions:
             key, text = _pair(assignment, "--set", "KEY=VALUE")
             name, _, inner = key.replace("-", "_").partition(".")
             if name not in Settings.model_fields:
-                model_options[name] = _value(text)
+                _put(model_options, [name, *key.split(".")[1:]], _value(text))
             elif inner:
                 if not isinstance(parts := settings.setdefault(name, {}), dict):
                     raise InputError(f"--set gives {name} both as a whole and in parts. Give it one way.")
@@ -105,6 +105,15 @@ def _pair(assignment: str, flag: str, shape: str) -> tuple[str, str]:
     if not equals or not key.strip():
         raise InputError(f"A {flag} has no name and “=”. Write it as {flag} {shape}.")
     return key.strip(), value
+
+
+def _put(options: dict[str, Any], path: list[str], value: Any) -> None:
+    """`extra_body.a.b=1` gives nested objects."""
+    *outer, last = path
+    for name in outer:
+        if not isinstance(options := options.setdefault(name, {}), dict):
+            raise InputError(f"--set gives {name} both as a whole and in parts. Give it one way.")
+    options[last] = value
 
 
 def _value(text: str) -> Any:

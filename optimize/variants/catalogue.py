@@ -27,8 +27,11 @@ BASELINES: dict[str, type[Baseline]] = {"bare": Bare, "cot": ChainOfThought, "re
 ABLATIONS = {f"no-{part}": part for part in get_args(Part)}
 NAMES = (DEFAULT, *BASELINES, "paper", *ABLATIONS)
 
-# Neither changes a reply that is used, and both are worth changing before a run is resumed.
-_NOT_IDENTITY = {"max_tokens", "input_price", "output_price"}
+# None changes a reply that is used, and each is worth changing before a run is resumed.
+_NOT_IDENTITY = {
+    *("max_tokens", "num_ctx", "prompt_cache"),
+    *("input_price", "output_price", "cached_input_price", "cache_write_price"),
+}
 
 
 @dataclass(frozen=True)

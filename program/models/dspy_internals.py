@@ -8,13 +8,18 @@ from typing import Any
 
 import dspy
 from dspy import lm15
+from dspy._vendor.lm15.errors import map_http_error
+from dspy._vendor.lm15.providers.openai import openai_model_has_cache_options
 from dspy._vendor.lm15.serde import request_to_dict
+from dspy._vendor.lm15.transports import StdlibTransport, TransportRequest, TransportResponse
+from dspy._vendor.lm15.transports import TransportError as NetworkError
 from dspy.adapters import Prompt
 from dspy.adapters.types.base_type import parts_from_text
 from dspy.adapters.utils import apply_output_field_defaults, parse_value, serialize_for_json
 from dspy.clients.backend_selection import CLIENT_KEYS, resolve, select_backend
 from dspy.clients.call_result import response_text
 from dspy.clients.costs import estimate_cost
+from dspy.clients.engines.lm15_engine import timeouts_for
 from dspy.clients.model_metadata import model_info
 from dspy.clients.requests import build_request, close_object_schemas, passthrough_keys
 from dspy.dsp.utils.settings import main_thread_config
@@ -23,17 +28,23 @@ from dspy.utils.callback import with_callbacks
 
 __all__ = [
     "CLIENT_KEYS",
+    "NetworkError",
     "OwnFormatAdapter",
     "Parameter",
     "Prompt",
     "ProxyLM",
+    "StdlibTransport",
+    "TransportRequest",
+    "TransportResponse",
     "apply_output_field_defaults",
     "billed_by_litellm",
     "build_request",
     "close_object_schemas",
     "estimate_cost",
+    "map_http_error",
     "mipro_with",
     "model_info",
+    "openai_model_has_cache_options",
     "parse_value",
     "parts_from_text",
     "passthrough_keys",
@@ -42,6 +53,7 @@ __all__ = [
     "response_text",
     "select_backend",
     "serialize_for_json",
+    "timeouts_for",
     "trace_is_default",
     "with_callbacks",
 ]

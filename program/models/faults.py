@@ -14,9 +14,16 @@ _DETAIL_CHARS = 200
 _TOO_LONG = ("was sent more than its context holds", "Send fewer pages or images, or --set image_side=768")
 _NO_MODEL = ("is not known to its server", "Check the model's name, and that --api-base ends in /v1")
 POLICY = ("refused the request under its content policy", "Reword the question or use another model")
+_NO_CREDIT = ("is out of credit", "Top up the account or use another model")
+_REFUSED = ("refused the request", "Check the model's name and options")
+_OLLAMAS = {
+    _TOO_LONG: (_TOO_LONG[0], "Raise --set num_ctx=TOKENS or, behind a gateway, OLLAMA_CONTEXT_LENGTH"),
+    _NO_MODEL: (_NO_MODEL[0], "Check the model's name, and fetch it with: ollama pull NAME"),
+}
 
 # Servers agree on little but status 400, so the kind of a refusal is told from its words.
 _REFUSALS = (
+    (r"credit balance", _NO_CREDIT),
     (r"model.{0,80}(not found|not exist)|unknown model", _NO_MODEL),
     (r"context.{0,20}(length|window|size)|too (long|large|many (tokens|images))|max_model_len", _TOO_LONG),
     (r"policy|safety|content.filter|moderation", POLICY),
@@ -24,11 +31,11 @@ _REFUSALS = (
 )
 _KINDS = (
     (dspy.LMAuthError, ("refused the key", "Check the provider's API key variable, or api_key")),
-    (dspy.LMBillingError, ("is out of credit", "Top up the account or use another model")),
+    (dspy.LMBillingError, _NO_CREDIT),
     (dspy.LMRateLimitError, ("keeps limiting the rate", "Wait, or use fewer workers")),
     (dspy.ContextWindowExceededError, _TOO_LONG),
     (dspy.LMUnsupportedModelError, _NO_MODEL),
-    (dspy.LMInvalidRequestError, ("refused the request", "Check the model's name and options")),
+    (dspy.LMInvalidRequestError, _REFUSED),
     (dspy.LMServerError, ("keeps failing on its server", "Try again later, or read the server's log")),
     (dspy.LMTransportError, ("cannot be reached", "Check that the server runs, and --api-base")),
     (dspy.LMNotConfiguredError, ("has no key", "Set the provider's API key variable")),
@@ -50,17 +57,21 @@ def timed_out(error: BaseException) -> bool:
     )
 
 
-def refused_schema(error: BaseException) -> bool:
-    """Whether the request failed because the server has no structured output."""
-    refusals = (dspy.LMInvalidRequestError, dspy.LMUnsupportedFeatureError)
-    words = r"response.format|json.schema|structured.output"
-    return isinstance(error, refusals) and re.search(words, str(error), re.IGNORECASE) is not None
+def is_busy(error: BaseException) -> bool:
+    """A rate limit or an overload, which passes by itself. 529 is Anthropic's."""
+    return isinstance(error, dspy.LMRateLimitError) or getattr(error, "status", None) in (503, 529)
 
 
-def explain(error: Exception, model: str, secrets: Iterable[str]) -> ModelError:
+def is_unexplained_refusal(error: Exception) -> bool:
+    return _diagnose(error) == _REFUSED or getattr(error, "status", None) == 501
+
+
+def explain(error: Exception, model: str, secrets: Iterable[str], provider: str | None = None) -> ModelError:
     detail = getattr(error, "message", None) or str(error) or type(error).__name__
+    advice = _diagnose(error)
+    advice = _OLLAMAS.get(advice, advice) if provider == "ollama" else advice
     # The client's words for a timeout advise a setting of its own, which our users do not have.
-    return fault(model, _diagnose(error), "" if timed_out(error) else detail, secrets)
+    return fault(model, advice, "" if timed_out(error) else detail, secrets)
 
 
 def fault(model: str, advice: tuple[str, str], detail: str = "", secrets: Iterable[str] = ()) -> ModelError:
@@ -68,7 +79,7 @@ def fault(model: str, advice: tuple[str, str], detail: str = "", secrets: Iterab
     first_paragraph = redact(detail, secrets).strip().split("\n\n")[0]
     said = " ".join("".join(c if c.isprintable() else " " for c in first_paragraph).split())
     aside = f" ({said[:_DETAIL_CHARS].rstrip('. ')})" if said else ""
-    kind = ReplyError if advice in (POLICY, _TOO_LONG) else ModelError
+    kind = ReplyError if cause in (POLICY[0], _TOO_LONG[0]) else ModelError
     return kind(f"The model {redact(model, secrets)} {cause}{aside}. {fix}.")
 
 
@@ -76,6 +87,8 @@ def _diagnose(error: Exception) -> tuple[str, str]:
     if timed_out(error):
         return "did not answer in time", "Check the server, or allow more with --set timeout=SECONDS"
     if isinstance(error, dspy.LMInvalidRequestError):
+        if error.provider in ("gemini", "vertex") and error.status is None:
+            return POLICY  # It answered 200, and gave a reason for stopping: RECITATION, SPII and many more.
         for words, advice in _REFUSALS:
             if re.search(words, error.message, re.IGNORECASE):
                 return advice

@@ -55,26 +55,26 @@ class GuardedLM(ProxyLM):
         **options: Any,
     ) -> lm15.Response | list[str]:
         client = {name: options.pop(name) for name in CLIENT_KEYS & options.keys()}
-        # Settings for one call may name another server, which the cache key would not show.
-        cache = (self.cache if cache is None else cache) and client.keys() <= {"timeout"}
+        endpoint = self.endpoint.changed(client) if client else self.endpoint
+        cache = self.cache if cache is None else cache
         rollout = self.kwargs.get("rollout_id") if rollout_id is None else rollout_id
         if isinstance(prompt, lm15.Request):
-            return self._reply(prompt, client, cache, [rollout, 0]).as_response(self.model)
+            return self._reply(prompt, endpoint, cache, [rollout, 0]).as_response(self.model)
         request = self.request_for(prompt, options)
         count = options.get("n") or self.kwargs.get("n") or 1
-        return [self._reply(request, client, cache, [rollout, index]).text for index in range(count)]
+        return [self._reply(request, endpoint, cache, [rollout, index]).text for index in range(count)]
 
     async def acall(self, prompt: lm15.Request | str, **options: Any) -> lm15.Response | list[str]:
         return await asyncio.to_thread(self, prompt, **options)
 
-    def _reply(self, request: lm15.Request, client: dict[str, Any], cache: bool, draw: list[object]) -> Reply:
+    def _reply(self, request: lm15.Request, endpoint: Endpoint, cache: bool, draw: list[object]) -> Reply:
         attempt = self.attempt or Attempt()
         attempt.meter.admit()
-        identity = self.endpoint.identity() if cache else None
+        identity = endpoint.identity() if cache else None
         key = reply_key(identity, request, [*draw, attempt.fresh, attempt.number]) if identity else None
         stored = attempt.replies.get(key) if key else None
-        reply = stored or self.endpoint.send(request, client)
-        attempt.meter.record(tokens=reply.tokens, cost=self.endpoint.price(reply), cached=stored is not None)
+        reply = stored or endpoint.send(request)
+        attempt.meter.record(reply, reply.price(endpoint.options), stored=stored is not None)
         if key and not stored:
             attempt.replies.hold(key, reply)
         if self.attempt and reply.cut_off:
@@ -89,9 +89,7 @@ class GuardedLM(ProxyLM):
 
     def unguarded(self) -> dspy.BaseLM:
         """The plain LM, with this one's current options."""
-        lm = self.endpoint.lm.copy(
-            num_retries=self.endpoint.retries, cache=self.cache, callbacks=self.callbacks
-        )
+        lm = self.endpoint.plain_lm().copy(cache=self.cache, callbacks=self.callbacks)
         lm.kwargs.update(self.kwargs)
         return lm
 

@@ -1,4 +1,4 @@
-"""The adapter for capable models: pictures first, one JSON object back, its schema enforced."""
+"""The adapter for capable models: one JSON object back, its schema enforced."""
 
 import functools
 import json
@@ -34,6 +34,16 @@ _DECODER = json.JSONDecoder(strict=False, parse_float=str)
 
 
 class SchemaAdapter(OwnFormatAdapter):
+    """Puts first what a prompt cache can use again.
+
+    A vendor's cache starts with the schema, so stages share nothing, and the instructions come first: every
+    question shares them. One's own server spends most on the pictures, which every stage shares.
+    """
+
+    def __init__(self, pictures_first: bool = False) -> None:
+        super().__init__()
+        self.pictures_first = pictures_first
+
     def response_format(self, signature: type[dspy.Signature]) -> dict[str, Any]:
         fields = tuple((name, field.annotation) for name, field in signature.output_fields.items())
         return response_format(object_schema(fields))
@@ -47,10 +57,9 @@ class SchemaAdapter(OwnFormatAdapter):
             shown = {name: demo[name] for name in signature.output_fields if name in demo}
             answer = json.dumps(serialize_for_json(shown), ensure_ascii=False)
             examples += [self._question(signature, demo), lm15.Message.assistant([text_part(answer)])]
-        if examples:
+        if examples or not self.pictures_first:
             messages = (*examples, self._question(signature, inputs, last=True))
             return Prompt(system=text_part(instructions).text, messages=messages)
-        # With nothing before the pictures, a server can reuse its work on them from stage to stage.
         return Prompt(messages=(self._question(signature, inputs, instructions, last=True),))
 
     def _question(

@@ -103,7 +103,7 @@ class Model:
         lm = self._lm_for(predictor)
         lm.kwargs |= _retry_options(lm.kwargs, attempt.number)
         lm.attempt = attempt
-        adapter = SmallAdapter() if self.small else SchemaAdapter()
+        adapter = SmallAdapter() if self.small else SchemaAdapter(pictures_first=lm.endpoint.own_weights)
         # DSPy's default trace would keep the images of 10,000 calls. Optimizers install their own.
         traced = not trace_is_default()
         # An LM set on the predictor would win over the context, and slip past every guard.
@@ -134,6 +134,7 @@ def _retry_options(options: Mapping[str, Any], number: int) -> dict[str, Any]:
         changes["temperature"] = RETRY_TEMPERATURE
     if number and options.get("seed") is not None:
         changes["seed"] = options["seed"] + number
-    if number and options.get("max_tokens"):
-        changes["max_tokens"] = 2 * options["max_tokens"]
+    for limit in ("max_tokens", "max_completion_tokens"):  # The second is a reasoning model's.
+        if number and options.get(limit):
+            changes[limit] = 2 * options[limit]
     return changes

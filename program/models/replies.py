@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from ledgermind.program.base.cache import JsonCache
 from ledgermind.program.base.record import Record
 from ledgermind.program.models.dspy_internals import request_to_dict, response_text
+from ledgermind.program.models.options import ModelOptions
 
 
 class Reply(Record):
@@ -18,6 +19,10 @@ class Reply(Record):
     input_tokens: int | None
     output_tokens: int | None
     cost: float | None
+    cached_tokens: int = 0
+    """Of the input, read from the provider's prompt cache."""
+    written_tokens: int = 0
+    """Of the input, written to it."""
 
     @classmethod
     def of(cls, response: lm15.Response, cost: float | None) -> "Reply":
@@ -27,11 +32,27 @@ class Reply(Record):
             input_tokens=response.usage.input_tokens,
             output_tokens=response.usage.output_tokens,
             cost=cost,
+            cached_tokens=response.usage.cache_read_tokens or 0,
+            written_tokens=response.usage.cache_write_tokens or 0,
         )
 
     @property
     def tokens(self) -> int:
         return (self.input_tokens or 0) + (self.output_tokens or 0)
+
+    def price(self, options: ModelOptions) -> float | None:
+        """The user's prices win over the catalogue's."""
+        if options.input_price is None or options.output_price is None:
+            return self.cost
+        if self.input_tokens is None or self.output_tokens is None:
+            return None
+        inputs = (
+            (self.input_tokens - self.cached_tokens - self.written_tokens, None),
+            (self.cached_tokens, options.cached_input_price),
+            (self.written_tokens, options.cache_write_price),
+        )
+        paid = sum(count * (options.input_price if price is None else price) for count, price in inputs)
+        return (paid + self.output_tokens * options.output_price) / 1e6
 
     def as_response(self, model: str) -> lm15.Response:
         return lm15.Response(

@@ -19,7 +19,6 @@ from ledgermind.program.models.dspy_internals import (
     build_request,
     passthrough_keys,
     resolve,
-    select_backend,
 )
 from ledgermind.program.models.endpoint import Endpoint
 from ledgermind.program.models.guard import GuardedLM
@@ -31,6 +30,7 @@ BUILT_IN = "local/HuggingFaceTB/SmolVLM-500M-Instruct"
 SELF_HOSTED_MAX_TOKENS = 2048
 """A server of one's own may otherwise generate until its context is full."""
 
+_DROPPABLE = ("seed", "top_k", "frequency_penalty", "presence_penalty")
 _UNKNOWN = (
     "is unknown",
     "Name it as PROVIDER/MODEL: openai/, anthropic/, gemini/, ollama/, hosted_vllm/ with --api-base, or "
@@ -69,6 +69,7 @@ def make_lm(name: str, api_base: str | None = None, **options: Any) -> GuardedLM
         lm = _built_in(name, theirs) if name.startswith("local/") else _remote(name, theirs)
         guarded = GuardedLM(lm, ours)
         _refuse_unknown_options(guarded.endpoint)
+        _refuse_dropped_options(guarded.endpoint)
     except LedgerMindError:
         raise
     except (dspy.LMError, lm15.LM15Error, ValueError, TypeError) as error:
@@ -107,48 +108,58 @@ def _check_address(address: str) -> None:
 
 def _refuse_unknown_options(endpoint: Endpoint) -> None:
     """DSPy hands options that it does not know to LiteLLM. Without that, they are typing errors."""
-    request = build_request(endpoint.lm, "?")
-    unknown = passthrough_keys(request)
-    if unknown and (
-        endpoint.built_in or not (faults.has_litellm() or select_backend(endpoint.lm, request=request).native)
-    ):
+    if endpoint.connection or (faults.has_litellm() and not endpoint.built_in):
+        return
+    unknown = passthrough_keys(build_request(endpoint.lm, "?"))
+    if unknown := unknown if endpoint.built_in else unknown - {"extra_body"}:
         raise InputError(
             f"Unknown option: {', '.join(sorted(unknown))}. Check the spelling in docs/models.md; "
-            "a provider's own options need: pip install 'dspy[litellm]'"
+            "a provider's own options go in --set extra_body.NAME=VALUE."
         )
+
+
+def _refuse_dropped_options(endpoint: Endpoint) -> None:
+    """DSPy leaves out what a protocol has no place for. A run with a seed would then not repeat."""
+    given = [name for name in _DROPPABLE if endpoint.lm.kwargs.get(name) is not None]
+    if not given or endpoint.connection is None or endpoint.provider == "ollama":
+        return
+    dropped = endpoint.connection.dropped(build_request(endpoint.lm, "?"))
+    for name in dropped.keys() & given:
+        raise InputError(f"{endpoint.lm.model} cannot be sent {name}: {dropped[name]}. Leave it out.")
 
 
 def _set_defaults(lm: GuardedLM) -> None:
     """Greedy decoding wherever it is known to be allowed: reasoning models refuse it."""
-    endpoint = lm.endpoint
-    if endpoint.built_in:
-        greedy = True
-    elif endpoint.catalogued:
-        greedy = not endpoint.lm.supports_reasoning
-    else:
-        greedy = endpoint.self_hosted
-    if "max_tokens" not in lm.kwargs or not greedy:
+    endpoint, listing = lm.endpoint, lm.endpoint.listing
+    reasons = listing.get("supports_reasoning") or lm.kwargs.keys() & {"reasoning", "reasoning_effort"}
+    if reasons or "max_tokens" not in lm.kwargs or not (listing or endpoint.own_weights):
         return
-    if lm.kwargs.get("temperature") is None:
-        lm.kwargs["temperature"] = 0.0
-    if endpoint.self_hosted and lm.kwargs["max_tokens"] is None:
-        lm.kwargs["max_tokens"] = SELF_HOSTED_MAX_TOKENS
+    defaults: dict[str, float] = {"temperature": 0.0}
+    if endpoint.self_hosted:
+        defaults["max_tokens"] = SELF_HOSTED_MAX_TOKENS
+    endpoint.assumed = frozenset(name for name in defaults if lm.kwargs.get(name) is None)
+    lm.kwargs |= {name: defaults[name] for name in endpoint.assumed}
 
 
 def _guard(lm: dspy.BaseLM, options: Mapping[str, Any]) -> GuardedLM:
     """Guard a user's LM, or change a guarded one's options. The original is left as it is."""
+    assumed: frozenset[str] = frozenset()
     if isinstance(lm, GuardedLM):
         if not options:
             return lm
+        assumed = lm.endpoint.assumed.difference(options)
         options = {**lm.endpoint.options.model_dump(), **options}
         lm = lm.unguarded()
     ours, theirs = split_options(options)
     if not isinstance(lm.engine, str):
         theirs.pop("timeout", None)  # an engine in this process has no connection to time
     try:
-        return GuardedLM(lm.copy(**theirs) if theirs else lm, ours)
-    except (lm15.LM15Error, ValueError, TypeError) as error:
+        guarded = GuardedLM(lm.copy(**theirs) if theirs else lm, ours)
+    except (dspy.LMError, lm15.LM15Error, ValueError, TypeError) as error:
         raise _bad_options(lm.model, error) from None
+    _refuse_dropped_options(guarded.endpoint)
+    guarded.endpoint.assumed = assumed
+    return guarded
 
 
 def _bad_options(name: str, error: Exception) -> InputError:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ledgermind.program.models.replies import Reply
+
 
 class CallCapReached(Exception):
     """One more generation would pass the question's cap. The pipeline then settles for what it has."""
@@ -19,6 +21,8 @@ class Meter:
     calls: int = 0
     cache_hits: int = 0
     tokens: int = 0
+    cached_tokens: int = 0
+    """Those of `tokens` that the provider read from its prompt cache."""
     cost: float | None = 0.0
     """In US dollars. None once a reply had no known price."""
 
@@ -26,8 +30,9 @@ class Meter:
         if self.limit is not None and self.calls >= self.limit:
             raise CallCapReached(f"The question's remaining {self.limit} model calls are used.")
 
-    def record(self, *, tokens: int, cost: float | None, cached: bool) -> None:
+    def record(self, reply: Reply, cost: float | None, *, stored: bool) -> None:
         self.calls += 1
-        self.cache_hits += cached
-        self.tokens += tokens
+        self.cache_hits += stored
+        self.tokens += reply.tokens
+        self.cached_tokens += reply.cached_tokens
         self.cost = None if cost is None or self.cost is None else self.cost + cost

@@ -4,7 +4,6 @@ from contextlib import AbstractContextManager, nullcontext
 
 import dspy
 from anyio import NoEventLoopError, from_thread, lowlevel
-from dspy.streaming import StatusMessage
 
 from ledgermind.program.base.progress import watching
 
@@ -18,4 +17,6 @@ def streaming_status() -> AbstractContextManager[None]:
         loop = from_thread.run_sync(lowlevel.current_token)
     except NoEventLoopError:  # The caller's own thread, which has no way to the stream.
         return nullcontext()
-    return watching(lambda doing: from_thread.run(stream.send, StatusMessage(doing), token=loop))
+    return watching(
+        lambda doing: from_thread.run(stream.send, dspy.streaming.StatusMessage(doing), token=loop)
+    )

@@ -107,7 +107,7 @@ def _hits(reply: Json) -> tuple[Hit, ...]:
 def _answer_box(box: Json) -> Hit:
     answer = " ".join(filter(None, (_text(box.get(key)) for key in _ANSWER_KEYS)))
     body = "; ".join(filter(None, (answer, _text(box.get("snippet")))))
-    return _titled(box, body or _text(box.get("snippetHighlighted")), box.get("link"))
+    return _titled(box, _situated(box, body or _text(box.get("snippetHighlighted"))), box.get("link"))
 
 
 def _graph(graph: Json) -> Hit:
@@ -124,7 +124,13 @@ def _graph(graph: Json) -> Hit:
 
 
 def _result(result: Json) -> Hit:
-    return _titled(result, _text(result.get("snippet")), result.get("link"))
+    return _titled(result, _situated(result, _text(result.get("snippet"))), result.get("link"))
+
+
+def _situated(item: Json, body: str) -> str:
+    """A temperature or a price holds only for its place and day."""
+    where_and_when = render_fields((key, _text(item.get(key))) for key in ("location", "address", "date"))
+    return f"{body} ({where_and_when})" if body and where_and_when else body or where_and_when
 
 
 def _titled(item: Json, body: str, link: object) -> Hit:

@@ -1,4 +1,4 @@
-"""A scripted OpenAI-compatible chat server on loopback.
+"""A scripted model server on loopback. It answers each request in the protocol that its path names.
 
     with ChatServer(lambda request: {"answer": "18.37"}) as server:
         lm = make_lm(server.model, server.url)
@@ -17,6 +17,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from PIL import Image
 
+from support.protocols import CHAT, protocol_at
+
 
 @dataclass(frozen=True)
 class ChatRequest:
@@ -27,9 +29,13 @@ class ChatRequest:
     time: float
 
     @property
+    def protocol(self):
+        return protocol_at(self.path)
+
+    @property
     def parts(self):
-        contents = (message.get("content") or "" for message in self.body.get("messages", []))
-        return [p for c in contents for p in ([{"type": "text", "text": c}] if isinstance(c, str) else c)]
+        """Of all messages, in the form of chat completions."""
+        return self.protocol.parts(self.body)
 
     @property
     def text(self):
@@ -43,7 +49,7 @@ class ChatRequest:
 
     @property
     def schema(self):
-        return self.body.get("response_format", {}).get("json_schema", {}).get("schema")
+        return self.protocol.schema(self.body)
 
     @property
     def fields(self):
@@ -55,14 +61,24 @@ class ChatRequest:
 class Reply:
     content: str | dict | None = ""
     finish_reason: str = "stop"
+    """`stop`, `length`, `content_filter`, or a word of the provider's own."""
     refusal: str | None = None
     status: int = 200
     error: str = ""
+    details: dict = field(default_factory=dict)
+    """More keys of the error, such as OpenAI's `code`."""
+    input_tokens: int = 100
+    cached_tokens: int = 0
+    written_tokens: int = 0
     headers: dict = field(default_factory=dict)
     delay: float = 0
     drop: bool = False
     raw: bytes | None = None
     """Sent in place of a JSON body."""
+
+    @property
+    def text(self):
+        return json.dumps(self.content) if isinstance(self.content, dict) else self.content
 
 
 HANG = Reply(delay=3600, drop=True)
@@ -89,12 +105,13 @@ def cut_off(content):
 
 
 class ChatServer:
-    """Every reply waits `delay` seconds and reports 100 prompt tokens and 10 completion tokens."""
+    """Every reply waits `delay` seconds and reports 10 output tokens. It may say that it is `ollama`."""
 
     model = "hosted_vllm/scripted"
 
-    def __init__(self, script, *, delay=0):
+    def __init__(self, script, *, delay=0, ollama=False):
         self.script = script
+        self.ollama = ollama
         self.delay = delay
         self.requests = []
         self.most_at_once = 0
@@ -131,7 +148,7 @@ class ChatServer:
                 self._open -= 1
 
     def _play(self, request):
-        if request.path != "/v1/chat/completions":
+        if request.protocol is None:
             return Reply(status=404, error="Not Found")
         step = self.script
         if isinstance(step, list):
@@ -165,7 +182,17 @@ class _Handler(BaseHTTPRequestHandler):
         if reply.drop:
             self.close_connection = True
             return
-        payload = json.dumps(_payload(reply, body)).encode() if reply.raw is None else reply.raw
+        protocol = protocol_at(self.path) or CHAT
+        content = protocol.answer(reply, body) if reply.status == 200 else protocol.error(reply)
+        self._send(reply, json.dumps(content).encode() if reply.raw is None else reply.raw)
+
+    def do_GET(self):
+        if self.server.chat.ollama and self.path == "/api/version":
+            self._send(Reply(), b'{"version": "0.13.0"}')
+        else:
+            self._send(Reply(status=404), b"404 page not found")
+
+    def _send(self, reply, payload):
         self.send_response(reply.status)
         for name, value in {"Content-Type": "application/json", **reply.headers}.items():
             self.send_header(name, value)
@@ -175,17 +202,3 @@ class _Handler(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
-
-
-def _payload(reply, body):
-    if reply.status != 200:
-        return {"error": {"message": reply.error}}
-    content = json.dumps(reply.content) if isinstance(reply.content, dict) else reply.content
-    message = {"role": "assistant", "content": content, "refusal": reply.refusal}
-    return {
-        "id": "chatcmpl-scripted",
-        "object": "chat.completion",
-        "model": body.get("model"),
-        "choices": [{"index": 0, "message": message, "finish_reason": reply.finish_reason}],
-        "usage": {"prompt_tokens": 100, "completion_tokens": 10, "total_tokens": 110},
-    }

@@ -45,8 +45,8 @@ def serve():
     """Starts a scripted server, and gives it with a model that uses it."""
     with contextlib.ExitStack() as stack:
 
-        def serve(script, *, delay=0, **options):
-            server = stack.enter_context(ChatServer(script, delay=delay))
-            return server, resolve_model(server.model, api_base=server.url, options=options)
+        def serve(script, name=ChatServer.model, *, delay=0, ollama=False, **options):
+            server = stack.enter_context(ChatServer(script, delay=delay, ollama=ollama))
+            return server, resolve_model(name, api_base=server.url, options=options)
 
         yield serve

@@ -8,9 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from ledgermind.program.base.errors import ModelError
 from ledgermind.program.models.json_adapter import read_fields
-from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.models.usage import CallCapReached, Meter
 from ledgermind.signatures import stages
 from ledgermind.signatures.types import Observation
@@ -178,22 +176,3 @@ def test_a_small_models_choice_is_one_of_the_letters(serve, ask, replies):
 def test_a_small_models_cut_off_line_is_not_accepted(serve, ask):
     _, model = serve([cut_off("18."), "18.37"], small=True)
     assert ask(model) == "18.37"
-
-
-@pytest.mark.parametrize(
-    ("name", "options", "path"),
-    [
-        ("anthropic/claude-sonnet-4-5", {}, "/messages"),
-        ("gemini/gemini-2.5-flash", {}, ":generateContent"),
-        ("openai/gpt-5", {"model_type": "responses"}, "/responses"),
-    ],
-)
-def test_other_dialects_are_sent_the_picture_and_the_schema(serve, ask, name, options, path):
-    server, _ = serve("")
-    model = resolve_model(name, api_base=server.url, options={"api_key": "made-up-key", **options})
-    with pytest.raises(ModelError, match="not known to its server"):  # it speaks chat completions only
-        ask(model, images=[picture(model)])
-    [request] = server.requests
-    assert request.path.endswith(path)
-    assert picture(model).url.partition(",")[2] in json.dumps(request.body)
-    assert '"required": ["note", "answer"]' in json.dumps(request.body)

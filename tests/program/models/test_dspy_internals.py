@@ -18,7 +18,9 @@ PARAMETERS = {
     "build_request": "lm prompt options",
     "close_object_schemas": "schema root",
     "estimate_cost": "response provider requested_model request namespaces",
+    "map_http_error": "status message provider env_keys provider_code request_id retry_after",
     "model_info": "provider model namespaces",
+    "openai_model_has_cache_options": "model",
     "parse_value": "value annotation",
     "parts_from_text": "text",
     "passthrough_keys": "request",
@@ -27,6 +29,7 @@ PARAMETERS = {
     "response_text": "response",
     "select_backend": "lm options request",
     "serialize_for_json": "value",
+    "timeouts_for": "timeout",
     "with_callbacks": "fn",
 }
 

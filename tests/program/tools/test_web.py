@@ -48,6 +48,16 @@ def services(server):
     return [service for service, _ in server.asked]
 
 
+def test_a_hit_keeps_its_place_and_date(server):
+    weather = {"temperature": "12", "unit": "Celsius", "location": "Oslo", "date": "Monday 09:00"}
+    news = {"title": "Rates", "snippet": "Cut to 4%.", "date": "3 Feb 2025"}
+    server.serper = [Reply({"answerBox": weather, "organic": [news]})]
+    assert texts(server.client()(QUERY)) == [
+        "12 Celsius (location: Oslo; date: Monday 09:00)",
+        "Rates: Cut to 4%. (date: 3 Feb 2025)",
+    ]
+
+
 def test_serper_gives_the_answer_box_the_graph_and_three_results(server):
     reply = {
         "answerBox": {"title": "Tower / Height", "answer": "330 m", "link": "https://example.org/box"},
