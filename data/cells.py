@@ -12,10 +12,20 @@ from typing import Any
 from PIL import Image
 
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.documents.tables.json_rows import MAX_DIGITS, parse_json
 
-# With the words that spreadsheets in other languages put in place of TRUE and FALSE.
-_TRUE = {"true", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"}
-_FALSE = {"false", "no", "n", "0", "0.0", "falsch", "faux", "falso", "onwaar"}
+TRANSLATED_FLAGS = {
+    **dict.fromkeys(("wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "prawda", "истина"), True),
+    **dict.fromkeys(("falsch", "faux", "falso", "onwaar", "fałsz", "ложь"), False),
+}
+"""What spreadsheets in other languages put in place of TRUE and FALSE."""
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "1", "1.0"), True),
+    **dict.fromkeys(("false", "no", "n", "0", "0.0"), False),
+    **TRANSLATED_FLAGS,
+}
+_NO_LITERAL = (ValueError, SyntaxError, TypeError, RecursionError, MemoryError)
+"""Python's parser raises the last two on text that is nested too deeply."""
 
 
 def is_empty(cell: object) -> bool:
@@ -28,7 +38,7 @@ def is_empty(cell: object) -> bool:
 
 def as_text(cell: object) -> str:
     """The cell as it was typed; empty for a missing value."""
-    if isinstance(cell, Decimal):
+    if isinstance(cell, Decimal) and abs(cell.adjusted()) <= MAX_DIGITS:
         return f"{cell:f}"
     return "" if is_empty(cell) else str(cell).replace("\r\n", "\n").strip()
 
@@ -43,10 +53,10 @@ def as_list(cell: object, separators: str = "") -> list[Any]:
         return [cell]
     text = cell.strip()
     if text.startswith("[") and text.endswith("]"):
-        with suppress(ValueError):
-            return list(json.loads(text, parse_float=Decimal))
+        with suppress(json.JSONDecodeError):
+            return list(parse_json(text))
         # Stringified lists of LaTeX are full of escapes that Python warns about.
-        with suppress(ValueError, SyntaxError, TypeError), warnings.catch_warnings(action="ignore"):
+        with suppress(*_NO_LITERAL), warnings.catch_warnings(action="ignore"):
             return list(ast.literal_eval(text))
     separator = next((mark for mark in separators if mark in text), None)
     return [part.strip() for part in text.split(separator) if part.strip()] if separator else [text]
@@ -54,9 +64,9 @@ def as_list(cell: object, separators: str = "") -> list[Any]:
 
 def as_flag(cell: object, column: str) -> bool | None:
     word = as_text(cell).casefold()
-    if word and word not in _TRUE | _FALSE:
+    if word and word not in _FLAGS:
         raise InputError(f"{column} is {word[:40]!r}; write true or false")
-    return word in _TRUE if word else None
+    return _FLAGS.get(word)
 
 
 def as_json(cell: object) -> Any:

@@ -83,6 +83,19 @@ class ImageFinder:
         return _store(download(url, Limits()), name)
 
 
+def looks_like_image(cell: object) -> bool:
+    """By its content or its name's extension alone. No file is opened."""
+    if isinstance(cell, list | tuple):
+        return any(map(looks_like_image, cell))
+    if isinstance(cell, Mapping):
+        return looks_like_image(cell.get("bytes") or cell.get("path"))
+    if isinstance(cell, str | os.PathLike):
+        text = os.fspath(cell)
+        name = text[-10:].rstrip(" \"']").lower()
+        return name.endswith(tuple(IMAGE_SUFFIXES)) or text.startswith(("data:image/", "iVBORw0KGgo", "/9j/"))
+    return isinstance(cell, Image.Image) or (isinstance(cell, bytes) and _suffix(cell) is not None)
+
+
 def _hub_file(hub_id: str, name: str) -> str:
     """A file of a hub data set. A stranger's data may not name the user's own files."""
     hub = require("huggingface_hub", "eval")

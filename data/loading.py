@@ -15,7 +15,13 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from ledgermind.data.cells import as_text, is_empty
-from ledgermind.data.rows import IMAGE_COLUMNS, example_fields
+from ledgermind.data.rows import (
+    IMAGE_COLUMNS,
+    example_fields,
+    has_image_column,
+    possible_image_columns,
+    with_image_column,
+)
 from ledgermind.data.sources import DataSource, Request, RowSource, open_source
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.documents.tables.rows import BadRowsError, RowProblem, SourceRow, column_key
@@ -100,12 +106,15 @@ def _checked(
     problems: list[RowProblem] = []
     first_lines: dict[str, int] = {}
     found: dict[str, None] = {}
-    has_questions = False
+    standard: set[str] = set()
+    possible_images: dict[str, None] = {}
     try:
         for position, (line, cells) in rows:
             found |= dict.fromkeys(cells)
             cells = _standard(cells, source, mapping, question)
-            has_questions |= "question" in cells
+            standard |= cells.keys()
+            if not source.benchmark and not has_image_column(cells):
+                possible_images |= dict.fromkeys(possible_image_columns(cells))
             name = as_text(cells.pop("id", cells.get("index"))) or f"row-{position}"
             if name in first_lines:
                 problems.append(
@@ -119,7 +128,13 @@ def _checked(
     except BadRowsError as error:
         problems += error.problems
     if found:
-        _check_columns(source.name, list(found), mapping, has_questions=has_questions)
+        _check_columns(source.name, list(found), mapping, has_questions="question" in standard)
+    if possible_images and not has_image_column(standard):
+        raise InputError(
+            f"{source.name} has no image column, only: {_listed(found)}. Name it with "
+            f"--column image={next(iter(possible_images))[:40]} (in Python, columns=), "
+            "or add an empty column `image` to ask without any."
+        )
     if problems:
         raise BadRowsError(source.name, problems, source.unit)
     if not found:
@@ -133,15 +148,18 @@ def _standard(
     mapped = {ours: cells[theirs] for ours, theirs in mapping.items() if theirs in cells}
     replaced = {*mapping.values(), *(IMAGE_COLUMNS if mapped.keys() & IMAGE_COLUMNS else ())}
     cells = {name: cell for name, cell in cells.items() if name not in replaced} | mapped
-    if source.benchmark:
-        cells = source.benchmark.adapt(cells)
+    cells = source.benchmark.adapt(cells) if source.benchmark else with_image_column(cells)
     if question and is_empty(cells.get("question")):
         cells["question"] = question
     return cells
 
 
+def _listed(columns: Iterable[str]) -> str:
+    return ", ".join(column[:40] for column in islice(columns, 30))
+
+
 def _check_columns(name: str, found: list[str], mapping: Mapping[str, str], *, has_questions: bool) -> None:
-    listed = ", ".join(column[:40] for column in found[:30])
+    listed = _listed(found)
     for ours, theirs in mapping.items():
         if theirs not in found:
             raise InputError(f"{name} has no column {theirs!r} to use as {ours}. Choose from: {listed}.")

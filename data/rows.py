@@ -1,19 +1,22 @@
 """From a row of any data set to the fields of an example."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import takewhile
 from string import ascii_lowercase
 from typing import Any
 
 from ledgermind.data.cells import as_flag, as_json, as_list, as_text, is_empty
-from ledgermind.data.images import ImageFinder
+from ledgermind.data.images import ImageFinder, looks_like_image
+from ledgermind.data.spreadsheets import check_intact, restored
 from ledgermind.program.base.errors import InputError
 
 IMAGE_COLUMNS = ("images", "image", "image_path", "file_name")
 UNANSWERABLE = "unanswerable"
 
+_FILE_COLUMNS = ("file", "filename", "file_path", "filepath", "image_file", "image_name", "image_url", "img")
+_OTHER_IMAGE_COLUMNS = (*_FILE_COLUMNS, "document", "path", "pdf", "photo", "picture", "scan")
 _NUMBERED_IMAGE = re.compile(r"image_?(\d+)")
 _PLACEHOLDER = re.compile(r"<image[ _](\d+)>")
 
@@ -34,7 +37,7 @@ def example_fields(cells: Mapping[str, Any], finder: ImageFinder) -> dict[str, A
 
 
 def _question(rest: dict[str, Any], fields: Mapping[str, Any]) -> dict[str, Any]:
-    question = as_text(rest.pop("question", None))
+    question = check_intact(as_text(rest.pop("question", None)), "question")
     listed = rest.pop("options" if "options" in rest else "choices", None)
     options = [as_text(option) for option in as_list(listed, "|\n;")]
     if not options and "a" in rest and "b" in rest:
@@ -52,6 +55,13 @@ def _gold(rest: dict[str, Any], fields: Mapping[str, Any]) -> dict[str, Any]:
     first = rest.pop("answer", None)
     listed = [as_text(answer) for answer in as_list(rest.pop("answers", None), "|")]
     typed = [as_text(answer) for answer in (first if isinstance(first, list) else [first])]
+    options = fields.get("options")
+    answer_type = as_text(rest.pop("answer_type", None)).casefold() or ("choice" if options else None)
+    if not options and "benchmark" not in rest:
+        typed, listed = (
+            [meant for gold in golds for meant in restored(gold, fields.get("question", ""), answer_type)]
+            for golds in (typed, listed)
+        )
     # Repeats within `answers` are kept: they are the annotators' votes.
     answers = [answer for answer in (*(a for a in typed if a not in listed), *listed) if answer]
     answer = typed[0] if typed and typed[0] else next(iter(answers), None)
@@ -60,10 +70,8 @@ def _gold(rest: dict[str, Any], fields: Mapping[str, Any]) -> dict[str, Any]:
         answerable = (answer or "").casefold() != UNANSWERABLE
     if not answerable and answer is None:
         answer, answers = UNANSWERABLE, [UNANSWERABLE]
-    options = fields.get("options")
     if options and answer and answerable and "benchmark" not in rest:
         _check_choice(answer, options)
-    answer_type = as_text(rest.pop("answer_type", None)).casefold() or ("choice" if options else None)
     return {"answer": answer, "answers": answers, "answerable": answerable, "answer_type": answer_type}
 
 
@@ -77,9 +85,29 @@ def _tolerance(rest: dict[str, Any], fields: Mapping[str, Any]) -> dict[str, Any
     if "tolerance" not in rest:
         return {}
     text = as_text(rest.pop("tolerance")).replace(",", ".").replace(" ", "")
-    if text and not re.fullmatch(r"(\d+\.?\d*|\.\d+)(e-?\d+)?%?", text, re.IGNORECASE):
+    if text and not re.fullmatch(r"(\d+\.?\d*|\.\d+)(e-?\d\d?)?%?", text, re.IGNORECASE):
         raise InputError(f"tolerance is {text[:40]!r}; write an amount such as 0.5, or a share such as 5%")
     return {"tolerance": text if text.endswith("%") else float(text) if text else None}
+
+
+def has_image_column(names: Iterable[str]) -> bool:
+    return any(name in IMAGE_COLUMNS or _NUMBERED_IMAGE.fullmatch(name) for name in names)
+
+
+def with_image_column(cells: dict[str, Any]) -> dict[str, Any]:
+    """A row with none takes the column that another common name and its content show to be one."""
+    others = [cells[name] for name in _OTHER_IMAGE_COLUMNS if looks_like_image(cells.get(name))]
+    return cells | {"image": others[0]} if len(others) == 1 and not has_image_column(cells) else cells
+
+
+def possible_image_columns(cells: Mapping[str, Any]) -> list[str]:
+    """A `document` may be a passage of text, but a `filename` is one even if it lacks its extension."""
+    return [
+        name
+        for name, cell in cells.items()
+        if name not in ("question", "answer", "answers", "options", "choices")
+        and (looks_like_image(cell) or (name in _FILE_COLUMNS and not is_empty(cell)))
+    ]
 
 
 def _images(finder: ImageFinder, rest: dict[str, Any], fields: Mapping[str, Any]) -> dict[str, Any]:

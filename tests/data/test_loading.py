@@ -3,6 +3,7 @@ import json
 import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
@@ -15,6 +16,7 @@ from PIL import Image
 from ledgermind.data import load, stream
 from ledgermind.data.images import ImageFinder
 from ledgermind.data.splits import fingerprint
+from ledgermind.metrics import is_correct
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.documents.tables.rows import BadRowsError
 from ledgermind.program.documents.tables.writing import write_csv
@@ -243,3 +245,64 @@ def test_a_stream_keeps_rows_out_of_memory(folder):
     assert peak < path.stat().st_size / 5
     with ThreadPoolExecutor(4) as pool:
         assert [e.id for e in pool.map(examples.__getitem__, range(1000))] == [e.id for e in examples[:]]
+
+
+@pytest.mark.parametrize(
+    ("question", "cells", "right", "wrong"),
+    [
+        ("Wann?", {"answer": "2024-03-12 00:00:00"}, "12 March 2024", "13 March 2024"),
+        ("Wann?", {"answer": "2024-03-12T00:00:00.000Z"}, "12 March 2024", "2024"),
+        ("Wann?", {"answers": "3/12/2024 0:00|x"}, "March 12, 2024", "April 12, 2024"),
+        ("Wann?", {"answer": "3/12/2024 12:00:00 AM"}, "March 12, 2024", "April 12, 2024"),
+        ("Wann?", {"answer": "45363", "answer_type": "date"}, "2024-03-12", "45363"),
+        ("What is the invoice date?", {"answer": 45363.0}, "12.03.2024", "2024-03-13"),
+        ("What is the total?", {"answer": "45363"}, "45,363", "2024-03-12"),
+        ("Is it paid?", {"answer": "1"}, "Yes, in full.", "No."),
+        ("Bezahlt?", {"answer": 0, "answer_type": "yesno"}, "nein", "ja"),
+        ("Bezahlt?", {"answer": "WAHR"}, "yes", "no"),
+        ("How many cats?", {"answer": "1"}, "one", "yes"),
+        ("What is the first name?", {"answer": "Vero"}, "Vero", "yes"),
+    ],
+)
+def test_gold_as_a_spreadsheet_saves_it_scores_as_the_clean_value(question, cells, right, wrong):
+    (example,) = load([{"question": question, **cells}])
+    assert (is_correct(example, right), is_correct(example, wrong)) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ({"answer": "#N/A"}, "the answer is the spreadsheet error #N/A"),
+        ({"answer": "#WERT!"}, "spreadsheet error"),
+        ({"answer": "########"}, "spreadsheet error"),
+        ({"question": "#REF!"}, "the question is the spreadsheet error"),
+        ({"question": "What is the invoice number?", "answer": "1.23457E+12"}, "has lost digits"),
+        ({"answer": "1710201600000", "answer_type": "date"}, "is no date"),
+        ({"answer": "1e999999999"}, "more than 400 digits"),
+        ({"answer": Decimal("1e999999999")}, "more than 400 digits"),
+        ({"answers": "[1e999999999]"}, "more than 400 digits"),
+        ({"answers": "[" * 5000 + "]" * 5000}, "nested more than 50 deep"),
+        ({"tolerance": "1e999999999%"}, "tolerance is"),
+    ],
+)
+def test_a_ruined_cell_is_refused(cells, message):
+    with pytest.raises(BadRowsError, match=f"row 1: .*{message}"):
+        load([{"question": "?", **cells}])
+
+
+@pytest.mark.parametrize("column", ["filename", "file", "Document"])
+def test_other_names_of_the_image_column(folder, column):
+    (example,) = load(write_csv(folder / "q.csv", [{column: "a.png", "question": "Total?"}]))
+    assert example.images == [str(folder / "a.png")]
+
+
+@pytest.mark.parametrize(("column", "cell"), [("beleg", "a.PNG"), ("filename", "a"), ("id", "a.png")])
+def test_a_run_never_loses_its_images_in_silence(folder, column, cell):
+    row = {column: cell, "question": "Total?"}
+    with pytest.raises(InputError, match=f"only: {column}, question. Name it with --column image={column}"):
+        load(write_csv(folder / "q.csv", [row]))
+    assert load(write_csv(folder / "q.csv", [row | {"image": ""}]))[0].images == []
+
+
+def test_a_passage_of_text_is_no_image():
+    assert load([{"question": "Who?", "document": "Ann wrote it."}])[0].images == []
