@@ -191,10 +191,21 @@ def _rescored(folder: RunFolder, questions: Questions | None) -> Iterator[Journa
     for saved, example in pairs:
         row = saved.model_copy(update=described(example)) if questions else saved
         if not row.error:
-            row = grading.scored(row, example, folder.trace(row))
+            row = _scored_again(folder, row, example)
             if "judge" in saved.scores and not (questions and gold_changed(saved, example)):
                 row.scores["judge"] = saved.scores["judge"]
         yield row.model_dump(mode="json")
+
+
+def _scored_again(folder: RunFolder, row: ResultRow, example: dspy.Example) -> ResultRow:
+    """Without its trace, a row keeps the figures that came from it, unless its verdict changes."""
+    try:
+        trace = folder.trace(row)
+    except InputError as error:
+        warnings.warn(f"Only the answer of {row.id!r} is scored again. {error}", stacklevel=2)
+        scored = grading.scored(row, example, None)
+        return scored.model_copy(update={"metrics": row.metrics}) if scored.correct == row.correct else scored
+    return grading.scored(row, example, trace)
 
 
 def _judge(lm: str | dspy.BaseLM | None) -> Judge | None:

@@ -191,6 +191,16 @@ def test_rescoring_takes_new_gold_and_calls_no_model(server, tmp_path, out):
     assert asked(server) == []
 
 
+def test_rescoring_goes_on_past_a_trace_that_is_cut_short(server, tmp_path, out):
+    first = evaluate(program(server), write_quiz(tmp_path, 3, q1={"answer": "1"}), out).rows
+    (cut,) = (out / "traces").glob("q0*")
+    cut.write_bytes(cut.read_bytes()[:300])
+    with pytest.warns(UserWarning, match=f"{cut.name} is cut off"):
+        fixed = rescore(out, write_quiz(tmp_path, 3))
+    assert fixed.accuracy == 1
+    assert [row.metrics for row in fixed.rows if row.id == "q0"] == [r.metrics for r in first if r.id == "q0"]
+
+
 def test_a_judge_scores_apart_once_and_another_judge_replaces_it(server, tmp_path, out):
     quiz = write_quiz(tmp_path, 2, q1={"answer": "a lot and then some"})
     with ChatServer({"reasoning": "-", "grade": "partial"}) as judging:
