@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from cyclopts import Parameter
 
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.documents.decoding import read_text
 
 if TYPE_CHECKING:
     from ledgermind.program.module import LedgerMind
@@ -28,7 +29,7 @@ class ProgramOptions:
     no_abstain: bool = False
     """Give an answer that failed its checks, marked unsupported."""
     search_dir: list[Path] = field(default_factory=list)
-    """A folder of text, Markdown and PDF files to search."""
+    """A folder of text files, tables and PDFs to search."""
     web_search: bool = False
     """Search the web, with SERPER_API_KEY or SERPAPI_API_KEY."""
     preset: Literal["default", "paper"] | None = None
@@ -127,8 +128,7 @@ def _replace_prompt(program: LedgerMind, stage: str, file: str) -> None:
     predictor = program.stages.get(stage.replace("-", "_"))
     if predictor is None:
         raise InputError(f"There is no stage “{stage}”. Use one of: {', '.join(program.stages)}.")
-    try:
-        instructions = Path(file).expanduser().read_text(encoding="utf-8-sig").strip()
-    except (OSError, UnicodeDecodeError) as error:
-        raise InputError(f"Cannot read the prompt in {file} ({error}). Give a UTF-8 text file.") from error
+    instructions = read_text(Path(file).expanduser()).strip()
+    if not instructions:
+        raise InputError(f"{file} is empty. Write the instructions for {stage} in it.")
     predictor.signature = predictor.signature.with_instructions(instructions)

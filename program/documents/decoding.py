@@ -1,6 +1,9 @@
 """From a file's bytes to its text."""
 
 import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -31,6 +34,23 @@ def open_text(path: Path, name: str | None = None) -> TextIO:
     if not encoding.startswith("utf"):
         logger.warning("%r is not UTF-8; read as %s. If that is wrong, save it as UTF-8.", name, encoding)
     return path.open(encoding=encoding, newline="")
+
+
+def read_text(path: Path, name: str | None = None) -> str:
+    """The whole of a text file, with every line end as `\\n`."""
+    with named_errors(name or str(path)), open_text(path, name) as file:
+        return re.sub(r"\r\n?", "\n", file.read()).removesuffix("\x1a")
+
+
+@contextmanager
+def named_errors(name: str) -> Iterator[None]:
+    """For reading a text file, whose faults may show only halfway through."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot read {name}: {error.strerror or error}. Check the path.") from error
+    except UnicodeError as error:
+        raise InputError(f"{name} is damaged or mixes encodings. Save it as UTF-8.") from error
 
 
 def _telling_bytes(path: Path) -> bytes:

@@ -13,7 +13,7 @@ from typing import Any
 from pydantic import BaseModel, PydanticUserError, TypeAdapter
 
 from ledgermind.program.base.errors import InputError
-from ledgermind.program.documents.decoding import open_text
+from ledgermind.program.documents.decoding import read_text
 from ledgermind.program.extraction.json_schema import JsonSchema, is_schema, type_named
 from ledgermind.program.extraction.schema import Field
 
@@ -91,11 +91,9 @@ def _schema_of(annotation: Any, name: str) -> dict[str, Any]:
 
 
 def _schema_in(path: Path) -> dict[str, Any]:
+    text = read_text(Path(os.path.expanduser(path)))  # noqa: PTH111  Path raises on "~unknown".
     try:
-        with open_text(Path(os.path.expanduser(path))) as file:  # noqa: PTH111  Path raises on "~unknown".
-            schema = json.load(file)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+        schema = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not JSON ({error!s:.80}). Give a JSON Schema.") from error
     if not isinstance(schema, dict):

@@ -80,7 +80,7 @@ class JsonSchema:
         if _is_object(node):
             yield from self._members(node, f"{name}.", optional=optional, depth=depth)
             return
-        field = Field(name=name, description=str(node.get("description", "")).strip(), optional=optional)
+        field = Field(name=name, description=str(node.get("description") or "").strip(), optional=optional)
         if node.get("type") == "array":
             yield field.model_copy(update={"columns": self._columns(name, node.get("items"), depth)})
         elif choices := _choices(node):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.geometry import Box
-from ledgermind.program.documents.decoding import open_text
+from ledgermind.program.documents.decoding import named_errors, read_text
 from ledgermind.program.documents.page import turn_box
 from ledgermind.program.documents.tables.reading import read_sheets
 from ledgermind.program.ledger.outputs import Hit
@@ -22,15 +22,10 @@ def read_hits(path: Path, name: str) -> list[Hit]:
     suffix = path.suffix.lower()
     if suffix in _TABLES:
         return list(_table_hits(path, name))
-    try:
-        if split := _SPLITTERS.get(suffix):
-            with open_text(path, name) as file:
-                return [Hit(text=text, origin=name) for text in split(file.read())]
+    if split := _SPLITTERS.get(suffix):
+        return [Hit(text=text, origin=name) for text in split(read_text(path, name))]
+    with named_errors(name):
         data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{name} cannot be read ({error.strerror}). Check the file.") from error
-    except UnicodeError as error:
-        raise InputError(f"{name} is damaged or mixes encodings. Save it as UTF-8.") from error
     if hits := list(_pdf_hits(data, name)):
         return hits
     raise InputError(f"{name} has no visible text layer. Pass a scan as a document to ask about.")

@@ -7,11 +7,11 @@ import logging
 import os
 from collections import Counter
 from collections.abc import Collection, Iterator, Set
-from contextlib import contextmanager
 from itertools import chain, zip_longest
 from pathlib import Path
 
 from ledgermind.program.base.errors import InputError, require
+from ledgermind.program.documents.decoding import named_errors
 from ledgermind.program.documents.tables.delimited import delimited_grids
 from ledgermind.program.documents.tables.header import HeadedRows, find_header
 from ledgermind.program.documents.tables.json_rows import json_rows, jsonl_rows, object_row
@@ -47,7 +47,7 @@ def read_table(path: str | os.PathLike[str], *, expect: Collection[str] = ()) ->
     if reader is None:
         raise InputError(f"Cannot read {file} as a table. Save it as one of: {', '.join(_READERS)}.")
     problems = []
-    with _named_errors(str(file)):
+    with named_errors(str(file)):
         for row in reader(file, {column_key(name) for name in expect}):
             if isinstance(row, RowProblem):
                 problems.append(row)
@@ -59,20 +59,10 @@ def read_table(path: str | os.PathLike[str], *, expect: Collection[str] = ()) ->
 
 def read_sheets(path: Path, name: str) -> Iterator[tuple[str, HeadedRows]]:
     """Every sheet of a workbook by its title, or a CSV file as one with no title. Errors call it `name`."""
-    with _named_errors(name):
+    with named_errors(name):
         for rows, sheet in _GRID_READERS[path.suffix.lower()](path, name, frozenset()):
             table = find_header(rows)
             yield sheet, table._replace(body=iter(list(table.body)))
-
-
-@contextmanager
-def _named_errors(name: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"Cannot read {name}: {error.strerror or error}. Check the path.") from error
-    except UnicodeError as error:
-        raise InputError(f"{name} is damaged or mixes encodings. Save it as UTF-8.") from error
 
 
 def _delimited_rows(path: Path, expect: Set[str]) -> _Rows:
