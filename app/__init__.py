@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ledgermind.program.base.errors import LedgerMindError as LedgerMindError
     from ledgermind.program.base.errors import ModelError as ModelError
     from ledgermind.program.base.errors import UnusableError as UnusableError
+    from ledgermind.program.document import Document as Document
     from ledgermind.program.extraction.results import Extraction as Extraction
     from ledgermind.program.extraction.results import FieldResult as FieldResult
     from ledgermind.program.ledger.outputs import Hit as Hit
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 _NAMES_BY_MODULE = {
     "checking": ("check",),
     "program.base.errors": ("InputError", "LedgerMindError", "ModelError", "UnusableError"),
+    "program.document": ("Document",),
     "program.extraction.results": ("Extraction", "FieldResult"),
     "program.ledger.outputs": ("Hit", "Retrieved", "ToolFailure"),
     "program.ledger.trace": ("Trace",),

@@ -29,9 +29,8 @@ from PIL import Image, ImageDraw, ImageFont
 from ledgermind.metrics.statistics import share
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.loading import load_pages
-from ledgermind.program.documents.page import Page
+from ledgermind.program.tools.contents import Contents
 from ledgermind.program.tools.crop import crop
-from ledgermind.program.tools.page_ranking import shortlist
 from ledgermind.program.witnesses.page_text import read_page
 
 T = TypeVar("T")
@@ -80,16 +79,16 @@ def draw_pdf(path: Path, count: int) -> None:
             document.savefig(figure)
 
 
-def handle(pages: list[Page]) -> bool:
+def handle(pages: Contents) -> bool:
     """All that a question asks of a file, the model aside. Returns whether the total was read."""
-    page, read = read_page(shortlist(pages, QUESTION, 1)[0])
+    page, read = pages.read(pages.best(QUESTION, 1)[0])
     page.preview(1536, page.content_box)
     return ROWS[-1] in [row.text for row in read.rows]
 
 
 def measure(path: Path) -> str:
     os.environ["LEDGERMIND_CACHE_DIR"] = f"{path}.cache"
-    pages, loading = timed(lambda: load_pages(path))
+    pages, loading = timed(lambda: Contents(load_pages(path)))
     found, first = timed(lambda: handle(pages))
     again = timed(lambda: handle(pages))[1]
     crop(pages[0], Box(100, 100, 500, 400), 2.5)

@@ -30,7 +30,7 @@ from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.settings import Settings
 from ledgermind.program.text.question import Question
-from ledgermind.program.tools.page_ranking import shortlist
+from ledgermind.program.tools.contents import Contents
 
 if TYPE_CHECKING:
     import dspy
@@ -123,7 +123,7 @@ def _audit_question(
 def _pages(row: ResultRow, question: str) -> list[Page]:
     """The same for both runs. Of a long document, those that best fit the question."""
     files = (load_pages(Path(image)) for image in row.images)
-    return [page for pages in files for page in shortlist(pages, question, Settings().max_pages_shown, None)]
+    return [page for pages in files for page in Contents(pages).best(question, Settings().max_pages_shown)]
 
 
 def _baseline_reasoning(row: ResultRow) -> str:

@@ -14,6 +14,7 @@ from ledgermind.program.base.errors import InputError
 from ledgermind.program.configuration import Calibration, Configuration, files, pickles
 from ledgermind.program.configuration.fingerprints import fingerprint, version_of_defaults
 from ledgermind.program.configuration.stage import as_stages
+from ledgermind.program.document import Document
 from ledgermind.program.extraction.declarations import Fields
 from ledgermind.program.extraction.document import extract_document
 from ledgermind.program.extraction.results import Extraction
@@ -27,6 +28,7 @@ from ledgermind.program.steps import answering, looking, reasoning, searching
 from ledgermind.program.steps.lifecycle import finish, is_corroborated, start, supervised
 from ledgermind.program.steps.run import Run
 from ledgermind.program.text.question import understand
+from ledgermind.program.tools.contents import Contents
 from ledgermind.program.tools.protocol import Tool
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
 from ledgermind.program.witnesses.panel import checked_witnesses
@@ -141,6 +143,13 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         reasoning.reason(run)
         check_and_act(run, deciding=False)
         answering.decide(run)
+
+    def open(self, files: Any, *, pages: str | None = None) -> Document:
+        """Load `files`, which are as `images`, for many questions and extractions. No page is read twice."""
+        contents = Contents.of(files, pages, self.settings.limits, self.ocr)
+        if not contents:
+            raise InputError("There is no document to open. Give an image or a PDF.")
+        return Document(self, contents)
 
     def extract(
         self, images: Any, fields: Fields, *, rules: Sequence[str] = (), pages: str | None = None

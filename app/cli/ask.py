@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
-from ledgermind.cli.outputs import require_free
+from ledgermind.cli.outputs import files_to_write
+from ledgermind.cli.progress import page_progress
 from ledgermind.cli.terminal import complain, note, place, show, show_json
-from ledgermind.program.base.errors import LedgerMindError, UnusableError
+from ledgermind.program.base.errors import InputError, LedgerMindError, UnusableError
 from ledgermind.program.base.progress import watching
 
 if TYPE_CHECKING:
@@ -19,7 +22,7 @@ if TYPE_CHECKING:
 
 def run(
     *files: str,
-    question: Annotated[str, Parameter(name=["--question", "-q"])],
+    question: Annotated[list[str], Parameter(name=["--question", "-q"])],
     option: list[str] | None = None,
     pages: str | None = None,
     json: bool = False,
@@ -31,26 +34,50 @@ def run(
 
     Args:
         files: Images or PDFs.
-        question: What to ask.
+        question: What to ask. Repeat it to ask more of the same files, which are read once.
         option: One option of a multiple choice. Repeat it for each.
         pages: Which pages of a PDF or TIFF to use, such as 1-3,7.
-        json: Print the result as JSON.
-        trace: Save the whole record here, for verify and report.
-        report: Save a web page that shows the evidence here.
+        json: Print the result as JSON; for several questions, a line each.
+        trace: Save the whole record here, for verify and report. For several questions, a folder.
+        report: Save a web page that shows the evidence here. For several questions, a folder.
     """
-    from ledgermind.program.documents.loading import load_pages
     from ledgermind.program.text.question import understand
 
     # Bad input is refused before the model is announced or loaded.
-    for out in filter(None, (trace, report)):
-        require_free(out, *files)
+    is_several = len(question) > 1
+    if is_several and option:
+        raise InputError("--option belongs to one question. Ask it alone, or write the options into it.")
+    traces = files_to_write(trace, len(question), ".json", *files)
+    reports = files_to_write(report, len(question), ".html", *files)
     program = shared.build_without_model()
-    understand(question, option, program.settings)
-    loaded = load_pages(files, pages=pages, limits=program.settings.limits)
+    for text in question:
+        understand(text, option, program.settings)
+    loaded = program.open(files, pages=pages).pages if files else None
     program = shared.with_model(program)
+    answered = True
+    for text, trace_file, report_file in zip(question, traces, reports, strict=True):
+        result = _ask(partial(program, question=text, images=loaded, options=option), trace_file)
+        # Printed first, so that a file that cannot be written loses no answer.
+        if json and is_several:
+            show_json({"question": text, **result.to_dict()}, indent=None)
+        elif json:
+            show_json(result.to_dict())
+        else:
+            show(f"Question: {text}\n{describe(result)}\n" if is_several else describe(result))
+        if trace_file:
+            result.trace.save(trace_file)
+        if report_file:
+            from ledgermind.report.page import write_report
+
+            write_report(result.trace, loaded or (), report_file)
+        answered &= result.answer is not None
+    return 0 if answered else 1
+
+
+def _ask(ask: Callable[[], Result], trace: Path | None) -> Result:
     try:
-        with watching(lambda doing: note(f"  {doing} ...")):
-            result = program(question=question, images=loaded, options=option)
+        with watching(lambda doing: note(f"  {doing} ...")), page_progress():
+            return ask()
     except LedgerMindError as error:
         if trace and error.trace:
             try:
@@ -58,19 +85,6 @@ def run(
             except UnusableError as unsaved:
                 complain(str(unsaved))
         raise
-
-    # Printed first, so that a file that cannot be written loses no answer.
-    if json:
-        show_json(result.to_dict())
-    else:
-        show(describe(result))
-    if trace:
-        result.trace.save(trace)
-    if report:
-        from ledgermind.report.page import write_report
-
-        write_report(result.trace, loaded, report)
-    return 1 if result.answer is None else 0
 
 
 def describe(result: Result) -> str:

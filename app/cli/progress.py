@@ -1,9 +1,11 @@
-"""A batch's progress on standard error: a bar on a terminal, else a line now and then."""
+"""Progress on standard error: a bar on a terminal, else a line now and then."""
 
 from __future__ import annotations
 
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import TYPE_CHECKING, Self
 
@@ -12,6 +14,7 @@ from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as Bar
 
 from ledgermind.cli.terminal import note
+from ledgermind.program.base.progress import counting_pages
 
 if TYPE_CHECKING:
     from ledgermind.optimize.jobs.batch import Progress
@@ -26,13 +29,7 @@ class ProgressDisplay:
         self.first: Progress | None = None
         self.last: Progress | None = None
         self._began = self._printed = time.monotonic()
-        self._bar = Bar(
-            BarColumn(),
-            TextColumn("{task.description}"),
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-        )
+        self._bar = _new_bar()
         self._task = self._bar.add_task("")
         self._on_terminal = sys.stderr.isatty()
 
@@ -68,3 +65,35 @@ def describe(progress: Progress, newly_finished: int, seconds: float) -> str:
         left = (progress.total - progress.finished) * seconds / newly_finished
         parts.append(f"{timedelta(seconds=round(left))} left")
     return ", ".join(parts)
+
+
+@contextmanager
+def page_progress() -> Iterator[None]:
+    """Shows how far the reading of several pages has come."""
+    bar, printed = _new_bar(), time.monotonic()
+    task = bar.add_task("")
+
+    def tell(done: int, total: int) -> None:
+        nonlocal printed
+        text = f"{done} of {total} pages read"
+        if sys.stderr.isatty():
+            bar.update(task, total=total, completed=done, description=text)
+            if done < total and total > 1:
+                bar.start()
+            elif bar.live.is_started:
+                bar.stop()
+        elif total > 1 and done and time.monotonic() - printed >= _SECONDS_BETWEEN_LINES:
+            printed = time.monotonic()
+            note(f"  {text}")
+
+    try:
+        with counting_pages(tell):
+            yield
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def _new_bar() -> Bar:
+    columns = BarColumn(), TextColumn("{task.description}")
+    return Bar(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)

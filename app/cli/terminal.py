@@ -19,8 +19,8 @@ def show(text: str = "") -> None:
     print(plain(text).encode(encoding, errors="replace").decode(encoding))
 
 
-def show_json(value: object) -> None:
-    print(json.dumps(value, indent=2))
+def show_json(value: object, indent: int | None = 2) -> None:
+    print(json.dumps(value, indent=indent), flush=True)
 
 
 def note(text: str) -> None:

@@ -9,13 +9,11 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby
 from typing import Any
 
 import dspy
 from dspy import lm15
 
-from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
 from ledgermind.program.ledger.trace import Usage
 from ledgermind.program.models.dspy_internals import Prompt, build_request, response_text
@@ -26,7 +24,7 @@ from ledgermind.program.models.usage import Meter
 from ledgermind.program.module import LedgerMind
 from ledgermind.program.steps.prompting import options_of
 from ledgermind.program.text.question import Question, understand
-from ledgermind.program.tools.page_ranking import shortlist
+from ledgermind.program.tools.contents import Contents
 
 
 # A signature's docstring is its prompt.
@@ -94,11 +92,8 @@ class Baseline(dspy.Module):  # type: ignore[misc]
 
     def _pages(self, question: Question, images: Any) -> list[Page]:
         wanted = " ".join([question.text, *question.options])
-        files = groupby(
-            load_pages(images, limits=self.settings.limits), lambda page: (page.digest, page.name)
-        )
-        limit = self.settings.max_pages_shown
-        return [page for _, pages in files for page in shortlist(list(pages), wanted, limit, self.ocr)]
+        contents = Contents.of(images, None, self.settings.limits, self.ocr)
+        return contents.best(wanted, self.settings.max_pages_shown)
 
 
 class Bare(Baseline):

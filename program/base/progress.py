@@ -1,10 +1,13 @@
 """Telling whoever is watching which step is running."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
 Listener = Callable[[str], None]
+Counter = Callable[[int, int], None]
+_Page = TypeVar("_Page")
 
 _DOING = {
     "ocr": "reading the text",
@@ -25,6 +28,7 @@ _DOING = {
 }
 
 _listeners: ContextVar[tuple[Listener, ...]] = ContextVar("ledgermind_progress", default=())
+_counter: ContextVar[Counter | None] = ContextVar("ledgermind_pages", default=None)
 
 
 @contextmanager
@@ -48,3 +52,21 @@ def watching(listener: Listener) -> Iterator[None]:
 def announce(step: str) -> None:
     for listener in _listeners.get():
         listener(step)
+
+
+@contextmanager
+def counting_pages(counter: Counter) -> Iterator[None]:
+    """Tell `counter` how many pages have been read, and of how many."""
+    token = _counter.set(counter)
+    try:
+        yield
+    finally:
+        _counter.reset(token)
+
+
+def counted(pages: Sequence[_Page]) -> Iterator[_Page]:
+    counter = _counter.get() or (lambda done, total: None)
+    for done, page in enumerate(pages):
+        counter(done, len(pages))
+        yield page
+    counter(len(pages), len(pages))

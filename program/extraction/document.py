@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 from ledgermind.program.base.errors import InputError
-from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.extraction.accepting import Acceptance, apply_rules
 from ledgermind.program.extraction.asking import about, ask_one_by_one, ask_together
 from ledgermind.program.extraction.declarations import Fields, read_fields
@@ -20,6 +19,7 @@ from ledgermind.program.steps import looking, witnessing
 from ledgermind.program.steps.lifecycle import Program, finish, start, supervised
 from ledgermind.program.steps.run import Run
 from ledgermind.program.text.question import Question
+from ledgermind.program.tools.contents import Contents
 
 
 def extract_document(
@@ -27,7 +27,7 @@ def extract_document(
 ) -> Extraction:
     fields = read_fields(declared)
     rules = read_rules(rule_texts, fields)
-    loaded = load_pages(images, pages=pages, limits=program.settings.limits)
+    loaded = Contents.of(images, pages, program.settings.limits, program.ocr)
     if not loaded:
         raise InputError("There is no document to extract from. Give an image or a PDF.")
 

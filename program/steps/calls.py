@@ -21,7 +21,7 @@ from ledgermind.program.steps.run import Run
 from ledgermind.program.text.values import numbers_in, same_value
 from ledgermind.program.tools.crop import Crop, crop, jitter
 from ledgermind.program.tools.protocol import Query, Tool, failure_of
-from ledgermind.program.witnesses.page_text import read_page, read_region
+from ledgermind.program.witnesses.page_text import read_region
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class ReadText:
         try:
             if self.region:
                 return read_region(page, self.region, self.zoom, run.ocr)
-            upright, text = read_page(page, run.ocr)
+            upright, text = run.contents.read(page)
         except LedgerMindError:
             raise
         except Exception as error:  # noqa: BLE001 - any engine may raise anything; it becomes a typed failure

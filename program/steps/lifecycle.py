@@ -5,14 +5,12 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from itertools import groupby
 from typing import Any, Protocol
 
 import dspy
 
 from ledgermind.program.base.errors import LedgerMindError, UnusableError
 from ledgermind.program.configuration import Calibration
-from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.ledger.claims import Outcome
 from ledgermind.program.ledger.events import Concluded, Failed, Routed, Started
 from ledgermind.program.ledger.ledger import Clock, Ledger
@@ -26,7 +24,7 @@ from ledgermind.program.steps.status import streaming_status
 from ledgermind.program.support.checkers import version_of
 from ledgermind.program.support.conclusion import conclude, standing_decision
 from ledgermind.program.text.question import Question
-from ledgermind.program.tools.page_ranking import shortlist
+from ledgermind.program.tools.contents import Contents
 from ledgermind.program.tools.protocol import Tool
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
 from ledgermind.program.witnesses.panel import panel_of
@@ -57,13 +55,14 @@ class Program(Protocol):
 
 def start(program: Program, question: Question, images: Any, pages: str | None) -> Run:
     began = program.clock()
-    loaded = load_pages(images, pages=pages, limits=program.settings.limits)
+    contents = Contents.of(images, pages, program.settings.limits, program.ocr)
     model = resolve_model(program.get_lm())
     settings = program.settings.resolved(small_model=model.small)
     method = method_for(settings)
     fingerprint = program.fingerprint()
     run = Run(
         question=question,
+        contents=contents,
         on_full_path=question.starts_on_full_path(settings),
         settings=settings,
         method=method,
@@ -91,11 +90,8 @@ def start(program: Program, question: Question, images: Any, pages: str | None) 
     )
     path = "full" if run.on_full_path else "direct"
     run.ledger.emit(Routed(at=program.clock(), path=path, reasons=question.reasons))
-    # Every file that was given is shown; only within a long one are pages left out.
-    for _, of_file in groupby(loaded, key=lambda page: (page.digest, page.name)):
-        wanted = " ".join([question.text, *question.options])
-        for page in shortlist(list(of_file), wanted, settings.max_pages_shown, program.ocr):
-            run.open(page)
+    for page in contents.best(" ".join([question.text, *question.options]), settings.max_pages_shown):
+        run.open(page)
     return run
 
 

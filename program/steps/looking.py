@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ledgermind.program.base.geometry import Box
+from ledgermind.program.base.progress import counted
 from ledgermind.program.base.threads import alongside
 from ledgermind.program.grounding.labels import find_label
 from ledgermind.program.ledger.entries import Entry
@@ -38,7 +39,8 @@ def plan(run: Run) -> str:
 def _ocr(run: Run) -> list[Made]:
     if "ocr" not in run.method.instruments or "ocr" in run.outages:
         return []
-    return [run.make(ReadText(number)) for number in list(run.pages) if number not in run.state.legibility]
+    unread = [number for number in run.pages if number not in run.state.legibility]
+    return [run.make(ReadText(number)) for number in counted(unread)]
 
 
 def observe(run: Run, plan: str = "") -> list[Entry]:

@@ -28,6 +28,7 @@ from ledgermind.program.settings import Settings
 from ledgermind.program.steps.method import Method
 from ledgermind.program.support.case import Case
 from ledgermind.program.text.question import Question
+from ledgermind.program.tools.contents import Contents
 from ledgermind.program.tools.protocol import Tool
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
 from ledgermind.program.witnesses.panel import Seat
@@ -62,6 +63,7 @@ class Made:
 @dataclass
 class Run:
     question: Question
+    contents: Contents
     on_full_path: bool
     settings: Settings
     method: Method

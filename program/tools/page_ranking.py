@@ -1,45 +1,28 @@
-"""Which pages of a long document matter to a question. No model is asked."""
+"""Which pages of a long document matter to a question. No language model is asked."""
 
-from collections.abc import Sequence
-from itertools import islice, pairwise
+from collections.abc import Mapping
+from itertools import pairwise
 
-from ledgermind.program.documents.page import Page
-from ledgermind.program.documents.pdf import PdfPage
-from ledgermind.program.documents.pdf_layer import sufficient_text
 from ledgermind.program.text.words import runs_and_words
 from ledgermind.program.tools.ranking import TermIndex
-from ledgermind.program.witnesses.ocr.engine import OcrEngine
-from ledgermind.program.witnesses.page_text import read_page
 
 _STEM_LENGTH = 5
 _SATURATION, _LENGTH_WEIGHT = 0.6, 0.4
 """BM25's k1 and b, both low: holding all of the question's rare words beats repeating one."""
 
 
-def shortlist(
-    pages: Sequence[Page], question: str, limit: int, engine: OcrEngine | None = None
-) -> list[Page]:
-    """The `limit` pages that best match `question`, in their order.
+class PageIndex:
+    """The texts of some pages, by their numbers."""
 
-    A digital page is ranked by its text layer without being rendered. The others are read by OCR, which is
-    cached. The layer is not verified here, so it can draw attention to a page but never become evidence.
-    """
-    if len(pages) <= limit:
-        return list(pages)
-    texts = [_text(page, engine) for page in pages]
-    return [pages[index] for index in best_matches(texts, question, limit)]
+    def __init__(self, texts: Mapping[int, str]) -> None:
+        self._numbers = list(texts)
+        terms = list(map(_terms, texts.values()))
+        self._words = TermIndex(terms, saturation=_SATURATION, length_weight=_LENGTH_WEIGHT)
 
-
-def _text(page: Page, engine: OcrEngine | None) -> str:
-    layer = sufficient_text(page.source) if isinstance(page.source, PdfPage) else None
-    return layer or "\n".join(row.text for row in read_page(page, engine)[1].rows)
-
-
-def best_matches(texts: Sequence[str], question: str, limit: int) -> list[int]:
-    """The positions of the `limit` texts that best match `question`, in order. Ties go to the earlier."""
-    pages = TermIndex(list(map(_terms, texts)), saturation=_SATURATION, length_weight=_LENGTH_WEIGHT)
-    ranked = dict.fromkeys([*pages.best(_terms(question), limit), *range(len(texts))])
-    return sorted(islice(ranked, limit))
+    def ranked(self, question: str) -> list[int]:
+        """All the pages, best first. Ties go to the earlier."""
+        matching = self._words.best(_terms(question), len(self._numbers))
+        return list(dict.fromkeys([*(self._numbers[index] for index in matching), *self._numbers]))
 
 
 def _terms(text: str) -> list[str]:

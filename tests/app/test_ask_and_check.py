@@ -165,3 +165,19 @@ def test_importing_changes_no_global_setting():
         "LedgerMind()\n"
         "assert snapshot() == before"
     )
+
+
+def test_several_questions_get_a_line_a_trace_and_a_report_each(ask, receipt, tmp_path):
+    script = [{"answer": "", "presence": "absent"}, {"answer": "18.37"}]
+    outputs = ["--json", "--trace", str(tmp_path / "out"), "--report", str(tmp_path / "out")]
+    code, out, _, _ = ask(script, receipt, "-q", "What is the fax number?", *TOTAL, *outputs)
+    fax, total = map(json.loads, out.splitlines())
+    assert (code, fax["answer"], total["question"], total["answer"]) == (1, None, TOTAL[1], "18.37")
+    assert {file.name for file in (tmp_path / "out").iterdir()} == {"1.json", "2.json", "1.html", "2.html"}
+    assert Trace.load(tmp_path / "out" / "2.json").outcome.answer == "18.37"
+
+
+def test_several_questions_refuse_options_and_a_file_for_their_traces(ask, receipt):
+    for flag, advice in [(["--option", "a"], "Ask it alone"), (["--trace", receipt], "name a folder")]:
+        code, _, err, server = ask([], receipt, *TOTAL, *TOTAL, *flag)
+        assert (code, advice in err, server.requests) == (2, True, [])

@@ -79,5 +79,14 @@ def wrapped_in_form(data):
         return buffer.getvalue()
 
 
+def joined(*files):
+    with pypdfium2.PdfDocument.new() as whole:
+        for data in files:
+            with pypdfium2.PdfDocument(data) as part:
+                whole.import_pages(part)
+        whole.save(buffer := io.BytesIO())
+        return buffer.getvalue()
+
+
 def _stream(content):
     return f"<</Length {len(content)}>>\nstream\n{content}\nendstream"

@@ -2,9 +2,18 @@ import pytest
 
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.structure.readings import Line
-from ledgermind.program.tools.page_ranking import best_matches, shortlist
+from ledgermind.program.tools.contents import Contents
+from ledgermind.program.tools.page_ranking import PageIndex
 from support.pages import FixedEngine
-from support.pdf_files import pdf, picture, text, wrapped_in_form
+from support.pdf_files import joined, pdf, picture, text, wrapped_in_form
+
+
+def best_matches(texts, question, limit):
+    return sorted(PageIndex(dict(enumerate(texts))).ranked(question)[:limit])
+
+
+def shortlist(pages, question, limit, engine):
+    return Contents(pages, engine).best(question, limit)
 
 
 @pytest.mark.parametrize(
@@ -56,7 +65,7 @@ LETTERS_AS_SHAPES = "".join(f"{x} 400 5 9 re f " for x in range(20, 580, 7))
 def test_a_scanned_page_among_digital_ones_is_read(scanned):
     digital = pdf(text(5, 40, "Terms and conditions of this lease"))
     engine = FixedEngine(Line.level("Deposit 900", (0, 0, 90, 20), 0.99))
-    (page,) = shortlist(load_pages([digital, scanned, digital]), "How much is the deposit?", 1, engine)
+    (page,) = shortlist(load_pages(joined(digital, scanned, digital)), "How much is the deposit?", 1, engine)
     assert page.number == 2
 
 
