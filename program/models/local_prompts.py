@@ -5,12 +5,12 @@ import functools
 import hashlib
 import io
 import math
-from collections import OrderedDict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import torch
+from cachetools import LRUCache
 from dspy import lm15
 from PIL import Image
 
@@ -53,7 +53,7 @@ class FeatureCachingEncoder(PromptEncoder):
 
     def __init__(self, processor: Any, model: Any) -> None:
         super().__init__(processor, model)
-        self._features: OrderedDict[bytes, Any] = OrderedDict()
+        self._features: LRUCache[bytes, Any] = LRUCache(CACHED_FEATURE_SETS)
         self._key = b""
         # Each architecture passes its pixels differently, but all of them pass them to this method.
         if see := getattr(model.base_model, "get_image_features", None):
@@ -68,9 +68,6 @@ class FeatureCachingEncoder(PromptEncoder):
         def remembered(*args: Any, **kwargs: Any) -> Any:
             if self._key not in self._features:
                 self._features[self._key] = see(*args, **kwargs)
-            self._features.move_to_end(self._key)
-            if len(self._features) > CACHED_FEATURE_SETS:
-                self._features.popitem(last=False)
             return copy.copy(self._features[self._key])
 
         return remembered
@@ -90,7 +87,10 @@ class TiledPromptEncoder(PromptEncoder):
 
     def __init__(self, processor: Any, model: Any) -> None:
         super().__init__(processor, model)
-        self._prefixes: OrderedDict[bytes, _Prefix] = OrderedDict()
+        # The last one is kept however long it is.
+        self._prefixes: LRUCache[bytes, _Prefix] = LRUCache(
+            CACHED_TOKENS, lambda prefix: min(prefix.tokens.shape[1], CACHED_TOKENS)
+        )
 
     def encode(self, prompt: str, pictures: Sequence[bytes]) -> dict[str, Any]:
         if not pictures:
@@ -106,12 +106,6 @@ class TiledPromptEncoder(PromptEncoder):
         key = _digest(part for lead, picture in steps for part in (lead.encode(), picture))
         if key not in self._prefixes:
             self._prefixes[key] = self._extend(self._prefix(steps[:-1]) if steps[1:] else None, *steps[-1])
-        self._prefixes.move_to_end(key)
-        while (
-            len(self._prefixes) > 1
-            and sum(p.tokens.shape[1] for p in self._prefixes.values()) > CACHED_TOKENS
-        ):
-            self._prefixes.popitem(last=False)
         return self._prefixes[key]
 
     def _extend(self, before: _Prefix | None, lead: str, picture: bytes) -> _Prefix:
