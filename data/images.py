@@ -1,23 +1,27 @@
 """Turning whatever an image cell holds into the path of a file, without decoding it."""
 
+import atexit
 import base64
 import binascii
 import hashlib
 import io
 import os
 import re
+import tempfile
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path, PureWindowsPath
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from PIL import Image
 
+from ledgermind.program.base.cache_folder import IMAGES, mark_used, size_limit
 from ledgermind.program.base.errors import InputError, require
 from ledgermind.program.base.limits import Limits
-from ledgermind.program.base.storage import cache_dir, write_atomically
+from ledgermind.program.base.storage import write_atomically
 from ledgermind.program.documents.fetching import download
 
 _SIGNATURES = {
@@ -77,9 +81,10 @@ class ImageFinder:
         if not self.allow_urls:
             raise InputError("the image is a URL; download it, or pass allow_urls=True if you trust the file")
         name = hashlib.sha256(url.encode()).hexdigest()[:32]
-        known = (cache_dir() / "images" / f"{name}{suffix}" for suffix in _SIGNATURES)
+        known = (_image_folder() / f"{name}{suffix}" for suffix in _SIGNATURES)
         if path := next(filter(Path.exists, known), None):
-            return str(path.absolute())
+            mark_used(path)
+            return str(path)
         return _store(download(url, Limits()), name)
 
 
@@ -137,5 +142,22 @@ def _store(content: bytes, name: str | None = None) -> str:
     suffix = _suffix(content)
     if suffix is None:
         raise InputError("the image's content is neither a picture nor a PDF")
-    path = cache_dir().absolute() / "images" / f"{name or hashlib.sha256(content).hexdigest()[:32]}{suffix}"
-    return str(path if path.exists() else write_atomically(path, content))
+    path = _image_folder() / f"{name or hashlib.sha256(content).hexdigest()[:32]}{suffix}"
+    if path.exists():
+        mark_used(path)
+    elif size_limit():
+        IMAGES.write(path, content)
+    else:
+        write_atomically(path, content)
+    return str(path)
+
+
+def _image_folder() -> Path:
+    return IMAGES.path if size_limit() else Path(_folder_until_exit().name)
+
+
+@cache
+def _folder_until_exit() -> tempfile.TemporaryDirectory[str]:
+    folder = tempfile.TemporaryDirectory(prefix="ledgermind-")
+    atexit.register(folder.cleanup)
+    return folder

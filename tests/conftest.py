@@ -14,6 +14,7 @@ def isolated(tmp_path, monkeypatch):
     """No test sees another's cache, or the developer's keys, model and tracking server."""
     monkeypatch.setenv("LEDGERMIND_CACHE_DIR", str(tmp_path / "cache"))
     for name in (
+        "LEDGERMIND_CACHE_MB",
         "LEDGERMIND_MODEL",
         "LEDGERMIND_DETECTOR",
         "SERPER_API_KEY",

@@ -25,6 +25,7 @@ _COMMANDS = {
     "calibrate": "Pick the confidence cut-off for an error rate.",
     "serve": "Answer over HTTP.",
     "mcp": "Offer the checks to an agent, as MCP tools.",
+    "cache": "Show or clear the caches.",
     "samples": "Draw sample images with known answers.",
 }
 _INTERRUPTED = 130

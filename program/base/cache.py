@@ -5,8 +5,8 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
+from ledgermind.program.base.cache_folder import CacheFolder, mark_used, size_limit
 from ledgermind.program.base.errors import UnusableError
-from ledgermind.program.base.storage import cache_dir, write_atomically
 
 FORMAT = 1
 
@@ -22,21 +22,26 @@ class JsonCache:
 
     def get(self, key: str) -> str | None:
         """What was put under `key`. A missing or damaged entry is a miss."""
+        if not size_limit():
+            return None
+        path = self._path(key)
         try:
-            entry = json.loads(self._path(key).read_bytes())
+            entry = json.loads(path.read_bytes())
         except (OSError, ValueError, RecursionError):
             return None
+        mark_used(path)
         text = entry.get("text") if isinstance(entry, dict) else None
         return text if isinstance(text, str) and entry == _entry(text) else None
 
     def put(self, key: str, text: str) -> None:
         """Keep `text` if the disk allows it: a full or read-only cache costs time, never a result."""
-        with suppress(UnusableError):
-            write_atomically(self._path(key), json.dumps(_entry(text)))
+        if size_limit():
+            with suppress(UnusableError):
+                CacheFolder(self.name).write(self._path(key), json.dumps(_entry(text)).encode())
 
     def _path(self, key: str) -> Path:
         digest = _sha256(key)
-        return cache_dir() / self.name / digest[:2] / f"{digest}.json"
+        return CacheFolder(self.name).path / digest[:2] / f"{digest}.json"
 
 
 def _entry(text: str) -> dict[str, object]:

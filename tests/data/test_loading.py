@@ -1,5 +1,6 @@
 import base64
 import json
+import os
 import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -113,7 +114,7 @@ def test_embedded_images_are_written_once(folder, tmp_path):
 
     examples = load([{"question": "?", "image": cell, "mask": content} for cell in cells])
 
-    (stored,) = (tmp_path / "cache" / "images").iterdir()
+    (stored,) = (tmp_path / "cache" / "images").glob("[!.]*")
     assert stored.read_bytes() == content
     assert all(example.images == [str(stored)] and example.mask is None for example in examples)
 
@@ -306,3 +307,24 @@ def test_a_run_never_loses_its_images_in_silence(folder, column, cell):
 
 def test_a_passage_of_text_is_no_image():
     assert load([{"question": "Who?", "document": "Ann wrote it."}])[0].images == []
+
+
+def embedded(colours):
+    rows = [{"question": "?", "image": Image.new("L", (8, 8), colour)} for colour in colours]
+    return [Path(example.images[0]) for example in load(rows)]
+
+
+def test_embedded_images_outlast_the_caches_limit_for_a_day(monkeypatch):
+    monkeypatch.setenv("LEDGERMIND_CACHE_MB", "0.02")
+    old = embedded(range(10))
+    assert all(map(Path.exists, old))
+    for path in old:
+        os.utime(path, (0, 0))
+    assert all(map(Path.exists, embedded(range(10, 20))))
+    assert not any(map(Path.exists, old))
+
+
+def test_with_no_cache_embedded_images_are_kept_elsewhere(monkeypatch, tmp_path):
+    monkeypatch.setenv("LEDGERMIND_CACHE_MB", "0")
+    assert all(map(Path.exists, embedded([0])))
+    assert not (tmp_path / "cache").exists()

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from ledgermind.program.base.cache import JsonCache
+from ledgermind.program.base.cache_folder import CacheFolder
 from ledgermind.program.base.storage import cache_dir
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "cache-entry-1.json"
@@ -59,3 +60,33 @@ def test_readers_see_whole_entries_while_others_write():
 
     with ThreadPoolExecutor(8) as pool:
         assert set(pool.map(put_and_get, values * 20)) <= set(values)
+
+
+def test_past_its_limit_a_cache_drops_what_was_used_longest_ago(monkeypatch):
+    monkeypatch.setenv("LEDGERMIND_CACHE_MB", "0.1")
+    cache = JsonCache("a")
+    cache.put("favourite", "kept")
+    for number in range(100):
+        cache.put(str(number), "x" * 100 * number)
+        assert cache.get("favourite") == "kept"
+        assert CacheFolder("a").usage()[1] <= 100_000
+    kept = [number for number in range(100) if cache.get(str(number))]
+    assert len(kept) > 5
+    assert kept == list(range(100 - len(kept), 100))
+
+
+def test_files_from_before_there_was_a_limit_count(monkeypatch):
+    for number in range(50):
+        JsonCache("a").put(str(number), "x")
+    (cache_dir() / "a" / ".tally").unlink()
+    monkeypatch.setenv("LEDGERMIND_CACHE_MB", "0.1")
+    JsonCache("a").put("new", "x")
+    assert CacheFolder("a").usage()[1] <= 100_000
+
+
+def test_with_a_limit_of_0_nothing_is_read_or_written(monkeypatch):
+    JsonCache("a").put("old", "text")
+    monkeypatch.setenv("LEDGERMIND_CACHE_MB", "0")
+    JsonCache("a").put("new", "text")
+    assert JsonCache("a").get("old") is None
+    assert only_entry()
