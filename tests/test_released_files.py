@@ -10,9 +10,11 @@ import dspy
 import pytest
 
 from ledgermind import LedgerMind, Settings, Trace, verify
+from ledgermind.cli import main
 from ledgermind.optimize import evaluate, extract_files
 from ledgermind.program import module
 from ledgermind.program import settings as settings_module
+from ledgermind.program.base.digests import digest_of
 from ledgermind.signatures import stages
 from support.extracting import fields_reply
 from support.scripted import RECEIPT, ScriptedOcr, scripted_lm
@@ -191,7 +193,22 @@ def test_a_run_resumes_and_says_once_it_mixes_two_versions(folder):
 def test_so_does_an_extraction(folder):
     program = compiled()
     program.calibration = None
-    files = [folder / "receipt.png", shutil.copy(folder / "receipt.png", folder / "second.png")]
+    files = [folder / "receipt.png", folder / "second.png"]
+    files[1].write_bytes(files[0].read_bytes() + b"other content")
     with pytest.warns(UserWarning, match="mix 2 versions"):
         tally = extract_files(program, files, {"total": Decimal}, folder / "extraction")
     assert (program.lm.engine.stages, tally.documents.total()) == (["extract_fields"], 2)
+
+
+def test_an_extraction_exports_and_its_own_sheets_are_not_taken_for_edited(tmp_path):
+    out = shutil.copytree(RELEASED / "extraction", tmp_path / "out")
+    digests = {sheet.name: digest_of(sheet) for sheet in out.glob("*.csv")}
+    (out / ".sheets.json").write_text(json.dumps(digests))  # The fixture's paths were blanked out afterwards.
+    assert main(["export", str(out), "--out", str(tmp_path / "all.jsonl")]) == 0
+    assert json.loads((tmp_path / "all.jsonl").read_text())["fields"] == {"total": "18.37"}
+
+    program = compiled()
+    program.calibration = None
+    moved = shutil.copy(RELEASED / "receipt.png", tmp_path)
+    assert extract_files(program, moved, {"total": Decimal}, out).documents == {"accepted": 1}
+    assert (program.lm.engine.stages, list(out.glob("*edited*"))) == ([], [])

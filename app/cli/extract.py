@@ -9,7 +9,8 @@ from typing import Any
 from ledgermind.cli.eval import LimitOptions
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.cli.progress import ProgressDisplay
-from ledgermind.cli.terminal import note, show
+from ledgermind.cli.tally import show_tally
+from ledgermind.cli.terminal import note
 from ledgermind.program.base.errors import LedgerMindError
 
 _NO_LIMITS = LimitOptions()
@@ -22,6 +23,8 @@ def run(
     schema: Path | None = None,
     rule: list[str] | None = None,
     pages: str | None = None,
+    key: list[str] | None = None,
+    redo: bool = False,
     limits: LimitOptions = _NO_LIMITS,
     shared: ProgramOptions = DEFAULTS,
 ) -> int:
@@ -37,29 +40,26 @@ def run(
         schema: A JSON Schema file with the fields. It may have a list of rows.
         rule: What must hold, such as "subtotal + tax = total". Repeat it for each.
         pages: Which pages of each PDF or TIFF to use, such as 1-3,7.
+        key: A field that tells documents apart. Repeat it for each. A second with the same goes to review.
+        redo: If --out was made with another model, prompts or fields, start over. Corrections still apply.
     """
-    from ledgermind.optimize.extracting.extraction import extract_files, find_documents
-    from ledgermind.optimize.extracting.sheets import ACCEPTED, REVIEW
-    from ledgermind.program.extraction.declarations import read_fields
-    from ledgermind.program.extraction.rules import read_rules
+    from ledgermind.optimize.extracting.extraction import checked_key, extract_files
+    from ledgermind.optimize.extracting.inputs import find_documents
+    from ledgermind.optimize.runs.records import ExtractionTask
     from ledgermind.report.page import write_report
 
     # Bad input is refused before the model is announced or loaded.
-    fields = read_fields([*([schema] if schema else []), *(field or [])])
-    read_rules(rule or (), fields)
+    task = ExtractionTask.of([*([schema] if schema else []), *(field or [])], rule or (), pages)
+    options: dict[str, Any] = {**dict(task), "key": checked_key(key or (), task), "redo": redo}
+    options |= {"out": out, "report": write_report, **asdict(limits)}
     documents = find_documents(files, outside=out)
-    options: dict[str, Any] = {"rules": rule or (), "pages": pages, "report": write_report, **asdict(limits)}
     with ProgressDisplay() as display:
         try:
-            tally = extract_files(shared.build(), documents, fields, out, progress=display, **options)
+            tally = extract_files(shared.build(), documents, progress=display, **options)
         except (KeyboardInterrupt, LedgerMindError):
             if display.last and display.last.finished:
                 note(f"{display.last.finished} documents are kept in {out}. Run the same command to go on.")
             raise
 
-    done = tally.documents
-    show(f"Documents: {done['accepted']} accepted, {done['review']} to review, {done['failed']} failed")
-    show(f"Fields:    {tally.accepted_fields} in {out / ACCEPTED}, {tally.review_fields} in {out / REVIEW}")
-    if tally.first_error:
-        note(f"Failed files are in {REVIEW}, and the same command tries them again. {tally.first_error}")
+    show_tally(tally, out)
     return 0

@@ -1,1 +1,1 @@
-"""`extract_files`: the same fields from many documents, into a folder."""
+"""Many documents into a folder, and what follows: a person's corrections, the sheets, the export."""

@@ -1,27 +1,26 @@
-"""An extraction's results as spreadsheets, which load as labelled data once they are corrected."""
+"""An extraction folder's three sheets, and the answers that people type into `review.csv`."""
 
 from __future__ import annotations
 
-import json
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import count
-from pathlib import Path
 from typing import Any
 
+from ledgermind.data.cells import as_flag
 from ledgermind.data.rows import UNANSWERABLE
-from ledgermind.optimize.jobs.journal import JournalLine
-from ledgermind.program.base.digests import digest_of
-from ledgermind.program.base.errors import UnusableError
-from ledgermind.program.base.storage import write_atomically
-from ledgermind.program.documents.tables.writing import write_csv
-from ledgermind.program.extraction.schema import Field
+from ledgermind.optimize.extracting.document import ExtractedFile
+from ledgermind.optimize.extracting.editing import Editor
+from ledgermind.optimize.extracting.folder import ExtractionFolder, SpotCheck
+from ledgermind.optimize.extracting.kept_sheet import KeptSheet, SheetRow, is_respelled
+from ledgermind.optimize.extracting.values import Value, kind_of
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.text.conventions import Conventions
 
 ACCEPTED, REVIEW, DOCUMENTS = "accepted.csv", "review.csv", "documents.csv"
-_WRITTEN = ".sheets.json"
+KEEP = "_keep"
+"""The field of the row that asks whether to keep a document."""
 
 # The same in both files, so that the rows of one can be pasted under the other's.
 _COLUMNS = (
@@ -29,8 +28,8 @@ _COLUMNS = (
     *("support", "confidence", "image", "question", "answer_type"),
 )
 _ANSWER_TYPES = {"number": "number", "money": "number", "date": "date"}
-
-SheetRow = dict[str, Any]
+_REFUSED = "Your answer was not applied."
+_ADVICE = f"Corrections go into the answer column of {REVIEW}, or through `ledgermind review`."
 
 
 @dataclass
@@ -38,101 +37,137 @@ class Tally:
     """What a folder holds, earlier runs included. Each cell of a table counts as a field."""
 
     documents: Counter[str] = field(default_factory=Counter)
-    """How many are `accepted`, in `review` or `failed`."""
+    """How many are `accepted`, `reviewed`, in `review`, `failed`, a `duplicate` or `left_out`."""
     accepted_fields: int = 0
     review_fields: int = 0
     first_error: str | None = None
+    spot_check: SpotCheck | None = None
 
 
-def write_sheets(folder: Path, fields: Sequence[Field], lines: Iterable[JournalLine]) -> Tally:
-    tally = Tally()
-    sheets: dict[str, list[SheetRow]] = {ACCEPTED: [], REVIEW: [], DOCUMENTS: []}
-    for line in lines:
-        status = "failed" if line["error"] else "accepted" if line["accepted"] else "review"
-        tally.documents[status] += 1
-        tally.first_error = tally.first_error or line["error"]
-        results = line.get("fields") or {wanted.name: _failure(wanted, line["error"]) for wanted in fields}
-        for wanted, result in _reviewable(fields, results):
-            sheets[ACCEPTED if result["accepted"] else REVIEW].append(_field_row(line, wanted, result))
-        values = {name: result["value"] for name, result in results.items() if result["accepted"]}
-        sheets[DOCUMENTS].append(
-            {**values, "_file": line["id"], "_status": status, "_report": line["report"]}
-        )
-    tally.accepted_fields, tally.review_fields = len(sheets[ACCEPTED]), len(sheets[REVIEW])
+@dataclass
+class Answers:
+    """What became of those in `review.csv`, by the row's id."""
 
-    wide = ("_file", "_status", *(wanted.name for wanted in fields), "_report")
-    for name, rows in sheets.items():
-        _write(folder / name, rows, wide if name == DOCUMENTS else _COLUMNS)
-    return tally
+    taken: set[str] = field(default_factory=set)
+    refused: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """The answer, and why."""
 
 
-def _failure(wanted: Field, error: str) -> SheetRow:
-    """The fields of a file that could not be read are still a person's to fill in."""
-    return {
-        "name": wanted.name,
-        "question": wanted.question.text,
-        "accepted": False,
-        "status": "failed",
-        "reason": error,
-        "reason_code": "error",
-    }
+def write_sheets(folder: ExtractionFolder) -> Tally:
+    with folder.editing():
+        answers = take_answers(folder)
+        accepted: list[SheetRow] = []
+        review: list[SheetRow] = []
+        for file in folder.files.values():
+            for is_accepted, row in _field_rows(file):
+                (accepted if is_accepted else review).append(_with_refusal(row, answers))
+        kept = answers.taken | (answers.refused.keys() & {str(row["id"]) for row in review})
+        KeptSheet(folder.path / ACCEPTED, _COLUMNS).write(accepted, advice=_ADVICE)
+        KeptSheet(folder.path / REVIEW, _COLUMNS).write(review, taken=dict.fromkeys(kept, "answer"))
+        wide = ("_file", "_status", *(field.name for field in folder.job.fields), "_report", "_duplicate_of")
+        documents = [_document_row(file) for file in folder.files.values()]
+        KeptSheet(folder.path / DOCUMENTS, wide).write(documents, advice=_ADVICE)
+    if answers.refused:
+        name, (_, why) = next(iter(answers.refused.items()))
+        count = len(answers.refused)
+        warnings.warn(f"Answers in {REVIEW} that were not applied: {count}. {name}: {why}", stacklevel=2)
+    errors = (file.line["error"] for file in folder.queue.values() if file.status == "failed")
+    return Tally(folder.statuses(), len(accepted), len(review), next(errors, None), folder.spot_check())
 
 
-def _reviewable(fields: Sequence[Field], results: dict[str, SheetRow]) -> Iterator[tuple[Field, SheetRow]]:
-    """A table gives its cells, and itself only for a doubt that is no cell's."""
-    for wanted in fields:
-        result = results[wanted.name]
-        if result["reason_code"] != "table":
-            yield wanted, result
-        for row in result.get("rows", ()):
-            yield from ((column, row[column.name]) for column in wanted.columns)
+def take_answers(folder: ExtractionFolder) -> Answers:
+    """Record what has been typed into `review.csv` as corrections. Doing so again adds nothing."""
+    answers, sheet = Answers(), KeptSheet(folder.path / REVIEW, _COLUMNS)
+    if not sheet.path.exists() or (
+        sheet.is_as_written() and _REFUSED.encode() not in sheet.path.read_bytes()
+    ):
+        return answers
+    for row in (row for row in sheet.rows() if row.get("answer", "").strip()):
+        name, answer = row.get("id", ""), row["answer"].strip()
+        with folder.editing():
+            try:
+                _take(folder, name, answer, row.get("guess", ""))
+                answers.taken.add(name)
+            except InputError as error:
+                answers.refused[name] = (answer, str(error))
+    return answers
 
 
-def _field_row(line: JournalLine, wanted: Field, result: SheetRow) -> SheetRow:
-    row = {name: result.get(name) for name in _COLUMNS}
+def _take(folder: ExtractionFolder, row_id: str, answer: str, guess: str) -> None:
+    document, _, name = row_id.partition(":")
+    file = folder.file(document)
+    # A spreadsheet respells what is typed in its own notation, so the document's says nothing about it.
+    editor = Editor(folder.log, file, Conventions(), "sheet")
+    # A sheet that is still open is saved again with its old answers, which must not undo later corrections.
+    earlier = [correction for correction in folder.log.history(file.digest) if correction.source == "sheet"]
+    if name == KEEP:
+        keep = bool(as_flag(answer, "The answer"))
+        if keep not in [correction.keep for correction in earlier]:
+            editor.keep(keep)
+        return
+    text = None if answer.casefold() == UNANSWERABLE else answer
+    if name in file.contents.rows:
+        if not as_flag(answer, "The answer"):
+            raise InputError("Rows are added and removed with `ledgermind review`.")
+        text = None
+    if any((change.field, change.text) == (name, text) for c in earlier for change in c.changes):
+        return
+    value = editor.value(name)
+    is_cell = file.contents.field_of(name).name != name
+    if is_cell and not value.by_person and not is_respelled(value.offered or "", guess):
+        raise InputError("The table has changed since this sheet was written. Answer in the new one.")
+    editor.set(editor.change(name, text), {name: value.stamp})
+
+
+def _field_rows(file: ExtractedFile) -> Iterator[tuple[bool, dict[str, Any]]]:
+    """Whether each is accepted, and its row. A table has one only for a doubt that is no cell's."""
+    if not file.counts:
+        return
+    if file.doubt:
+        question = "Is this document to be kept?"
+        reason = f"{file.doubt} Answer yes to keep it, or no to leave it out."
+        code = "duplicate" if file.twin else "file_name"
+        said = {"reason": reason, "reason_code": code, "status": "uncertain", "question": question}
+        yield False, _row_of(file, KEEP) | said | {"answer_type": "yesno"}
+    for value in file.contents:
+        if not (value.field.columns and value.accepted):
+            yield value.accepted, _row_of(file, value.name) | _cells(value)
+
+
+def _row_of(file: ExtractedFile, name: str) -> dict[str, Any]:
+    return {"id": f"{file.name}:{name}", "field": name, "report": file.line["report"], "image": file.path}
+
+
+def _cells(value: Value) -> dict[str, Any]:
+    said = ("reason", "value", "status", "reason_code", "support", "confidence", "question")
+    cells = {name: getattr(value, name) for name in said}
+    if value.field.columns:
+        cells["reason"] += " Answer yes if no row is missing."
     # A guess that nobody has looked at must never load as a gold answer.
-    if result["accepted"]:
-        row |= {"answer": result["text"] or UNANSWERABLE, "guess": None}
-    else:
-        row |= {"guess": result.get("text") or result.get("guess")}
-    kind = "yesno" if wanted.type == "boolean" else _ANSWER_TYPES.get(wanted.value_type, "text")
+    cells |= {"answer": value.text or UNANSWERABLE} if value.accepted else {"guess": value.offered}
+    kind = "yesno" if kind_of(value.field) == "boolean" else _ANSWER_TYPES.get(value.field.value_type, "text")
+    return cells | {"answer_type": kind}
+
+
+def _with_refusal(row: dict[str, Any], answers: Answers) -> SheetRow:
+    """An answer that was refused stays where it was typed, beside the reason."""
+    if row["id"] not in answers.refused or "answer" in row:
+        return row
+    answer, why = answers.refused[row["id"]]
+    return row | {"answer": answer, "reason": f"{_REFUSED} {why}"}
+
+
+def _document_row(file: ExtractedFile) -> SheetRow:
+    row: dict[str, object] = {}
+    for wanted in file.job.fields if file.counts else ():
+        own, rows = file.contents.values[wanted.name], file.contents.table(wanted) if wanted.columns else []
+        if own.accepted and all(cell.accepted for cells in rows for cell in cells.values()):
+            table = [{name: cell.value for name, cell in cells.items()} for cells in rows]
+            row[wanted.name] = table if wanted.columns else own.value
+    original = file.duplicate_of and file.duplicate_of.path
     return row | {
-        "id": f"{line['name']}:{result['name']}",
-        "field": result["name"],
-        "report": line["report"],
-        "image": line["id"],
-        "answer_type": kind,
-    }
-
-
-def _write(path: Path, rows: Sequence[SheetRow], columns: Sequence[str]) -> None:
-    """A sheet that someone has edited stays if there is nothing new, and is otherwise kept beside it."""
-    record, written = path.with_name(_WRITTEN), {}
-    with suppress(OSError, ValueError):
-        written = dict(json.loads(record.read_bytes()))
-    draft = write_csv(path.with_name(f".{path.name}.new"), map(_encodable, rows), columns)
-    digest = digest_of(draft)
-    try:
-        is_edited = path.exists() and digest_of(path) not in (digest, written.get(path.name))
-        if is_edited and digest == written.get(path.name):
-            return
-        if is_edited:
-            names = (path.with_stem(f"{path.stem}-edited-{number}") for number in count(1))
-            kept = path.rename(next(name for name in names if not name.exists()))
-            warnings.warn(f"{path} had been edited. Your version is now {kept.name}.", stacklevel=2)
-        draft.replace(path)
-    except OSError as error:
-        raise UnusableError(
-            f"Cannot write {path}: {error.strerror}. Close it if it is open, and run the same command again."
-        ) from error
-    finally:
-        draft.unlink(missing_ok=True)
-    write_atomically(record, json.dumps(written | {path.name: digest}))
-
-
-def _encodable(row: SheetRow) -> SheetRow:
-    """A file's name may hold bytes that are not text."""
-    return {
-        name: cell.encode(errors="backslashreplace").decode() if isinstance(cell, str) else cell
-        for name, cell in row.items()
+        "_file": file.path,
+        "_status": file.status,
+        "_report": file.line["report"],
+        "_duplicate_of": original,
     }

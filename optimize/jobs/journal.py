@@ -17,7 +17,7 @@ JournalLine = dict[str, Any]
 
 
 class Journal:
-    """Anyone may read it at any time. Only write inside `Journal.locked`."""
+    """Anyone may read it at any time. Only write inside `Journal.locked`, or under a lock of your own."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
@@ -31,7 +31,7 @@ class Journal:
         lock = FileLock(folder / ".lock", blocking=False)
         if folder.is_file():
             raise InputError(f"{folder} is a file. Give a folder for the results.")
-        with _writing(folder):
+        with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
             try:
                 lock.acquire()
@@ -47,9 +47,21 @@ class Journal:
     def lines(self) -> Iterator[JournalLine]:
         return (line for _, line in self._scan())
 
+    def lines_from(self, offset: int) -> Iterator[tuple[int, JournalLine]]:
+        """The lines that begin at `offset` or later, each with where it ends."""
+        return ((span.stop, line) for span, line in self._scan(offset))
+
+    def end_at(self, offset: int) -> None:
+        """Cut off what a kill left after the last whole line, which ends at `offset`."""
+        with writing(self.path), self.path.open("ab+") as file:
+            file.truncate(offset)
+            file.seek(max(offset - 1, 0))
+            if file.read(1) not in (b"", b"\n"):
+                file.write(b"\n")
+
     def append(self, line: Mapping[str, Any]) -> None:
         """Call `drop` once first, so that no line is joined to one that a kill cut short."""
-        with _writing(self.path), self.path.open("ab", buffering=0) as file:
+        with writing(self.path), self.path.open("ab", buffering=0) as file:
             end, rest = file.tell(), memoryview(_encoded(line))
             try:
                 while rest:
@@ -66,7 +78,7 @@ class Journal:
 
     def sort(self, positions: Mapping[str, int]) -> None:
         """Put the lines in a given order, so that the file does not depend on which worker was quicker."""
-        places = [(positions.get(line["id"], len(positions)), offset) for offset, line in self._scan()]
+        places = [(positions.get(line["id"], len(positions)), at.start) for at, line in self._scan()]
         if (ordered := sorted(places)) != places:
             self.replace(self._at(offset for _, offset in ordered))
 
@@ -74,7 +86,7 @@ class Journal:
         """Swap in new lines, all or none. They may be computed from the old ones as they are read."""
         draft = self.path.with_name(f".{self.path.name}.part")
         try:
-            with _writing(self.path):
+            with writing(self.path):
                 with draft.open("wb") as file:
                     file.writelines(map(_encoded, lines))
                     file.flush()
@@ -84,15 +96,17 @@ class Journal:
             with suppress(OSError):
                 draft.unlink()
 
-    def _scan(self) -> Iterator[tuple[int, JournalLine]]:
+    def _scan(self, start: int = 0) -> Iterator[tuple[range, JournalLine]]:
         if not self.path.exists():
             return
-        offset = 0
+        offset = start
         with self.path.open("rb") as file:
+            file.seek(start)
             for number, text in enumerate(file, 1):
                 if line := _parsed(text):
-                    yield offset, line
+                    yield range(offset, offset + len(text)), line
                 elif text.strip() and file.peek(1):
+                    number += self.path.read_bytes().count(b"\n", 0, start)
                     raise InputError(
                         f"Line {number} of {self.path} is damaged. Delete that line, and it is done again."
                     )
@@ -129,7 +143,7 @@ def _encoded(line: Mapping[str, Any]) -> bytes:
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

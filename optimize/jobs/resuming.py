@@ -14,6 +14,10 @@ Identity = Mapping[str, object]
 """What results are made with, by the words for it in a message."""
 
 
+class OtherJobError(InputError):
+    """The results are of the same kind of job, but were made with something else."""
+
+
 @dataclass(frozen=True)
 class Fingerprinted:
     """Part of an identity that is compared by its fingerprint, and explained by what went into that."""
@@ -40,7 +44,7 @@ def resumes(journal: Journal, job: str, wanted: Identity, stored: Callable[[], I
     if all(line.get("error") for line in journal.lines()):
         return False
     if changes := [name + _detail(before[name], now) for name, now in wanted.items() if before[name] != now]:
-        raise InputError(f"{folder} was made with something else: {'; '.join(changes)}. {NEXT_STEP}")
+        raise OtherJobError(f"{folder} was made with something else: {'; '.join(changes)}. {NEXT_STEP}")
     return True
 
 

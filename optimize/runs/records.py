@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Literal
 
@@ -9,6 +10,10 @@ from pydantic import Field, JsonValue
 
 from ledgermind.metrics.statistics import Estimate
 from ledgermind.program.base.stored import FIRST_VERSION, FileKind, Stored
+from ledgermind.program.documents.loading import load_pages
+from ledgermind.program.extraction.declarations import Fields, read_fields
+from ledgermind.program.extraction.rules import read_rules
+from ledgermind.program.extraction.schema import Field as ExtractedField
 from ledgermind.program.ledger.claims import Cited, ReasonCode, Support
 from ledgermind.program.ledger.trace import Usage
 
@@ -22,6 +27,22 @@ RUN = FileKind(
     headed=False,
 )
 RowOutcome = Literal["right", "wrong", "abstained", "failed", "unscored"]
+
+
+class ExtractionTask(Stored):
+    """What is read from each document."""
+
+    fields: tuple[ExtractedField, ...]
+    rules: tuple[str, ...] = ()
+    pages: str | None = None
+
+    @classmethod
+    def of(cls, fields: Fields, rules: Sequence[str] = (), pages: str | None = None) -> ExtractionTask:
+        """From what a user gives. Whatever is wrong with it would otherwise fail every document in turn."""
+        wanted = read_fields(fields)
+        checked = tuple(rule.text for rule in read_rules(rules, wanted))
+        load_pages(None, pages=pages)
+        return cls(fields=wanted, rules=checked, pages=pages)
 
 
 class RunInfo(Stored):

@@ -84,7 +84,7 @@ class Acceptance:
     def _valued(self, field: Field, result: FieldResult, text: str) -> FieldResult:
         page = page_of(self.run)
         try:
-            value = typed_value(field, text, page)
+            value = typed_value(field, text, page.conventions)
         except AmbiguousValueError as error:
             advice = " Or declare it as date-dmy or date-mdy." if field.type == "date" else ""
             return result.doubted("ambiguous", f"{error}{advice}")

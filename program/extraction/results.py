@@ -50,7 +50,7 @@ class FieldResult:
         """Ready for JSON. Decimals are strings, so that none is rounded."""
         return {
             **vars(self),
-            "value": _plain(self.value),
+            "value": plain_value(self.value),
             "evidence": [cited.model_dump(mode="json") for cited in self.evidence],
             "rows": [{column: cell.to_dict() for column, cell in row.items()} for row in self.rows],
         }
@@ -104,9 +104,10 @@ def reasons_for_review(fields: Iterable[FieldResult]) -> dict[str, str]:
     return {part.name: part.reason for part in parts if not part.accepted}
 
 
-def _plain(value: object) -> Any:
+def plain_value(value: object) -> Any:
+    """A typed value as JSON holds it."""
     if isinstance(value, list):
-        return [{column: _plain(cell) for column, cell in row.items()} for row in value]
+        return [{column: plain_value(cell) for column, cell in row.items()} for row in value]
     if isinstance(value, Decimal):
         return f"{value:f}"
     return value.isoformat() if isinstance(value, date | time) else value

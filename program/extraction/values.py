@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.schema import Field
-from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.support.decisions import truth_of
+from ledgermind.program.text.conventions import Conventions
 from ledgermind.program.text.tokens import scan
 from ledgermind.program.text.values import AmbiguousValueError, parse_value, same_value
 
@@ -17,26 +17,26 @@ class WrongTypeError(InputError):
     """A text is no value of its field's type."""
 
 
-def typed_value(field: Field, text: str, page: Evidence) -> TypedValue:
+def typed_value(field: Field, text: str, conventions: Conventions) -> TypedValue:
     """Read by the document's conventions. Raises `WrongTypeError` or `AmbiguousValueError`."""
     if field.choices:
         for choice in field.choices:
             if same_value(str(choice), text):
                 return choice
         raise WrongTypeError(f"“{text}” is none of the choices: {', '.join(map(str, field.choices))}.")
-    value = _parsed(field, text, page)
+    value = _parsed(field, text, conventions)
     if value is None:
         raise WrongTypeError(f"“{text}” is not a whole value of the type {field.type}.")
     return value
 
 
-def _parsed(field: Field, text: str, page: Evidence) -> TypedValue | None:
+def _parsed(field: Field, text: str, conventions: Conventions) -> TypedValue | None:
     if field.type == "text":
         return text
     if field.type == "boolean":
         return truth_of(text)
     try:
-        value = parse_value(text, field.value_type, page.conventions)
+        value = parse_value(text, field.value_type, conventions)
     except AmbiguousValueError:
         for day in (day for token in scan(text).tokens for day in token.days):
             if field.type == f"date-{day.order}":

@@ -1,5 +1,7 @@
 """`ledgermind extract` as a user runs it: real OCR, and a model on a loopback server."""
 
+import os
+
 import pytest
 
 from ledgermind.cli import main
@@ -67,3 +69,19 @@ def test_nothing_but_bad_files_is_exit_2(extract, tmp_path):
     code, _, err, _ = extract([{}], "empty", *SUMS)
     assert code == 2
     assert "scan.png is not an image" in err
+
+
+def test_a_dangling_link_and_a_name_that_is_not_utf_8_go_to_review_and_the_rest_go_on(extract, tmp_path):
+    scans = tmp_path / "scans"
+    (scans / "gone.png").symlink_to(tmp_path / "nowhere.png")
+    (scans / "loop.png").symlink_to(scans / "loop.png")
+    page_with(["Total 13.00"]).save(os.fsdecode(os.fsencode(scans) + b"/caf\xe9.png"))
+    for _ in range(2):
+        code, out, _, _ = extract([fields_reply(total="13.00")], "scans", "--field", "total:money")
+        assert (code, "1 accepted, 1 to review, 2 failed" in out) == (0, True)
+    reasons = [row.cells["reason"] for row in read_table(tmp_path / "out" / "review.csv")]
+    assert ["not UTF-8" in reasons[0], *("leads to no file" in reason for reason in reasons[1:])] == [
+        True
+    ] * 3
+    for suffix in (".xlsx", ".csv", ".jsonl"):
+        assert main(["export", str(tmp_path / "out"), "--out", str(tmp_path / f"all{suffix}")]) == 0

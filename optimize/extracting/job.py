@@ -1,0 +1,36 @@
+"""What an extraction folder says that it was made with."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from pydantic import JsonValue
+
+from ledgermind.optimize.jobs.resuming import Identity
+from ledgermind.program.base.stored import FileKind, Stored
+from ledgermind.program.extraction.schema import Field
+
+EXTRACTION = FileKind(
+    "ledgermind-extraction", "an extraction's job", "Use another --out; nothing was changed."
+)
+INFO, REPORTS = "extraction.json", "reports"
+
+
+class Job(Stored):
+    """Only the same job may add to a folder's results."""
+
+    kind: Literal["ledgermind-extraction"] = "ledgermind-extraction"
+    format: int = EXTRACTION.format
+    fields: tuple[Field, ...]
+    rules: tuple[str, ...]
+    pages: str | None
+    model: str
+    model_options: dict[str, JsonValue]
+    prompts_or_settings: str
+    abstain: bool
+    calibration: float | None
+    key: tuple[str, ...] = ()
+    """The fields that no two documents should share. They change no result, so any run may change them."""
+
+    def identity(self) -> Identity:
+        return {name.replace("_", " "): value for name, value in self if name != "key"}
