@@ -20,7 +20,8 @@ from ledgermind.program.extraction.document import extract_document
 from ledgermind.program.extraction.results import Extraction
 from ledgermind.program.ledger.ledger import Clock, system_clock
 from ledgermind.program.ledger.trace import Trace
-from ledgermind.program.models.resolve import resolve_model
+from ledgermind.program.models.lineup import Choice, by_stage
+from ledgermind.program.models.resolve import resolve_models
 from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.result import Result
 from ledgermind.program.settings import Settings
@@ -44,6 +45,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
 
     Args:
         lm: A model's name or a `dspy.LM`. By default DSPy's, else `LEDGERMIND_MODEL`, else the built-in one.
+            A dict gives a model for each stage, and a `default`.
         abstain: Whether to hold back an answer that fails its checks, or return it as `unsupported`.
         tools: Sources of evidence beside the images: `FolderSearch`, `WebSearch`, or your own `@tool`.
         settings: A `Settings`, or a dict of the ones to change.
@@ -54,7 +56,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
 
     def __init__(
         self,
-        lm: str | dspy.BaseLM | None = None,
+        lm: Choice = None,
         abstain: bool = True,
         tools: Tool | Sequence[Tool] = (),
         settings: Settings | Mapping[str, Any] | None = None,
@@ -90,6 +92,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         self.extract_fields = dspy.Predict(ExtractFields)
         for name, stage in as_stages(self.stages).items():
             setattr(self, name, stage)
+        by_stage(lm, self.stages)  # Refuses a misspelt stage now.
 
         self.configuration = Configuration(
             settings=settings if isinstance(settings, Settings) else Settings().changed(**(settings or {})),
@@ -201,13 +204,13 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         return fingerprint(self.stages, self.settings)
 
     def get_lm(self) -> dspy.BaseLM:
-        """The model that a question would get now."""
-        return resolve_model(self.lm or self.answer.lm).lm
+        """The model that a question would get now. Several come as one LM that carries them all."""
+        return resolve_models(self.lm, self.stages)
 
     chosen_lm = get_lm
 
-    def set_lm(self, lm: str | dspy.BaseLM | None) -> None:
-        """One model serves every stage, so this is the same as `lm=`."""
+    def set_lm(self, lm: Choice) -> None:
+        """The same as `lm=`. It also takes away the stages' own."""
         super().set_lm(None)
         self.lm = lm
 

@@ -41,6 +41,8 @@ def describe_summary(summary: Summary) -> str:
     blocks = [f"{counts['questions'] + summary.pending} questions: {', '.join(parts)}"]
     if figures:
         blocks.append(table([["", "value", "95% interval", "n"], *figures], right_aligned=True))
+    if len(summary.by_model) > 1:
+        blocks.append(_by_model(summary))
     shown = [name for name in _IN_GROUPS if name in summary.metrics and summary.metrics[name].n]
     for column, groups in summary.by.items():
         rows = [
@@ -50,6 +52,14 @@ def describe_summary(summary: Summary) -> str:
         ]
         blocks.append(table([[column, "questions", *shown], *rows], right_aligned=True))
     return "\n\n".join(blocks)
+
+
+def _by_model(summary: Summary) -> str:
+    rows = []
+    for model, own in summary.by_model.items():
+        counts = (f"{count:,}" for count in (own.questions, own.model_calls, own.tokens, own.cached_tokens))
+        rows.append([model, *counts, "unknown" if own.cost is None else f"${own.cost:.4f}"])
+    return table([["model", "questions", "calls", "tokens", "cached", "cost"], *rows], right_aligned=True)
 
 
 def describe_forecast(forecast: Forecast) -> str:
@@ -69,8 +79,10 @@ def describe_forecast(forecast: Forecast) -> str:
 
 
 def _cells(estimate: Estimate, form: str) -> tuple[str, str]:
-    interval = "" if estimate.low is None else f"{form.format(estimate.low)} to {form.format(estimate.high)}"
-    return form.format(estimate.value), interval
+    if estimate.low is None:
+        return form.format(estimate.value), ""
+    end = "or more" if estimate.high is None else f"to {form.format(estimate.high)}"
+    return form.format(estimate.value), f"{form.format(estimate.low)} {end}"
 
 
 def _with_interval(estimate: Estimate | None, form: str) -> str:

@@ -20,8 +20,10 @@ if TYPE_CHECKING:
 @Parameter(name="*", group="Model and method")
 @dataclass(frozen=True)
 class ProgramOptions:
-    model: str | None = None
+    model: list[str] = field(default_factory=list)
     """Such as openai/gpt-5 or ollama/qwen3-vl. By default LEDGERMIND_MODEL, else the built-in model."""
+    stage_model: list[str] = field(default_factory=list)
+    """STAGE=NAME, to give a stage a model of its own."""
     api_base: str | None = None
     """The URL of your own server."""
     program: Path | None = None
@@ -39,7 +41,7 @@ class ProgramOptions:
     )
     """Leave a part out."""
     assignments: Annotated[list[str], Parameter(name="--set")] = field(default_factory=list)
-    """KEY=VALUE, for any setting or model option."""
+    """KEY=VALUE, for any setting or model option. MODEL:KEY=VALUE, for one of several models."""
     prompt: list[str] = field(default_factory=list)
     """STAGE=FILE, to replace a stage's instructions."""
 
@@ -58,14 +60,20 @@ class ProgramOptions:
         return program
 
     def with_model(self, program: LedgerMind) -> LedgerMind:
-        from ledgermind.program.models.resolve import resolve_model
+        from ledgermind.cli.models import EVERY_MODEL, models_of
 
+        named = {"default": self.model} if self.model else {}
+        for assignment in self.stage_model:
+            stage, name = _pair(assignment, "--stage-model", "STAGE=NAME")
+            named[stage] = [*named.get(stage, []), name]
         options = self._split_assignments()[1]
-        program.lm = resolve_model(self.model, api_base=self.api_base, options=options).lm
+        if self.api_base:
+            options.setdefault(EVERY_MODEL, {})["api_base"] = self.api_base
+        program.lm = models_of(named, options, program.stages)
         return program
 
     def _split_assignments(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        """Into our settings and the model's options."""
+        """Into our settings, and the models' options by whom they are for."""
         from ledgermind.program.settings import Settings
 
         settings: dict[str, Any] = {"preset": self.preset} if self.preset else {}
@@ -74,9 +82,12 @@ class ProgramOptions:
         model_options: dict[str, Any] = {}
         for assignment in self.assignments:
             key, text = _pair(assignment, "--set", "KEY=VALUE")
+            scope, _, key = key.rpartition(":") if not _is_setting(key) else ("", "", key)
             name, _, inner = key.replace("-", "_").partition(".")
+            if scope and name in Settings.model_fields:
+                raise InputError(f"{name} is a setting of the whole program. Write it as --set {name}=VALUE.")
             if name not in Settings.model_fields:
-                _put(model_options, [name, *key.split(".")[1:]], _value(text))
+                _put(model_options, [scope, name, *key.split(".")[1:]], _value(text))
             elif inner:
                 if not isinstance(parts := settings.setdefault(name, {}), dict):
                     raise InputError(f"--set gives {name} both as a whole and in parts. Give it one way.")
@@ -106,6 +117,12 @@ def _pair(assignment: str, flag: str, shape: str) -> tuple[str, str]:
     if not equals or not key.strip():
         raise InputError(f"A {flag} has no name and “=”. Write it as {flag} {shape}.")
     return key.strip(), value
+
+
+def _is_setting(key: str) -> bool:
+    from ledgermind.program.settings import Settings
+
+    return key.replace("-", "_").partition(".")[0] in Settings.model_fields
 
 
 def _put(options: dict[str, Any], path: list[str], value: Any) -> None:

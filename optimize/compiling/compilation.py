@@ -173,7 +173,7 @@ def _check(optimizer: str, max_calls: int, workers: int | None, parts: list[list
 def _proposer(bench: Bench, reflection_model: str | dspy.BaseLM | None) -> Proposer:
     if reflection_model is None and bench.model.small:
         return RuleProposer()
-    model = bench.model if reflection_model is None else resolve_model(reflection_model)
+    model = bench.model.last if reflection_model is None else resolve_model(reflection_model)
     return ReflectiveProposer(model, bench.start.program, [bench.examples[number] for number in bench.train])
 
 

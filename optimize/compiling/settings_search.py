@@ -42,7 +42,7 @@ class GridSearch:
 
     @property
     def _settings(self) -> Settings:
-        return self.best.program.settings.resolved(small_model=self.bench.model.small)
+        return self.best.program.settings.resolved(small_model=self.bench.model.at("answer").small)
 
     def _try(self, name: str, value: object) -> None:
         bench = self.bench

@@ -15,7 +15,7 @@ from ledgermind.program.extraction.declarations import Fields, read_fields
 from ledgermind.program.extraction.rules import read_rules
 from ledgermind.program.extraction.schema import Field as ExtractedField
 from ledgermind.program.ledger.claims import Cited, ReasonCode, Support
-from ledgermind.program.ledger.trace import Usage
+from ledgermind.program.ledger.trace import Spent, Usage
 
 if TYPE_CHECKING:
     import dspy
@@ -141,12 +141,21 @@ class Figures(Stored):
     """Shares run from 0 to 1. Failed questions are in none of them."""
 
 
+class Share(Spent):
+    """One model's part of a run."""
+
+    questions: int
+    """Those that reached it."""
+
+
 class Summary(Figures):
     format: int = RUN.format
     pending: int = 0
     """Questions that a stopped run has not reached."""
     by: dict[str, dict[str, Figures]] = Field(default_factory=dict)
     """By column, then by its value."""
+    by_model: dict[str, Share] = Field(default_factory=dict)
+    """Totals, with what failed questions used."""
     versions: tuple[str, ...] = ()
     """Of the checker and the default prompts. Several, if the run was resumed after they had changed."""
     note: str | None = None

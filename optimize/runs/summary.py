@@ -10,7 +10,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import get_args
 
 from ledgermind.metrics.statistics import Estimate, RunningMean
-from ledgermind.optimize.runs.records import Figures, ResultRow, RowOutcome, Summary
+from ledgermind.optimize.runs.records import Figures, ResultRow, RowOutcome, Share, Summary
+from ledgermind.program.ledger.trace import Spent
 
 NO_VALUE = "(none)"
 OWN_COLUMNS = ("answerable", "support", "reason_code", "outcome")
@@ -26,8 +27,13 @@ def summarise(rows: Iterable[ResultRow], by: Sequence[str] = (), expected: int =
     overall = _Tally()
     groups: dict[str, defaultdict[str, _Tally]] = {column: defaultdict(_Tally) for column in by}
     versions: set[str] = set()
+    spent: defaultdict[str, Spent] = defaultdict(Spent)
+    reached: Counter[str] = Counter()
     for row in rows:
         overall.add(row)
+        for model, own in row.usage.by_model.items() if row.usage else ():
+            spent[model] += own
+            reached[model] += 1
         if row.trace and not row.error:
             versions.add(row.version)
         for column, tallies in groups.items():
@@ -41,6 +47,7 @@ def summarise(rows: Iterable[ResultRow], by: Sequence[str] = (), expected: int =
             column: {value: tallies[value].figures() for value in sorted(tallies)}
             for column, tallies in groups.items()
         },
+        by_model={model: Share(**dict(own), questions=reached[model]) for model, own in spent.items()},
         versions=tuple(sorted(versions)),
         note=note_on(versions),
     )

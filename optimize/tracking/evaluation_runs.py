@@ -79,6 +79,8 @@ def _metrics(summary: Summary) -> dict[str, float | None]:
     metrics |= {
         f"count/{name}": count for name, count in (summary.counts | {"pending": summary.pending}).items()
     }
+    for model, share in summary.by_model.items():
+        metrics |= {key_for(f"by_model/{model}/{name}"): value for name, value in share}
     for column, groups in summary.by.items():
         for value, figures in groups.items() if len(groups) <= _MAX_GROUPS else ():
             for name in figures.metrics.keys() & {"accuracy", "answered", "precision"}:

@@ -128,6 +128,8 @@ def emit(step: SpanDraft, **placement: Any) -> Any:
     attributes: dict[str, Any] = {}
     if step.spent:
         attributes["mlflow.chat.tokenUsage"] = {"total_tokens": step.spent.tokens}
+    if isinstance(step.spent, ModelCalled) and step.spent.model:
+        attributes["mlflow.llm.model"] = step.spent.model
     if step.spent and step.spent.cost:
         attributes["mlflow.llm.cost"] = {"total_cost": step.spent.cost}
     span = mlflow.start_span_no_context(

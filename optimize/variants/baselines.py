@@ -15,7 +15,7 @@ import dspy
 from dspy import lm15
 
 from ledgermind.program.documents.page import Page
-from ledgermind.program.ledger.trace import Usage
+from ledgermind.program.ledger.trace import Spent, Usage
 from ledgermind.program.models.dspy_internals import Prompt, build_request, response_text
 from ledgermind.program.models.inputs import pictures, text_part
 from ledgermind.program.models.model import Model
@@ -67,7 +67,10 @@ class Sitting:
 
     def usage(self) -> Usage:
         meter, seconds = self.meter, round(time.perf_counter() - self.began, 3)
-        return Usage(model_calls=meter.calls, tokens=meter.tokens, cost=meter.cost, seconds=seconds)
+        spent = Spent(
+            model_calls=meter.calls, tokens=meter.tokens, cached_tokens=meter.cached_tokens, cost=meter.cost
+        )
+        return Usage.of({self.model.name: spent}, seconds)
 
 
 class Baseline(dspy.Module):  # type: ignore[misc]
@@ -75,7 +78,7 @@ class Baseline(dspy.Module):  # type: ignore[misc]
 
     def __init__(self, like: LedgerMind) -> None:
         super().__init__()
-        self.lm, self.tools, self.ocr = like.get_lm(), like.tools, like.ocr
+        self.lm, self.tools, self.ocr = Model(like.get_lm()).last.lm, like.tools, like.ocr
         self.settings = like.settings.resolved(small_model=resolve_model(self.lm).small)
 
     def forward(

@@ -17,7 +17,8 @@ from ledgermind.optimize.variants.react import ReAct
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.configuration.fingerprints import fingerprint, version_of_defaults
 from ledgermind.program.models.allowance import Allowance, spending
-from ledgermind.program.models.model import Model
+from ledgermind.program.models.lineup import cascades_of
+from ledgermind.program.models.model import ATTEMPTS, Model
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.module import LedgerMind
 from ledgermind.program.settings import Part, Settings
@@ -47,21 +48,28 @@ class Variant:
 
     @property
     def built_in(self) -> bool:
-        return bool(self.model.lm.endpoint.built_in)
+        return any(member.lm.endpoint.built_in for member in self.model.members)
+
+    @property
+    def most_calls(self) -> int:
+        """That one question can take."""
+        if isinstance(self.program, Bare | ChainOfThought):
+            return ATTEMPTS
+        source = self.program if isinstance(self.program, Baseline) else _core(self.program)
+        return (source.settings if source else Settings()).max_calls
 
     def describe(self, *, data: str, data_fingerprint: str, questions: int) -> RunInfo:
         core = _core(self.program)
         source = self.program if isinstance(self.program, Baseline) else core
         settings = source.settings if source else Settings()
         predictors = dict(self.program.named_predictors())
-        options = {**self.model.lm.kwargs, **self.model.lm.endpoint.options.model_dump()}
-        options = {k: v for k, v in options.items() if v is not None and k not in _NOT_IDENTITY}
+        options = _options_of(self.model)
         return RunInfo(
             created=datetime.now(UTC),
             model=self.model.name,
             model_options=json.loads(json.dumps(options, default=lambda value: type(value).__name__)),
             variant=self.name,
-            settings=settings.resolved(small_model=self.model.small).model_dump(mode="json"),
+            settings=settings.resolved(small_model=self.model.at("answer").small).model_dump(mode="json"),
             prompts={name: predictor.signature.instructions for name, predictor in predictors.items()},
             abstain=core.abstain if core else True,
             min_confidence=core.calibration.min_confidence if core and core.calibration else 0.0,
@@ -74,8 +82,9 @@ class Variant:
 
     def ask(self, example: dspy.Example) -> dspy.Prediction:
         """The program sees the question, the images and the options, and no other column."""
-        if self.built_in:
-            _load(self.model.lm)
+        for member in self.model.members:
+            if member.lm.endpoint.built_in:
+                _load(member.lm)
         # A module of the user's may call the model directly, and must keep to the run's limits too.
         with dspy.context(lm=self.model.lm, trace=None):
             return self.program(
@@ -95,7 +104,7 @@ def make_variant(program: dspy.Module, name: str | None = None) -> Variant:
             raise InputError(f"The variant {name} is made from a LedgerMind. Pass one, or leave variant out.")
         return Variant(type(program).__name__, program, model)
     if name in BASELINES:
-        return Variant(name, BASELINES[name](program), model)
+        return Variant(name, BASELINES[name](program), model.last)
     changes: dict[str, Any] = {"preset": "paper"} if name == "paper" else {}
     if name in ABLATIONS:
         changes["without"] = tuple(dict.fromkeys((*program.settings.without, ABLATIONS[name])))
@@ -110,6 +119,18 @@ def checked_name(name: str | None) -> str:
     if name not in NAMES:
         raise InputError(f"There is no variant “{name[:40]}”. Use one of: {', '.join(NAMES)}.")
     return name
+
+
+def _options_of(model: Model) -> dict[str, Any]:
+    """Those that change replies. Of several models, each after its stage and its place in the cascade."""
+    several = len(model.members) > 1
+    return {
+        f"{stage}/{place}/{name}" if several else name: value
+        for stage, lms in cascades_of(model.lm).items()
+        for place, lm in enumerate(lms, 1)
+        for name, value in (lm.kwargs | lm.endpoint.options.model_dump()).items()
+        if value is not None and name not in _NOT_IDENTITY
+    }
 
 
 @functools.lru_cache(maxsize=8)

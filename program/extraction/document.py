@@ -8,7 +8,7 @@ from typing import Any
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.accepting import Acceptance, apply_rules
-from ledgermind.program.extraction.asking import about, ask_one_by_one, ask_together
+from ledgermind.program.extraction.asking import STAGE, about, ask_one_by_one, ask_together
 from ledgermind.program.extraction.declarations import Fields, read_fields
 from ledgermind.program.extraction.results import Extraction, reasons_for_review
 from ledgermind.program.extraction.rules import read_rules
@@ -39,7 +39,7 @@ def extract_document(
         witnessing.consult(run)
         check_and_act(run, deciding=False)
     tables = {}
-    if run.model.small:
+    if run.models.at(STAGE).small:
         ask_one_by_one(run, fields, program.direct_path)
     else:
         tables = ask_together(run, fields)

@@ -68,9 +68,12 @@ class PageOpened(Timed):
 class ModelCalled(Timed):
     type: Literal["model"] = "model"
     stage: str
+    model: str | None = None
+    """None in a trace from when all stages had the run's model."""
     calls: int
     """Every generation, retries included."""
     tokens: int
+    cached_tokens: int = 0
     cost: float | None
     seconds: float
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import Field, TypeAdapter, ValidationError
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.record import Record
@@ -32,13 +33,32 @@ EVENT: TypeAdapter[Event] = TypeAdapter(Event)
 _E = TypeVar("_E")
 
 
-class Usage(Record):
-    model_calls: int
+class Spent(Record):
+    model_calls: int = 0
     """Every generation, retries included."""
-    tokens: int
-    cost: float | None
-    """None when the model's price is unknown."""
+    tokens: int = 0
+    cached_tokens: int = 0
+    """Those of `tokens` that the provider read from its prompt cache."""
+    cost: float | None = 0.0
+    """None when a model's price is unknown."""
+
+    def __add__(self, other: Spent) -> Spent:
+        return Spent(
+            model_calls=self.model_calls + other.model_calls,
+            tokens=self.tokens + other.tokens,
+            cached_tokens=self.cached_tokens + other.cached_tokens,
+            cost=None if self.cost is None or other.cost is None else self.cost + other.cost,
+        )
+
+
+class Usage(Spent):
     seconds: float
+    by_model: dict[str, Spent] = Field(default_factory=dict)
+
+    @classmethod
+    def of(cls, by_model: Mapping[str, Spent], seconds: float) -> Usage:
+        total = sum(by_model.values(), Spent()) if by_model else Spent(cost=None)
+        return cls(**dict(total), seconds=seconds, by_model=dict(by_model))
 
 
 class Trace:
@@ -71,14 +91,12 @@ class Trace:
 
     @property
     def usage(self) -> Usage:
-        calls = self.of(ModelCalled)
-        costs = [call.cost for call in calls if call.cost is not None]
-        return Usage(
-            model_calls=sum(call.calls for call in calls),
-            tokens=sum(call.tokens for call in calls),
-            cost=sum(costs) if costs else None,
-            seconds=round((self.events[-1].at - self.events[0].at).total_seconds(), 3),
-        )
+        by_model: defaultdict[str, Spent] = defaultdict(Spent)
+        for call in self.of(ModelCalled):
+            by_model[call.model or self.started.model] += Spent(
+                model_calls=call.calls, tokens=call.tokens, cached_tokens=call.cached_tokens, cost=call.cost
+            )
+        return Usage.of(by_model, round((self.events[-1].at - self.events[0].at).total_seconds(), 3))
 
     def of(self, kind: type[_E]) -> list[_E]:
         """The events of one type."""

@@ -51,8 +51,7 @@ class Connection:
 
     @functools.cached_property
     def wire(self) -> "Wire":
-        limits = lm15.RouterConfig(timeouts=timeouts_for(self.client.get("timeout"))).transport_kwargs()
-        return Wire(StdlibTransport(**limits), self.headers)
+        return Wire(_pool(timeouts_for(self.client.get("timeout"))), self.headers)
 
     @functools.cached_property
     def _router(self) -> lm15.LMRouter:
@@ -67,6 +66,12 @@ class Connection:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.route, self.client, self.headers)
+
+
+@functools.lru_cache(maxsize=8)
+def _pool(timeouts: lm15.Timeouts | None) -> StdlibTransport:
+    """Shared, as a user's own LM gets a new connection object for each question."""
+    return StdlibTransport(**lm15.RouterConfig(timeouts=timeouts).transport_kwargs())
 
 
 @dataclasses.dataclass(frozen=True)

@@ -10,12 +10,13 @@ from typing import Any, Literal
 import dspy
 from PIL import Image
 
-from ledgermind.program.base.errors import InputError, ReplyError
+from ledgermind.program.base.errors import ReplyError
 from ledgermind.program.base.retrying import retry, up_to
 from ledgermind.program.models import faults
 from ledgermind.program.models.dspy_internals import trace_is_default
 from ledgermind.program.models.guard import Attempt, CutOffError, GuardedLM
 from ledgermind.program.models.json_adapter import SchemaAdapter
+from ledgermind.program.models.lineup import DEFAULT, cascades_of, name_of
 from ledgermind.program.models.replies import ReplyCache
 from ledgermind.program.models.small_adapter import SmallAdapter
 from ledgermind.program.models.usage import Meter
@@ -45,7 +46,23 @@ class Model:
 
     @property
     def name(self) -> str:
-        return str(self.lm.model)
+        return name_of(self.lm)
+
+    @property
+    def members(self) -> list["Model"]:
+        """The single models, where this one stands for several."""
+        return [Model(lm) for lms in cascades_of(self.lm).values() for lm in lms]
+
+    @property
+    def last(self) -> "Model":
+        """The default model, or the last of its cascade."""
+        return Model(cascades_of(self.lm)[DEFAULT][-1])
+
+    def at(self, stage: str, turn: int = 0) -> "Model":
+        """The one that serves `stage` at this turn of a cascade. The last of a shorter one stays on."""
+        cascades = cascades_of(self.lm)
+        lms = cascades.get(stage) or cascades[DEFAULT]
+        return Model(lms[min(turn, len(lms) - 1)])
 
     @property
     def small(self) -> bool:
@@ -53,7 +70,7 @@ class Model:
         endpoint = self.lm.endpoint
         if endpoint.options.small is not None:
             return endpoint.options.small
-        size = _BILLIONS.search(self.name.rstrip("/").rpartition("/")[2])
+        size = _BILLIONS.search(self.lm.model.rstrip("/").rpartition("/")[2])
         return endpoint.built_in and (size is None or float(size[1]) < SMALL_BELOW_BILLIONS)
 
     def image_side(self, detail: Detail = "high") -> int:
@@ -100,7 +117,7 @@ class Model:
         return prediction
 
     def _run(self, predictor: dspy.Predict, inputs: Mapping[str, Any], attempt: Attempt) -> dspy.Prediction:
-        lm = self._lm_for(predictor)
+        lm = self.lm.copy()
         lm.kwargs |= _retry_options(lm.kwargs, attempt.number)
         lm.attempt = attempt
         adapter = SmallAdapter() if self.small else SchemaAdapter(pictures_first=lm.endpoint.own_weights)
@@ -110,21 +127,6 @@ class Model:
         override = {} if predictor.lm is None else {"lm": lm}
         with dspy.context(lm=lm, adapter=adapter, **({} if traced else {"trace": None})):
             return predictor(**inputs, **override)
-
-    def _lm_for(self, predictor: dspy.Predict) -> GuardedLM:
-        """A copy of the LM. `dspy.BestOfN` and its like vary a run through `set_lm`, and that is kept."""
-        lm: GuardedLM = self.lm.copy()
-        if predictor.lm is None:
-            return lm
-        if predictor.lm.model != self.name:
-            # Obeying would let a loaded program send images to a model that the user never chose.
-            raise InputError(
-                f"A stage is set to use {predictor.lm.model}, but the model is {self.name}. "
-                "Choose the model with lm= or dspy.context, not with set_lm."
-            )
-        own = predictor.lm.kwargs
-        lm.kwargs |= {name: own[name] for name in ("temperature", "rollout_id") if own.get(name) is not None}
-        return lm
 
 
 def _retry_options(options: Mapping[str, Any], number: int) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from ledgermind.program.models.dspy_internals import (
 )
 from ledgermind.program.models.endpoint import Endpoint
 from ledgermind.program.models.guard import GuardedLM
+from ledgermind.program.models.lineup import DEFAULT, Choice, by_stage, line_up
 from ledgermind.program.models.local_engine import LocalEngine
 from ledgermind.program.models.model import Model
 from ledgermind.program.models.options import split_options
@@ -57,6 +58,17 @@ def resolve_model(
     if not isinstance(chosen, dspy.BaseLM):
         raise InputError(f"The model is a {type(chosen).__name__}. Pass a name or a dspy.LM.")
     return Model(_guard(chosen, options))
+
+
+def resolve_models(choice: Choice, stages: Mapping[str, dspy.Predict]) -> GuardedLM:
+    """One LM for a program's `lm=` and for its predictors' own, which win as they do in DSPy."""
+    own = {name: [stage.lm] for name, stage in stages.items() if stage.lm is not None}
+    if len(own) == len(stages) and len({id(lm) for [lm] in own.values()}) == 1:  # A parent's `set_lm`.
+        choice, own = next(iter(own.values()))[0], {}
+    elif choice is None:
+        choice = dspy.settings.lm
+    cascades = {DEFAULT: [None], **by_stage(choice, stages), **own}
+    return line_up(cascades, lambda lm, _: resolve_model(lm).lm)
 
 
 def make_lm(name: str, api_base: str | None = None, **options: Any) -> GuardedLM:

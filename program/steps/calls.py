@@ -103,8 +103,7 @@ class ReadCrop:
         return replace(self, region=jitter(self.region, run.pages[self.page], seed=len(run.ledger.events)))
 
     def _read(self, run: Run, view: Crop, turn: int) -> dspy.Prediction:
-        images = [run.model.picture(view.image)]
-        return run.ask("read", fresh=turn, sharing=self.reads, images=images, question=self.question)
+        return run.ask("read", fresh=turn, sharing=self.reads, images=[view.image], question=self.question)
 
 
 def _grown(page: Page, view: Crop, seed: int) -> Crop:

@@ -57,7 +57,7 @@ def start(program: Program, question: Question, images: Any, pages: str | None) 
     began = program.clock()
     contents = Contents.of(images, pages, program.settings.limits, program.ocr)
     model = resolve_model(program.get_lm())
-    settings = program.settings.resolved(small_model=model.small)
+    settings = program.settings.resolved(small_model=model.at("answer").small)
     method = method_for(settings)
     fingerprint = program.fingerprint()
     run = Run(
@@ -67,7 +67,7 @@ def start(program: Program, question: Question, images: Any, pages: str | None) 
         settings=settings,
         method=method,
         ledger=Ledger(method.auditor.audit, program.clock),
-        model=model,
+        models=model,
         predictors=program.stages,
         tools=program.tools,
         ocr=program.ocr,

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any, Protocol
 
 import dspy
+from PIL.Image import Image
 from pydantic import JsonValue
 
 from ledgermind.program.base.progress import announce
@@ -60,6 +61,12 @@ class Made:
     seconds: float
 
 
+@dataclass(frozen=True)
+class PageShown:
+    page: Page
+    detail: Detail
+
+
 @dataclass
 class Run:
     question: Question
@@ -68,7 +75,8 @@ class Run:
     settings: Settings
     method: Method
     ledger: Ledger
-    model: Model
+    models: Model
+    """All of them, where stages have their own."""
     predictors: Mapping[str, dspy.Predict]
     tools: Sequence[Tool]
     ocr: OcrEngine | None
@@ -88,7 +96,7 @@ class Run:
     """Tools whose last call failed for a reason other than its arguments, with what they said."""
     repairs: Counter[object] = field(default_factory=Counter)
     """How often each trigger and each row of the policy has been used."""
-    _pictures: dict[tuple[int, float, Detail], dspy.Image] = field(default_factory=dict)
+    _pictures: dict[tuple[int, float, int], dspy.Image] = field(default_factory=dict)
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     @property
@@ -113,26 +121,42 @@ class Run:
             )
         )
 
-    def pictures(self, detail: Detail = "high") -> list[dspy.Image]:
-        """The pages as the model gets them. A small slip on a large blank page is sent without the blank."""
-        for page in self.pages.values():
-            if (key := (page.number, page.turn, detail)) not in self._pictures:
-                # Not so a drawing, where it would change what "left" and "centre" mean.
-                is_text = self.state.legibility.get(page.number) == "clear"
-                slip = is_text and page.content_box.area < _MOSTLY_MARGIN * page.box.area
-                preview = page.preview(self.model.image_side(detail), page.content_box if slip else None)
-                self._pictures[key] = self.model.picture(preview, detail)
-        return [self._pictures[page.number, page.turn, detail] for page in self.pages.values()]
+    @property
+    def model(self) -> Model:
+        """The one that answers first, whose size decides the settings."""
+        return self.models.at("answer")
+
+    def pictures(self, detail: Detail = "high") -> list[PageShown]:
+        return [PageShown(page, detail) for page in self.pages.values()]
 
     def ask(self, stage: str, *, fresh: int = 0, sharing: int = 1, **inputs: Any) -> dspy.Prediction:
-        """Run a stage's predictor within what is left of the cap, split among `sharing` concurrent calls."""
+        """Run a stage's predictor within what is left of the cap, split among `sharing` concurrent calls.
+
+        `images` are pages or crops. They are encoded here, at the size that the stage's model takes.
+        """
         announce(stage)
+        model = self.models.at(stage)
+        if "images" in inputs:
+            inputs["images"] = [self._picture(shown, model) for shown in inputs["images"]]
         meter = Meter(limit=(self.settings.max_calls - self.model_calls) // sharing)
         start = time.perf_counter()
         try:
-            return self.model.predict(self.predictors[stage], inputs, meter=meter, fresh=fresh)
+            return model.predict(self.predictors[stage], inputs, meter=meter, fresh=fresh)
         finally:
-            self._charge(stage, meter, time.perf_counter() - start)
+            self._charge(stage, model, meter, time.perf_counter() - start)
+
+    def _picture(self, shown: PageShown | Image, model: Model) -> dspy.Image:
+        """A small slip on a large blank page is sent without the blank."""
+        if not isinstance(shown, PageShown):
+            return model.picture(shown)
+        page, side = shown.page, model.image_side(shown.detail)
+        if (key := (page.number, page.turn, side)) not in self._pictures:
+            # Not so a drawing, where it would change what "left" and "centre" mean.
+            is_text = self.state.legibility.get(page.number) == "clear"
+            slip = is_text and page.content_box.area < _MOSTLY_MARGIN * page.box.area
+            preview = page.preview(side, page.content_box if slip else None)
+            self._pictures[key] = model.picture(preview, shown.detail)
+        return self._pictures[key]
 
     def make(self, call: Call) -> Made:
         """Call a tool without recording it yet. Safe beside other calls."""
@@ -157,7 +181,7 @@ class Run:
         results = together(*(partial(self.make, call) for call in calls))
         return [entry for made in results for entry in self.record(made)]
 
-    def _charge(self, stage: str, meter: Meter, seconds: float) -> None:
+    def _charge(self, stage: str, model: Model, meter: Meter, seconds: float) -> None:
         if not meter.calls:
             return
         with self._lock:
@@ -166,8 +190,10 @@ class Run:
             ModelCalled(
                 at=self.ledger.clock(),
                 stage=stage,
+                model=model.name,
                 calls=meter.calls,
                 tokens=meter.tokens,
+                cached_tokens=meter.cached_tokens,
                 cost=meter.cost,
                 seconds=round(seconds, 4),
             )

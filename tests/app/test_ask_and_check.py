@@ -48,7 +48,7 @@ def test_ask_as_json_with_a_trace(ask, receipt, tmp_path):
     )
     result = json.loads(out)
     assert {"answer", "support", "confidence", "reason", "guess", "evidence", "usage"} <= result.keys()
-    assert result["usage"].keys() == {"model_calls", "tokens", "cost", "seconds"}
+    assert result["usage"].keys() == {"model_calls", "tokens", "cached_tokens", "cost", "seconds", "by_model"}
     assert len(result["evidence"][0]["box"]) == 4
     assert Trace.load(tmp_path / "t.json").outcome.answer == "18.37"
     assert "answer" in server.requests[0].fields

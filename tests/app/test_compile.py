@@ -83,7 +83,7 @@ def test_a_bad_place_for_the_result_is_refused_before_any_call(command, out):
 
 def test_a_program_of_format_1_still_loads_and_builds_its_prompts(recwarn):
     with bill_server() as server:
-        lm = ProgramOptions(model=server.model, api_base=server.url).build().lm
+        lm = ProgramOptions(model=[server.model], api_base=server.url).build().lm
         program = bill_program(lm, escalate=True).load(FIXTURE)
         result = program(HARD, bills(1)[0].images)
     assert "24.57" in (result.answer, result.guess)

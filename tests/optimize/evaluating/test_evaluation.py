@@ -1,3 +1,4 @@
+import random
 import shutil
 
 import dspy
@@ -6,7 +7,7 @@ import pytest
 from ledgermind import InputError, LedgerMind, ModelError, tool
 from ledgermind.data import load
 from ledgermind.optimize import evaluate, rescore
-from ledgermind.optimize.evaluating.estimate import estimate
+from ledgermind.optimize.evaluating.estimate import estimate, total
 from ledgermind.optimize.runs.folder import RunFolder
 from ledgermind.program.ledger.events import Failed, ToolCalled
 from ledgermind.program.ledger.outputs import Hit
@@ -176,8 +177,22 @@ def test_an_estimate_prices_the_whole_and_its_replies_are_not_paid_for_twice(ser
     priced = program(server, cache=True, input_price=1000, output_price=0)
     forecast = estimate(priced, quiz, sample=5)
     assert (forecast.model_calls.value, forecast.cost.value) == (20, pytest.approx(2))
+    assert forecast.model_calls.low == 20 < forecast.model_calls.high
     assert len(asked(server)) == 5
     assert evaluate(priced, quiz).calls == 15
+
+
+@pytest.mark.parametrize("long_share", [0, 0.05, 0.15, 0.5])
+@pytest.mark.parametrize("count", [10, 60, 2000])
+def test_an_estimates_range_holds_when_a_few_questions_are_long(long_share, count):
+    draws = random.Random(count)
+    held = 0
+    for _ in range(40):
+        calls = [draws.randint(4, 16) if draws.random() < long_share else 1 for _ in range(count)]
+        forecast = total(calls[:10], count, 1, 16)
+        held += forecast.low <= sum(calls) <= forecast.high
+        assert count > 10 or forecast.low == forecast.high
+    assert held >= 38
 
 
 def test_rescoring_takes_new_gold_and_calls_no_model(server, tmp_path, out):

@@ -6,7 +6,7 @@ from dspy import lm15
 from dspy.clients.base_lm import GLOBAL_HISTORY
 from dspy.utils.callback import BaseCallback
 
-from ledgermind.program.base.errors import InputError, ModelError
+from ledgermind.program.base.errors import ModelError
 from ledgermind.program.base.storage import cache_dir
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.models.usage import CallCapReached, Meter
@@ -129,14 +129,3 @@ def test_the_lm_serves_dspy_directly_through_the_cache(serve):
     assert model.lm.copy(rollout_id=1, temperature=1.0)("Reflect.") != model.lm("Reflect.")
     with dspy.context(lm=model.lm, adapter=dspy.ChatAdapter()):
         assert dspy.Predict("task -> idea")(task="Propose.").idea == "number 2"
-
-
-def test_set_lm_varies_the_model_but_cannot_replace_it(serve, ask, predictor):
-    server, model = serve(numbered)
-    predictor.set_lm(model.lm.copy(temperature=1.0))
-    meter = Meter()
-    ask(model, meter=meter)
-    assert (server.requests[0].body["temperature"], meter.calls) == (1, 1)
-    predictor.set_lm(dspy.LM("hosted_vllm/other", api_base=server.url))
-    with pytest.raises(InputError, match="set_lm"):
-        ask(model)
