@@ -64,6 +64,9 @@ def _with_mark(sheet: Sheet, spot: Spot) -> Spot:
     start = _mark_start(text, shapes[:-count], shapes[-count:])
     if not start or not _MARK.fullmatch(text[start:]):
         return spot
+    # The arm of a "y" or an "r" may break off, but it stays level with the letter before it.
+    if text[start - 1 :].isalpha() and shapes[-count].y0 > shapes[-count - 1].y0 - 2:
+        return spot
     return spot.changed(text=text[:start] + plain[start:].translate(_SUPERSCRIPT))
 
 

@@ -45,8 +45,11 @@ def _is_print(sheet: Sheet, outline: Outline, spots: list[Spot]) -> bool:
             continue
         if any(map(is_wide, near)):
             return True
+        # Two eights that touch look like a crossed box, and no digit may be lost for one.
+        if outline.content != "nothing" and spot.text[_nearest(spot, box)[0]].isdigit():
+            return True
         if len(spot.text) == 1 and outline.content == "tick":
-            return spot.text.isdigit()
+            return False
         if not _at_end(spot, box) or not _stands_apart(sheet, box):
             return True
     return False

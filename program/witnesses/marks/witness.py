@@ -17,7 +17,7 @@ class Marks:
 
     @property
     def name(self) -> str:
-        return "marks 2"
+        return "marks 3"
 
     def read(self, page: Page) -> tuple[TextRow, ...]:
         if not any(row.words for row in self.rows):
