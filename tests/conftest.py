@@ -13,6 +13,7 @@ os.environ.setdefault("LITELLM_LOCAL_MODEL_COST_MAP", "True")
 def isolated(tmp_path, monkeypatch):
     """No test sees another's cache, or the developer's keys, model and tracking server."""
     monkeypatch.setenv("LEDGERMIND_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setenv("LEDGERMIND_EMBEDDER", "none")
     for name in (
         "LEDGERMIND_CACHE_MB",
         "LEDGERMIND_MODEL",

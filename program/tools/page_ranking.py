@@ -1,32 +1,66 @@
 """Which pages of a long document matter to a question. No language model is asked."""
 
-from collections.abc import Mapping
-from itertools import pairwise
+from collections.abc import Iterable, Mapping
+from itertools import chain, pairwise, zip_longest
+from textwrap import wrap
 
-from ledgermind.program.text.words import runs_and_words
+from ledgermind.program.base.progress import counted
+from ledgermind.program.text.words import content_words, runs_and_words, stem
+from ledgermind.program.tools.meaning import Vectors, embedder
 from ledgermind.program.tools.ranking import TermIndex
 
 _STEM_LENGTH = 5
 _SATURATION, _LENGTH_WEIGHT = 0.6, 0.4
 """BM25's k1 and b, both low: holding all of the question's rare words beats repeating one."""
+_PASSAGE_LENGTH = 200
+"""In characters. The meaning of a longer passage drowns that of one sentence in it."""
 
 
 class PageIndex:
     """The texts of some pages, by their numbers."""
 
     def __init__(self, texts: Mapping[int, str]) -> None:
-        self._numbers = list(texts)
+        self._texts, self._numbers = texts, list(texts)
         terms = list(map(_terms, texts.values()))
         self._words = TermIndex(terms, saturation=_SATURATION, length_weight=_LENGTH_WEIGHT)
+        self._vectors: dict[int, Vectors] = {}
 
     def ranked(self, question: str) -> list[int]:
-        """All the pages, best first. Ties go to the earlier."""
-        matching = self._words.best(_terms(question), len(self._numbers))
-        return list(dict.fromkeys([*(self._numbers[index] for index in matching), *self._numbers]))
+        """All the pages, best first. Ties go to the earlier.
+
+        Unless a page has all of the question's words, the best by words and by meaning take turns.
+        """
+        by_words = [self._numbers[index] for index in self._words.best(_terms(question), len(self._numbers))]
+        holders = [set(self.holding(word)) for word in content_words(question)]
+        by_meaning = self._by_meaning(question) if holders and not set.intersection(*holders) else []
+        in_turn = chain.from_iterable(zip_longest(by_words, by_meaning))
+        return [number for number in dict.fromkeys([*in_turn, *self._numbers]) if number is not None]
+
+    def holding(self, word: str) -> list[int]:
+        """The pages that have `word`, or one that begins as it does."""
+        found = self._words.best(_beginnings(_units(word)), len(self._numbers))
+        return sorted(self._numbers[index] for index in found)
+
+    def _by_meaning(self, question: str) -> list[int]:
+        if not (model := embedder()):
+            return []
+        for number in counted([number for number in self._numbers if number not in self._vectors]):
+            self._vectors[number] = model.vectors(wrap(self._texts[number], _PASSAGE_LENGTH) or [""])
+        (asked,) = model.vectors([question])
+        return sorted(self._numbers, key=lambda number: -float((self._vectors[number] @ asked).max()))
 
 
 def _terms(text: str) -> list[str]:
     """Words, their beginnings as a stem for any language, and pairs, so that "room 12" counts."""
-    units = [unit for run, word in runs_and_words(text) for unit in run or [word]]
-    stems = [unit[:_STEM_LENGTH] if unit.isalpha() else unit for unit in units]
-    return [*units, *(f"{stem}-" for stem in stems), *map(" ".join, pairwise(stems))]
+    units = _units(text)
+    stems = _beginnings(units)
+    return [*units, *stems, *map(" ".join, pairwise(stems))]
+
+
+def _units(text: str) -> list[str]:
+    return [unit for run, word in runs_and_words(text) for unit in run or [word]]
+
+
+def _beginnings(units: Iterable[str]) -> list[str]:
+    """The English stem comes first, as "site" and "sites" differ within their first letters."""
+    return [f"{stem(unit)[:_STEM_LENGTH] if unit.isalpha() else unit}-" for unit in units]

@@ -82,3 +82,28 @@ def test_a_filled_form_is_ranked_by_its_values():
     pages, engine = load_pages(pdf(*[text(5, 40, "Tenant")] * 30, fields=fields)), FixedEngine()
     (page,) = shortlist(pages, "When did Okafor move in?", 1, engine)
     assert (page.number, engine.sizes) == (22, [])
+
+
+LEASE = [
+    "The tenant keeps the garden tidy.",
+    "Rent is due on the first day of each month.",
+    "The landlord repairs the boiler.",
+    "Cats and dogs need written consent.",
+]
+
+
+@pytest.mark.real_model
+def test_a_page_that_shares_no_word_with_the_question_is_found_by_its_meaning(monkeypatch):
+    assert best_matches(LEASE, "Are pets allowed?", 1) == [0]
+    monkeypatch.delenv("LEDGERMIND_EMBEDDER")
+    assert best_matches(LEASE, "Are pets allowed?", 1) == [3]
+
+
+def test_without_a_sentence_model_words_rank_alone_and_one_warning_says_why(monkeypatch, tmp_path):
+    monkeypatch.setenv("LEDGERMIND_EMBEDDER", str(tmp_path))
+    assert best_matches(LEASE, "Who repairs the boiler?", 1) == [
+        2
+    ]  # Its words are enough: nothing is loaded.
+    with pytest.warns(UserWarning, match="words alone.*LEDGERMIND_EMBEDDER") as warned:
+        assert [best_matches(LEASE, "Who mends the boiler?", 1) for _ in range(2)] == [[2], [2]]
+    assert len(warned) == 1
