@@ -26,6 +26,7 @@ _COMMANDS = {
     "calibrate": "Pick the confidence cut-off for an error rate.",
     "serve": "Answer over HTTP.",
     "mcp": "Offer the checks to an agent, as MCP tools.",
+    "doctor": "Say what works, what is missing, and the fix.",
     "cache": "Show or clear the caches.",
     "samples": "Draw sample images with known answers.",
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import os
 import threading
 from pathlib import Path
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from ledgermind.program.witnesses.objects.network import Network
 
 _DEFAULT_WEIGHTS = "facebook/detr-resnet-50"
+_MODULES = ("huggingface_hub", "torch", "transformers")
 _FILES = ("config.json", "model.safetensors")
 
 _loaded: dict[str, Network | str] = {}
@@ -57,8 +59,19 @@ class Detr:
                 raise UnusableError(network)
             return [Detection(*found) for found in network.detect(image)]
 
+    def lack(self) -> str | None:
+        """What it still needs on this machine, and how to get it. Nothing is loaded or downloaded."""
+        if not all(map(importlib.util.find_spec, _MODULES)):
+            return "It needs the local extra. From the LedgerMind checkout, run: pip install '.[local]'"
+        if all(_is_here(self._weights, file) for file in _FILES):
+            return None
+        return (
+            f"The weights of {self._weights} are not on this machine. Those of a hub are downloaded at first "
+            f"use. Or set LEDGERMIND_DETECTOR to a folder with {' and '.join(_FILES)}."
+        )
+
     def _load(self) -> Network | str:
-        for module in ("huggingface_hub", "torch", "transformers"):
+        for module in _MODULES:
             require(module, "local")
         from ledgermind.program.witnesses.objects.network import FAILURES, Network
 
@@ -70,6 +83,15 @@ class Detr:
                 "Check the connection, or set LEDGERMIND_DETECTOR to a folder with "
                 f"{' and '.join(_FILES)} of {_DEFAULT_WEIGHTS}."
             )
+
+
+def _is_here(weights: str, file: str) -> bool:
+    if Path(weights).is_dir():
+        return (Path(weights) / file).is_file()
+    try:
+        return isinstance(require("huggingface_hub", "local").try_to_load_from_cache(weights, file), str)
+    except ValueError:  # neither a folder nor a hub's name
+        return False
 
 
 def _folder_of(weights: str) -> Path:
