@@ -56,7 +56,7 @@ def _of_trace(path: Path, files: Sequence[Path], out: Path) -> Path:
     for problem in verification.problems:
         if problem.cause == "file":
             raise InputError(f"{problem.message} Name the original, or no file.")
-    if altered := verification.status == "altered":
+    if verification.status == "altered":
         complain(f"warning: {path} was altered, and the page says so. Run `ledgermind verify` on it.")
 
     trace = Trace.load(path)
@@ -67,4 +67,4 @@ def _of_trace(path: Path, files: Sequence[Path], out: Path) -> Path:
             f"warning: found no unchanged copy of {', '.join(sorted(missing))}, so only text is drawn. "
             "Name the file after the trace to add the picture."
         )
-    return write_report(trace, pages, out, altered=altered)
+    return write_report(trace, pages, out, status=verification.status)

@@ -1,33 +1,44 @@
 """The outcome for the question, or for each field, with the places that bear on it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.grounding.verdicts import Failure
 from ledgermind.program.ledger.claims import Outcome
-from ledgermind.program.ledger.events import Concluded, ToolCalled
+from ledgermind.program.ledger.entries import Entry
+from ledgermind.program.ledger.events import Concluded, ToolCalled, Triaged
 from ledgermind.program.ledger.outputs import Calculation
 from ledgermind.program.ledger.state import State
 from ledgermind.program.ledger.trace import Trace
+from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.question import Question
-from ledgermind.report.wording import REVIEW, Rating, rating_of
+from ledgermind.report.explaining import Dispute, next_step, open_disputes, plainly
+from ledgermind.report.wording import ACCEPTED, DISPUTED, REVIEW, Rating, rating_of
 
 Pieces = list[tuple[str, bool]]
 """A text, cut up, with whether each piece failed its check."""
 
 
 @dataclass(frozen=True)
-class Mark:
-    """A place on a page that bears out an answer, or tells against it."""
+class Ground:
+    """A value that bears out an answer, or tells against it."""
 
-    page: int
-    box: Box
-    row: Box
-    """The whole entry that `box` is part of."""
-    entry: str
-    against: bool
+    words: str
+    entry: Entry
+    box: Box | None
+    """None if it has no place on a page."""
+    against: bool = False
+
+    @property
+    def page(self) -> int:
+        return self.entry.page or 0
+
+    @property
+    def row(self) -> Box:
+        """The whole entry that `box` is part of."""
+        return Box.around(filter(None, (self.box, self.entry.box)))
 
 
 @dataclass(frozen=True)
@@ -37,35 +48,66 @@ class ShownAnswer:
     outcome: Outcome
     rating: Rating
     reason: str
-    guess: Pieces
-    marks: list[Mark]
-    links: tuple[str, ...]
+    next_step: str
+    failures: Sequence[Failure]
+    grounds: list[Ground]
+    disputes: list[Dispute]
+    in_review: bool
+
+    @property
+    def marks(self) -> list[Ground]:
+        return [ground for ground in self.grounds if ground.box]
+
+    @property
+    def links(self) -> tuple[str, ...]:
+        cited = (cited.id for cited in self.outcome.evidence)
+        return tuple(filter(None, (*cited, *(g.entry.id for g in self.grounds), self.outcome.decision)))
+
+
+def review_of(trace: Trace) -> Mapping[str, str] | None:
+    """The reason for each field that needs review. None for a question, and in the first release's traces."""
+    return next((event.review for event in trace.of(Triaged)), None)
 
 
 def findings_of(trace: Trace, review: Mapping[str, str] | None) -> Iterator[ShownAnswer]:
     state = trace.state
     outcomes = {event.question or state.question: event.outcome for event in trace.of(Concluded)}
     doubts = _broken_rules(trace, outcomes) if review is None else review
+    all_disputes = list(open_disputes(state))
     for number, (question, outcome) in enumerate(outcomes.items(), 1):
         audit = state.audits.get(outcome.decision or "")
         failures = audit.failures if audit else ()
-        marks = list(_marks(outcome, failures, state))
+        if audit and outcome.evidence:
+            grounds = _grounds(audit.evidence, state)
+        else:
+            grounds = _grounds((f.nearest for f in failures if f.nearest), state, against=True)
+        # A document's other fields are no concern of this one's. A question has the whole trace to itself.
+        own = {ground.entry.id for ground in grounds}
+        disputes = [d for d in all_disputes if not question.field or own & {side.id for side in d}]
         rating, doubt = rating_of(outcome), doubts.get(question.field or "")
-        links = (*(cited.id for cited in outcome.evidence), *(mark.entry for mark in marks), outcome.decision)
+        if outcome.answer is not None and disputes and rating.tone != "bad":
+            rating = DISPUTED
+        if doubt and rating.tone in ("good", "neutral"):
+            rating = REVIEW
+        elif review is not None and not doubt and rating.tone not in ("good", "neutral"):
+            rating = ACCEPTED
+        told_as_dispute = disputes and outcome.reason_code == "disputed"
         yield ShownAnswer(
             key=f"f{number}",
             question=question,
             outcome=outcome,
-            rating=REVIEW if doubt and rating.tone in ("good", "neutral") else rating,
-            reason=doubt or outcome.reason,
-            guess=mark_failures(outcome.guess or "", failures),
-            marks=marks,
-            links=tuple(filter(None, links)),
+            rating=rating,
+            reason="" if told_as_dispute else plainly(doubt or outcome.reason, state),
+            next_step=next_step(outcome, disputed=bool(disputes)),
+            failures=failures,
+            grounds=[*grounds, *_disputed_places(disputes, own, state)],
+            disputes=disputes,
+            in_review=bool(doubt) or (review is None and rating.tone in ("caution", "bad")),
         )
 
 
 def _broken_rules(trace: Trace, outcomes: Mapping[Question, Outcome]) -> dict[str, str]:
-    """A rule between fields is recorded as a calculation that no claim asked for."""
+    """All that the first release recorded of review: a false calculation that no claim asked for."""
     claimed = {claim.calculation for claim in trace.state.claims.values()}
     return {
         question.field: f"A rule between fields is broken: {call.output.expression} is false."
@@ -78,13 +120,25 @@ def _broken_rules(trace: Trace, outcomes: Mapping[Question, Outcome]) -> dict[st
     }
 
 
-def _marks(outcome: Outcome, failures: Sequence[Failure], state: State) -> Iterator[Mark]:
-    instead = [(failure.nearest.entry, failure.nearest.box) for failure in failures if failure.nearest]
-    for id_, box in [(cited.id, cited.box) for cited in outcome.evidence] or instead:
-        entry = state.entries.get(id_)
-        if entry and entry.page and entry.page in state.pages and entry.box:
-            row = Box.around([entry.box, box or entry.box])
-            yield Mark(entry.page, box or row, row, id_, against=not outcome.evidence)
+def _grounds(matches: Iterable[Match], state: State, *, against: bool = False) -> list[Ground]:
+    """From the audit's matches, as an outcome cites a row once however many values it has."""
+    grounds: dict[tuple[str, str, Box | None], Ground] = {}
+    for match in matches:
+        matched = state.entries[match.entry]
+        rows = [state.entries[id_] for id_ in matched.confirmed_by if state.entries[id_].active]
+        for entry in rows or [matched]:
+            box = ((entry is matched and match.box) or entry.box) if entry.page in state.pages else None
+            grounds.setdefault((match.words, entry.id, box), Ground(match.words, entry, box, against))
+    return list(grounds.values())
+
+
+def _disputed_places(disputes: Iterable[Dispute], shown: set[str], state: State) -> list[Ground]:
+    sides = {side.id: side for dispute in disputes for side in dispute if side.by_instrument}
+    return [
+        Ground(side.text, side, side.box if side.page in state.pages else None, against=True)
+        for side in sides.values()
+        if side.id not in shown
+    ]
 
 
 def mark_failures(text: str, failures: Sequence[Failure]) -> Pieces:

@@ -10,8 +10,7 @@ from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.report.originals import pages_in
-from ledgermind.report.rendering import render
-from ledgermind.report.view import TraceView
+from ledgermind.report.page import report_of
 
 _SANDBOX = "allow-scripts allow-popups allow-popups-to-escape-sandbox"
 _FRAME = "width: 100%; height: 640px; border: 1px solid #8884; border-radius: 8px; resize: vertical"
@@ -19,7 +18,7 @@ _FRAME = "width: 100%; height: 640px; border: 1px solid #8884; border-radius: 8p
 
 def notebook_view(trace: Trace, images: object) -> str:
     """The report in a frame of its own, which neither takes the notebook's styles nor can reach into it."""
-    page = escape(render("trace.html", view=TraceView(trace, _pages(trace, images)), altered=False))
+    page = escape(report_of(trace, _pages(trace, images)))
     return (
         f'<iframe title="LedgerMind report" sandbox="{_SANDBOX}" style="{_FRAME}" srcdoc="{page}"></iframe>'
     )

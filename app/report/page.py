@@ -7,6 +7,7 @@ from pathlib import Path
 from ledgermind.program.base.storage import write_atomically
 from ledgermind.program.documents.page import Page
 from ledgermind.program.ledger.trace import Trace
+from ledgermind.program.support.verifying.verification import TraceStatus
 from ledgermind.report.rendering import render
 from ledgermind.report.view import TraceView
 
@@ -17,19 +18,23 @@ def write_report(
     out: str | os.PathLike[str],
     *,
     review: Mapping[str, str] | None = None,
-    altered: bool = False,
+    status: TraceStatus = "verified",
 ) -> Path:
     """Save the report.
 
     Args:
         pages: A page of the trace that is not among them is drawn from the text that was read on it.
-        review: For an extraction, the reason for each field, cell or table that was not accepted, by name.
-        altered: Warn that the trace failed verification.
+        review: In place of the trace's own: the reason for each field that was not accepted, by name.
+        status: What `verify` found, for a trace that comes from a file.
     """
-    return write_atomically(out, report_of(trace, pages, review=review, altered=altered))
+    return write_atomically(out, report_of(trace, pages, review=review, status=status))
 
 
 def report_of(
-    trace: Trace, pages: Sequence[Page], *, review: Mapping[str, str] | None = None, altered: bool = False
+    trace: Trace,
+    pages: Sequence[Page],
+    *,
+    review: Mapping[str, str] | None = None,
+    status: TraceStatus = "verified",
 ) -> str:
-    return render("trace.html", view=TraceView(trace, pages, review), altered=altered)
+    return render("trace.html", view=TraceView(trace, pages, review), status=status)

@@ -10,6 +10,8 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from ledgermind.program.text.question import option_letter
 from ledgermind.report import wording
+from ledgermind.report.findings import mark_failures
+from ledgermind.report.tables import inline, table_in
 
 _WEB_ADDRESS = re.compile(r"https?://\S+", re.IGNORECASE)
 
@@ -29,6 +31,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(wording=wording, option_letter=option_letter, asset=_read, policy=_policy)
+    environment.filters.update(inline=inline, table=table_in, pieces=mark_failures)
     environment.tests["web_address"] = lambda text: bool(text and _WEB_ADDRESS.fullmatch(text))
     return environment
 

@@ -1,7 +1,7 @@
 """A run as one page that lists its questions, and opens the audit of each."""
 
 import os
-from collections import Counter
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -13,6 +13,8 @@ from ledgermind.optimize.runs.records import ResultRow
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.storage import write_atomically
 from ledgermind.program.base.threads import mapped
+from ledgermind.program.ledger.trace import Trace
+from ledgermind.program.support.verifying.verification import TraceStatus, verify
 from ledgermind.report import wording
 from ledgermind.report.originals import first_pages, namesakes, pages_in
 from ledgermind.report.rendering import render
@@ -32,6 +34,8 @@ class Listed:
     row: ResultRow
     outcome: str
     support: Rating | None
+    flag: Rating | None
+    """What the row cannot tell: that its trace was altered or lost, or has readings that differ."""
     link: str
     inlined: str
     """The audit's HTML, unless it has a file of its own."""
@@ -48,15 +52,21 @@ def write_run_report(
         listed.append(item)
         if progress and item.number % _PROGRESS_EVERY == 0:
             progress(item.number, len(rows))
+    untrusted = [item for item in listed if item.flag and item.flag.tone == "bad"]
     page = render(
         "run.html",
         name=run.path.resolve().name,
         info=run.info,
         summary=summary,
         listed=listed,
-        outcomes=Counter(item.outcome for item in listed),
-        supports=Counter(item.support.title for item in listed if item.support),
+        untrusted=len(untrusted),
     )
+    if untrusted:
+        warnings.warn(
+            f"{wording.counted(len(untrusted), 'trace')} cannot be trusted, and the page says so. "
+            f"Run `ledgermind verify` on {untrusted[0].row.trace}.",
+            stacklevel=2,
+        )
     return write_atomically(out, page)
 
 
@@ -68,23 +78,45 @@ def _in_parallel(work: Callable[[int, ResultRow], Listed], rows: list[ResultRow]
 def _listed(run: RunFolder, out: Path, folder: Path | None, number: int, row: ResultRow) -> Listed:
     outcome = "rightly_abstained" if row.outcome == "abstained" and row.correct else row.outcome
     support = None if row.support is None else wording.rating_for(row.support, row.reason_code)
-    values = {"row": row, "outcome": outcome, "support": support, **_audit(run, row)}
+    template = "question_page.html" if folder else "question.html"
+    draw = partial(render, template, row=row, outcome=outcome, support=support, index=quote(out.name))
+    page, flag = _audit(run, row, draw)
     if folder is None:
-        return Listed(number, row, outcome, support, f"#{number}", render("question.html", **values))
-    page = render("question_page.html", index=quote(out.name), **values)
+        return Listed(number, row, outcome, support, flag, f"#{number}", page)
     file = write_atomically(folder / f"{number}.html", page)
-    return Listed(number, row, outcome, support, quote(f"{folder.name}/{file.name}"), "")
+    return Listed(number, row, outcome, support, flag, quote(f"{folder.name}/{file.name}"), "")
 
 
-def _audit(run: RunFolder, row: ResultRow) -> dict[str, object]:
-    """A baseline has no trace, and one lost trace does not cost the page."""
+def _audit(run: RunFolder, row: ResultRow, draw: Callable[..., str]) -> tuple[str, Rating | None]:
+    """A baseline has no trace, and one that is lost or spoilt does not cost the page."""
     files = [Path(image) for image in row.images]
+
+    def without_trace(notice: str | None, status: TraceStatus = "verified") -> str:
+        sheets = [bare_sheet(page) for page in first_pages(files)]
+        return draw(view=None, notice=notice, sheets=sheets, status=status)
+
     try:
-        trace, notice = run.trace(row), None
-        if trace:
-            return {
-                "view": TraceView(trace, pages_in([*files, *namesakes(trace, [run.path, Path()])], trace))
-            }
+        trace = run.trace(row)
+        if trace is None:
+            return without_trace(None), None
+        status = verify(trace).status if _is_of(trace, row) else "altered"
     except InputError as error:
-        notice = str(error)
-    return {"view": None, "notice": notice, "sheets": [bare_sheet(page) for page in first_pages(files)]}
+        return without_trace(str(error)), wording.TRACE_LOST
+    try:
+        view = TraceView(trace, pages_in([*files, *namesakes(trace, [run.path, Path()])], trace))
+        page = draw(view=view, status=status)
+    except (ArithmeticError, LookupError, TypeError, ValueError):
+        if status != "altered":
+            raise
+        return without_trace("It is too damaged to show.", status), wording.TRACE_ALTERED
+    if status == "altered":
+        return page, wording.TRACE_ALTERED
+    return page, wording.DISPUTED if any(
+        found.rating == wording.DISPUTED for found in view.findings
+    ) else None
+
+
+def _is_of(trace: Trace, row: ResultRow) -> bool:
+    """A sound trace in another's place, or an edited row, is an alteration too."""
+    told = trace.outcome
+    return told is None or (told.answer, told.support) == (row.answer, row.support)

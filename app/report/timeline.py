@@ -8,6 +8,7 @@ from ledgermind.program.ledger.claims import Audit
 from ledgermind.program.ledger.state import State
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.report import wording
+from ledgermind.report.explaining import plainly
 from ledgermind.report.wording import Tone, counted
 
 _WITNESS: dict[str, tuple[str, Tone]] = {
@@ -46,7 +47,7 @@ def timeline(trace: Trace) -> Iterator[tuple[float, TimelineStep]]:
             told.add(step.detail)
             yield (
                 event.at.timestamp() - trace.started.at.timestamp(),
-                replace(step, detail="") if repeated else step,
+                replace(step, detail="" if repeated else plainly(step.detail, trace.state)),
             )
 
 
@@ -70,8 +71,10 @@ def _step(event: events.Event, state: State) -> TimelineStep | None:
             result = "Held" if event.grounded else "Still open"
             cost = "" if event.operator == "abstain" else f"{result} · {counted(event.cost, 'call')}"
             return TimelineStep(
-                f"Repair: {wording.repair(event.action)}", f"Why: {event.cause}", aside=cost, repair=True
+                f"Repair: {wording.repair(event.action)}", event.cause, aside=cost, repair=True
             )
+        case events.Triaged() if event.review:
+            return TimelineStep("Set aside for review", quote=", ".join(event.review), tone="caution")
         case events.Concluded(question=None):
             rating, about = (
                 wording.rating_of(event.outcome),
@@ -122,9 +125,8 @@ def _tool(call: events.ToolCalled, state: State) -> TimelineStep:
 def _status(change: events.StatusChanged, state: State) -> TimelineStep:
     verb = {"active": "Kept", "stale": "Retired", "conflicted": "Disputed", "dropped": "Dropped"}
     successor = change.superseded_by
-    title = (
-        f"Replaced {change.entry} by {successor}" if successor else f"{verb[change.status]} {change.entry}"
-    )
+    done = "Left in dispute" if change.status == "active" and change.disputed_by else verb[change.status]
+    title = f"Replaced {change.entry} by {successor}" if successor else f"{done} {change.entry}"
     return TimelineStep(title, change.reason, state.entries[change.entry].text, about=(change.entry,))
 
 

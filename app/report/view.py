@@ -12,10 +12,14 @@ from ledgermind.program.ledger.events import Failed
 from ledgermind.program.ledger.state import State
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.text.question import Question
-from ledgermind.report.findings import Pieces, ShownAnswer, findings_of, mark_failures
+from ledgermind.report.drawings import drawings_of
+from ledgermind.report.explaining import plainly
+from ledgermind.report.findings import ShownAnswer, findings_of, review_of
 from ledgermind.report.sheets import PageSheet, sheets_of
 from ledgermind.report.timeline import timeline
-from ledgermind.report.wording import REVIEW, UNFINISHED, Rating, rating_of_all
+from ledgermind.report.wording import UNFINISHED, Rating, rating_of_all
+
+_LEAST_LINES_ACROSS = 15  # A bar or a dial is no line of print, and needs no such margin.
 
 
 @dataclass(frozen=True)
@@ -25,28 +29,32 @@ class Statement:
     claim: Claim
     audit: Audit
     question: Question
-    pieces: Pieces
+    complaints: tuple[str, ...]
     links: tuple[str, ...]
     """What it rests on, and what the evidence has in place of its failed words."""
 
 
 class TraceView:
     def __init__(self, trace: Trace, pages: Sequence[Page], review: Mapping[str, str] | None = None) -> None:
-        state = trace.state
+        state, review = trace.state, review_of(trace) if review is None else review
         self.started, self.usage = trace.started, trace.usage
         self.error = next((event.error for event in trace.of(Failed)), None)
         self.sheets = sheets_of(state, pages)
+        self.drawings = list(drawings_of(trace))
+        self.caveats = list(state.missing_witnesses.values())
+        """What was not looked at."""
         self.timeline = list(timeline(trace))
         self.statements = [
             _statement(claim, state) for claim in state.claims.values() if claim.id in state.audits
         ]
-        self.findings = list(findings_of(trace, review))
+        self.findings = sorted(findings_of(trace, review), key=lambda finding: not finding.in_review)
         self.chosen = {found.outcome.decision for found in self.findings if found.outcome.answer is not None}
 
         fields = {finding.question.field for finding in self.findings} - {None}
         self.tables = {name: reason for name, reason in (review or {}).items() if name not in fields}
         """Those that need review as a whole, with the reason."""
         self.is_extraction = bool(fields or self.tables)
+        self.knows_review = review is not None
 
         self._users: defaultdict[str, list[str]] = defaultdict(list)
         users = [
@@ -65,8 +73,9 @@ class TraceView:
     @property
     def overall(self) -> Rating:
         """The verdict on all the fields of a document."""
-        ratings = [*(finding.rating for finding in self.findings), *(REVIEW for _ in self.tables)]
-        return UNFINISHED if self.error else rating_of_all(ratings)
+        settled = [finding.rating for finding in self.findings if not finding.in_review]
+        in_review = len(self.findings) - len(settled) + len(self.tables)
+        return UNFINISHED if self.error else rating_of_all(settled, in_review)
 
     def links_of(self, entry: Entry) -> list[str]:
         """What lights up with an entry: the claims and outcomes that rest on it, and its witnesses."""
@@ -77,17 +86,18 @@ class TraceView:
         if not finding.marks:
             return None
         sheet = self.sheets[finding.marks[0].page]
-        rows = Box.around(mark.row for mark in finding.marks if mark.page == sheet.number)
-        return sheet, sheet.around(rows, line=min(mark.row.height for mark in finding.marks))
+        rows = [mark.row for mark in finding.marks if mark.page == sheet.number]
+        line = min(*(row.height for row in rows), sheet.view.width // _LEAST_LINES_ACROSS)
+        return sheet, sheet.around(Box.around(rows), line)
 
     def strip(self, finding: ShownAnswer) -> tuple[PageSheet, Box] | None:
         """A window on the value alone, which may run over several lines."""
         if not finding.marks:
             return None
         first = finding.marks[0]
-        box = Box.around(mark.box for mark in finding.marks if mark.page == first.page)
-        sheet = self.sheets[first.page]
-        return sheet, box.padded(first.box.height // 3, first.box.height // 10).intersection(sheet.view)
+        boxes = [mark.box for mark in finding.marks if mark.box and mark.page == first.page]
+        sheet, line = self.sheets[first.page], boxes[0].height
+        return sheet, Box.around(boxes).padded(line // 3, line // 10).intersection(sheet.view)
 
 
 def _statement(claim: Claim, state: State) -> Statement:
@@ -99,5 +109,5 @@ def _statement(claim: Claim, state: State) -> Statement:
         *(match.entry for match in audit.evidence),
         *(failure.nearest.entry for failure in audit.failures if failure.nearest),
     )
-    pieces = mark_failures(claim.text, audit.failures)
-    return Statement(claim, audit, state.question_of(claim), pieces, tuple(dict.fromkeys(links)))
+    complaints = tuple(dict.fromkeys(plainly(failure.message, state) for failure in audit.failures))
+    return Statement(claim, audit, state.question_of(claim), complaints, tuple(dict.fromkeys(links)))

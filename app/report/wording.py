@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ledgermind.program.ledger.claims import Audit, Claim, Outcome, ReasonCode, Support
@@ -22,15 +22,35 @@ class Rating:
 
 SUPPORT: dict[Support, Rating] = {
     "corroborated": Rating("good", "Confirmed", "A source other than the model backs this answer."),
-    "observed": Rating("caution", "Not confirmed", "It rests on the model's word. Look before you use it."),
+    "observed": Rating("caution", "Not confirmed", "Only the model's word makes this the answer."),
     "reasoned": Rating("caution", "Only reasoned", "Part of it comes from outside the evidence, unchecked."),
     "unsupported": Rating("bad", "Failed its checks", "Do not rely on this answer."),
     "abstained": Rating("bad", "Held back", "No answer passed the checks."),
 }
 ABSENT = Rating("neutral", "Not found", "What was asked for does not seem to be there.")
 REVIEW = Rating("caution", "Needs review", "It passed its own checks, but something else is in doubt.")
+ACCEPTED = Rating("neutral", "Accepted", "It is not confirmed, but was not set aside.")
+DISPUTED = Rating("caution", "Readings differ", "Two readers disagree, and nothing settled which is right.")
 UNCHECKED = Rating("neutral", "Not checked", "This is the model alone. Nothing checked its answer.")
 UNFINISHED = Rating("bad", "Did not finish", "An error stopped the run before it had an answer.")
+
+_HELD_BACK_FOR: dict[ReasonCode | None, str] = {
+    "low_confidence": "An answer passed its checks, but with too little confidence.",
+    "call_limit": "The model was never heard.",
+    "unreadable": "The model could not read it.",
+}
+
+ALTERED = Rating(
+    "bad", "This record was altered", "Trust nothing below. “ledgermind verify” says what changed."
+)
+OUTDATED = Rating(
+    "neutral", "Today's checker disagrees", "This is what an earlier one found. “ledgermind verify” has both."
+)
+ALARMS = {"altered": ALTERED, "checker_disagrees": OUTDATED}
+"""By what `verify` found."""
+
+TRACE_ALTERED = Rating("bad", "Record altered")
+TRACE_LOST = Rating("bad", "Record unreadable")
 
 OUTCOMES = {
     "right": Rating("good", "Right"),
@@ -41,7 +61,7 @@ OUTCOMES = {
     "failed": Rating("caution", "Error"),
 }
 FIGURES = {
-    "accuracy": "Right",
+    "accuracy": "Right, or rightly no answer",
     "answered": "Answered",
     "precision": "Right if answered",
     "share_corroborated": "Confirmed",
@@ -95,6 +115,9 @@ _SOURCES = {
     "ocr": "Read from the page",
     "observation": "Seen by the model",
     "crop": "Seen by the model, enlarged",
+    "charts": "Read from the chart",
+    "dials": "Measured on the dial",
+    "objects": "Found by the detector",
     "calculator": "Calculated",
     "plan": "The model's plan",
 }
@@ -112,18 +135,24 @@ def rating_of_claim(claim: Claim, audit: Audit) -> Rating:
 def rating_for(support: Support | Literal["unchecked"], code: ReasonCode | None) -> Rating:
     if support == "unchecked":
         return UNCHECKED
+    if (support, code) == ("observed", "disputed"):
+        return DISPUTED
+    if support == "abstained" and code in _HELD_BACK_FOR:
+        return replace(SUPPORT[support], advice=_HELD_BACK_FOR[code])
     return ABSENT if (support, code) == ("abstained", "absent") else SUPPORT[support]
 
 
-def rating_of_all(fields: Sequence[Rating]) -> Rating:
-    tones = Counter(field.tone for field in fields)
-    confirmed = f"{tones['good']} of {counted(len(fields), 'field')} confirmed"
-    summary = confirmed + (f", {tones['neutral']} not found." if tones["neutral"] else ".")
-    if doubtful := tones["caution"] + tones["bad"]:
-        return Rating("caution", f"Check {counted(doubtful, 'field')}", summary)
-    if tones["neutral"]:
-        return Rating("neutral", f"{counted(tones['neutral'], 'field')} not found", f"{confirmed}.")
-    return Rating("good", "All fields confirmed", "A source other than the model backs every value.")
+def rating_of_all(settled: Sequence[Rating], in_review: int) -> Rating:
+    """Of a document, from its accepted fields and the number of the others."""
+    counts = Counter(rating.title.lower() for rating in settled)
+    summary = ", ".join(f"{count:,} {title}" for title, count in counts.most_common())
+    if in_review:
+        return Rating(
+            "caution", f"Check {counted(in_review, 'field')}", summary and f"Of the rest: {summary}."
+        )
+    if all(rating.tone == "good" for rating in settled):
+        return Rating("good", "All fields confirmed", "A source other than the model backs every value.")
+    return Rating("neutral", "No field needs review", f"{summary}.")
 
 
 def stage(name: str) -> str:

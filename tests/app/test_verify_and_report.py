@@ -126,6 +126,18 @@ class TestReportOfARun:
         assert cli("report", tmp_path / "run", "--out", "out.html")[0] == 0
         assert "Cannot read" in written() and "4 not run yet" in written()
 
+    def test_each_kind_of_edit_is_flagged_and_costs_only_its_row(self, cli, result, tmp_path):
+        path = tmp_path / "run"
+        rows = [traced_row(path, name, result) for name in ("sound", "resealed", "broken")]
+        forged, broken = stored("direct"), stored("direct")
+        last(forged, "concluded")["outcome"]["confidence"] = 1.0
+        last(broken, "witnessed")["entry"] = "e99"
+        (path / "traces" / "resealed.json").write_text(json.dumps(reseal(forged)))
+        (path / "traces" / "broken.json").write_text(json.dumps(broken))
+        write_run(path, [*rows, traced_row(path, "row", result, answer="99.00")])
+        code, _, err = cli("report", path, "--out", "out.html")
+        assert code == 0 and "3 traces cannot be trusted" in err and written().count("Record altered") == 3
+
     def test_a_run_with_no_result_yet(self, cli, tmp_path):
         write_run(tmp_path / "run", [])
         assert cli("report", tmp_path / "run", "--out", "out.html")[0] == 0

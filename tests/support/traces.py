@@ -99,6 +99,19 @@ KINDS = {
 }
 
 
+def disputed(answer="18.87"):
+    """The model keeps reading the total as 18.87, and OCR as 18.37."""
+    reply = {"answer": answer, "observations": [seen("TOTAL 18.87")]}
+    lm = stubborn_lm(reply, read={"reading": "TOTAL 18.87"})
+    question = TOTAL if answer == "18.87" else "What is the price of the Tea?"
+    return ask(lm, question, ocr=ScriptedOcr(RECEIPT, zooms=["TOTAL 18.37"])).trace
+
+
+def tabled():
+    table = "| Item | Price |\n|---|---:|\n| Tea | 4.50 |\n| Cake | 13.87 |"
+    return ask(stubborn_lm({"answer": table}), "List the items and prices as a table.", abstain=False).trace
+
+
 def stored(kind):
     """A trace as the JSON that is saved."""
     return json.loads(KINDS[kind]().to_json())

@@ -11,7 +11,7 @@ from ledgermind.report.page import write_report
 from support.pages import encoded
 from support.run_folders import row, rows_ending, traced_row, write_run
 from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, stubborn_lm
-from support.traces import KINDS, RECEIPT_PNG, ask, says, searched
+from support.traces import KINDS, RECEIPT_PNG, ask, disputed, says, searched, tabled
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -98,12 +98,21 @@ def test_of_several_pages_the_one_with_the_answer_is_brought_into_view(tab, show
         tab.check(".pages input")
 
 
-@pytest.mark.parametrize("kind", ["escalated", "phantom", "searched", "extracted"])
-def test_nothing_is_cut_off_on_a_phone(tab, show, kind):
-    tab.set_viewport_size({"width": 360, "height": 740})
-    show(KINDS[kind]())
-    too_wide = "all => all.filter(element => element.scrollWidth > element.clientWidth).length"
-    assert tab.locator("html, .card, .items").evaluate_all(too_wide) == 0
+def overflowing(tab):
+    tab.set_viewport_size({"width": 320, "height": 740})
+    too_wide = (
+        "all => all.filter(one => one.scrollWidth > one.clientWidth).map(one => one.className || one.tagName)"
+    )
+    return tab.locator("html, .card, .items").evaluate_all(too_wide)
+
+
+def test_nothing_is_cut_off_on_a_phone(tab, show):
+    wide = ask(
+        stubborn_lm({"answer": "| " + "Cheesecake | " * 9 + "| " + "4.50 | " * 9}), f"List {'W' * 90}."
+    )
+    for trace in (*(make() for make in KINDS.values()), disputed(), tabled(), wide.trace):
+        show(trace)
+        assert overflowing(tab) == []
 
 
 def test_it_follows_the_dark_theme(tab, show):
@@ -154,6 +163,42 @@ class TestRun:
         tab.click("#back")
         tab.fill("[name=words]", "TRACED")
         expect(tab.locator("tbody tr:visible")).to_have_count(1)
+        tab.click("tbody tr:visible a")
+        tab.reload()
+        assert tab.inner_text("#position") == "1 of 1" and overflowing(tab) == []
+        tab.click("#back")
+        expect(tab.locator("[name=words]")).to_have_value("TRACED")
+        assert overflowing(tab) == []
+
+    def test_a_search_marks_what_it_matches_and_every_count_follows(self, tab, tmp_path):
+        rows = [
+            row("a", "wrong", question=f"{'Long. ' * 90}Is it on the right?", support="observed"),
+            row("b", "right", support="corroborated"),
+            row("c", "abstained", correct=True, answerable=False, support="abstained"),
+        ]
+        tab.goto(
+            run_report.write_run_report(write_run(tmp_path / "run", rows), tmp_path / "run.html").as_uri()
+        )
+        assert "Right, or rightly no answer 66.7% 2 of 3" in " ".join(tab.inner_text(".figures").split())
+        for words in ("confirmed", "(", "b 4"):  # A badge, a pattern, and two cells.
+            tab.fill("[name=words]", words)
+            expect(tab.locator("#shown")).to_have_text("No question matches.")
+        tab.fill("[name=words]", "RIGHT")
+        expect(tab.locator("tbody tr:visible mark")).to_have_text(["right"])
+        assert tab.locator("a:has(mark)").evaluate("link => link.scrollHeight <= link.clientHeight")
+        expect(tab.locator(".chips b")).to_have_text(["1", "0", "1", "0"])
+        expect(tab.locator("option[value=Confirmed]")).to_have_text("Confirmed (0)")
+
+    def test_an_edited_trace_is_flagged_in_the_list_and_on_its_page(self, tab, run, tmp_path):
+        file = run.path / "traces" / "traced.json"
+        file.write_text(file.read_text().replace("scripted/model", "another/model"))
+        with pytest.warns(UserWarning, match="1 trace cannot be trusted"):
+            tab.goto(run_report.write_run_report(run, tmp_path / "run.html").as_uri())
+        tab.click("text=Show which")
+        expect(tab.locator("tbody tr:visible")).to_contain_text(["Record altered"])
+        assert overflowing(tab) == []
+        tab.click("tbody tr:visible a")
+        expect(tab.locator("#opened .alarm")).to_contain_text("This record was altered")
 
     def test_a_large_one_shows_a_part_of_its_list_and_links_to_files(self, tab, tmp_path):
         run = write_run(tmp_path / "run", rows_ending("r" * 149 + "w"))
@@ -167,5 +212,9 @@ class TestRun:
         tab.go_back()
         expect(tab.locator("tbody tr:visible")).to_have_count(1)
         tab.go_forward()
+        assert overflowing(tab) == []
         tab.click("text=All questions")
-        expect(tab.locator("h1")).to_have_text("run")
+        for _ in ("come back", "reloaded"):
+            expect(tab.locator("tbody tr:visible")).to_contain_text(["Question q150?"])
+            expect(tab.locator("#shown")).to_have_text("1 of 1 shown")
+            tab.reload()

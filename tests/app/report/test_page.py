@@ -6,19 +6,24 @@ import io
 import re
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from PIL import Image
 
 from ledgermind import LedgerMind, Trace
 from ledgermind.program.documents import fetching
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.grounding.verdicts import Failure
-from ledgermind.program.ledger.events import PageOpened
+from ledgermind.program.ledger.events import PageOpened, StatusChanged, Triaged
+from ledgermind.report.explaining import plainly
 from ledgermind.report.findings import mark_failures
 from ledgermind.report.notebook import notebook_view
 from ledgermind.report.page import write_report
+from ledgermind.report.tables import table_in
+from support.extracting import extract, fields_reply
 from support.pages import encoded
 from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, stubborn_lm
-from support.traces import KINDS, RECEIPT_PNG, ask, extraction, says, searched
+from support.traces import KINDS, RECEIPT_PNG, ask, disputed, extraction, says, searched, tabled
 
 
 @pytest.fixture
@@ -31,6 +36,12 @@ def report(tmp_path):
 
 def verdict(page):
     return re.search(r'class="banner">.*?<strong>(.*?)</strong>', page)[1]
+
+
+def card(page):
+    """The text of the verdict at the top."""
+    top = re.search(r'<section class="card verdict.*?</section>', page, re.DOTALL)[0]
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", top)).split())
 
 
 def pictures(page):
@@ -98,6 +109,71 @@ def test_only_web_addresses_are_links(report, origin, links):
     assert origin in page and page.count("<a ") == links
 
 
+class TestDoubt:
+    def test_a_dispute_shows_both_readings_and_what_to_do(self, report):
+        page = report(disputed())
+        assert verdict(page) == "Readings differ"
+        assert "Seen by the model TOTAL 18.87 Read from the page TOTAL 18.37 What to do: Look" in card(page)
+        assert "(ocr)" not in card(page)
+
+    def test_one_beside_a_confirmed_answer_reaches_the_banner(self, report):
+        trace = KINDS["direct"]()
+        sides = [("e1", "e4"), ("e4", "e1")]
+        left = (
+            StatusChanged(at=trace.started.at, entry=entry, status="active", reason="", disputed_by=(rival,))
+            for entry, rival in sides
+        )
+        page = report(Trace([*trace.events[:-1], *left, trace.events[-1]]))
+        assert trace.outcome.support == "corroborated" and verdict(page) == "Readings differ"
+        assert 'class="mark against"' in page
+
+    def test_one_that_was_settled_is_none(self, report):
+        page = report(KINDS["reread"]())
+        assert (
+            verdict(page) == "Confirmed" and "What to do" not in page and 'class="tag">Disputed' not in page
+        )
+
+    @pytest.mark.parametrize(
+        "reply",
+        [
+            {"answer": "13.87"},
+            {"answer": "99.99", "cites": ["e77"]},
+            {"answer": "", "presence": "unreadable"},
+        ],
+    )
+    def test_a_held_back_answer_is_explained_without_ids(self, report, reply):
+        said = card(report(ask(stubborn_lm(reply), settings={"without": ["typed-repair"]}).trace))
+        assert "What to do: " in said and not re.search(r"\b[ecd]\d+\b|\b[Cc]ite", said)
+
+    def test_what_a_reason_quotes_stays_as_it_is(self):
+        said = plainly('"e1" is not in the cited evidence; e2 has "seat e3".', KINDS["direct"]().state)
+        assert said == "“e1” is not in what the model pointed to; the page's text has “seat e3”."
+
+
+def test_each_operand_has_a_box_of_its_own_even_in_one_row(report):
+    lm = stubborn_lm({"answer": "42", "expression": "12+30"})
+    page = report(ask(lm, "What is the sum of North and South?", ["North 12 South 30 West 7"]).trace)
+    assert len(set(re.findall(r'<rect class="mark [^>]*>', page))) == 2
+
+
+class TestTables:
+    def test_an_answer_that_is_one_is_shown_as_one(self, report):
+        page = report(tabled())
+        assert "<th>Price</th>" in page and "<td>Cake</td>" in page and "|" not in page.split("<main")[1]
+
+    @pytest.mark.parametrize("text", ["a | b", "EUR|USD|GBP", "|x| + |y|", "a || b || c", "| 1 | 2 | | 3 |"])
+    def test_other_pipes_stay(self, text):
+        assert table_in(text) is None
+
+    @given(st.integers(1, 4), st.data(), st.sampled_from([" ", "\n"]))
+    def test_no_cell_is_lost_or_moved(self, width, data, between):
+        row = st.lists(st.text("ab1|", max_size=3), min_size=width, max_size=width)
+        head, rows = data.draw(row.filter(all)), data.draw(st.lists(row, min_size=1, max_size=4))
+        lines = [[cell.replace("|", "\\|") for cell in line] for line in (head, ["---"] * width, *rows)]
+        table = table_in(between.join(["See:", *(f"| {' | '.join(line)} |" for line in lines), "Done."]))
+        assert (table.before, table.head, table.rows, table.after) == ("See:", head, rows, "Done.")
+
+
 class TestPictures:
     def test_a_page_is_stored_once(self, report):
         [picture] = pictures(report(KINDS["direct"](), load_pages(RECEIPT_PNG)))
@@ -135,9 +211,20 @@ class TestFields:
         assert re.findall(r'class="meta name">(\w+)<', page) == ["subtotal", "tax", "total"]
         assert page.index('<table class="fields"') < page.index('class="pages"')
 
-    def test_a_broken_rule_is_read_from_the_trace(self, report):
-        page = report(extraction(tax="2.00").trace)
+    def test_a_saved_trace_has_the_same_fields_in_review_and_lists_them_first(self, report, tmp_path):
+        lm = scripted_lm(extract_fields=fields_reply(total="18.37", date="03/04/2024"))
+        fields = extract(lm, ["Date 03/04/2024", *RECEIPT], {"total": "money", "date": "date"})
+        assert fields["date"].support == "corroborated" and list(fields.review) == ["date"]
+        page = report(Trace.load(fields.trace.save(tmp_path / "trace.json")))
+        assert verdict(page) == "Check 1 field" and "date-dmy" in page
+        assert re.findall(r'class="meta name">(\w+)<', page) == ["date", "total"]
+
+    def test_the_first_release_s_trace_shows_a_broken_rule_and_says_what_it_lacks(self, report):
+        page = report(
+            Trace(event for event in extraction(tax="2.00").trace.events if not isinstance(event, Triaged))
+        )
         assert verdict(page) == "Check 3 fields" and "17.37 + 2.00 = 18.37 is false" in page
+        assert "An earlier release" in page and "An earlier release" not in report(extraction().trace)
 
     def test_the_reasons_for_review_are_shown(self, report):
         page = report(extraction().trace, review={"tax": "It may be 100.", "items": "A row is missing."})
