@@ -1,5 +1,6 @@
 """The multipart forms of the HTTP routes. Their parts are named as the command line's flags are."""
 
+from collections.abc import Sequence
 from pathlib import PureWindowsPath
 from typing import Any, Literal
 
@@ -8,7 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, Json
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.documents.loading import NamedBytes
-from ledgermind.serve.service import Source
+from ledgermind.program.documents.page import Page
+from ledgermind.serve.service import Service
 from ledgermind.serve.store import DocumentStore
 
 
@@ -29,10 +31,12 @@ class About(Upload):
     pages: str | None = None
     """Which pages of a PDF or TIFF to use, such as 1-3,7."""
 
-    def source(self, store: DocumentStore) -> Source:
+    def open(self, service: Service, store: DocumentStore) -> Sequence[Page]:
         if self.document and self.file:
             raise InputError("The request has both a file and a document. Give one of them.")
-        return Source(store.get(self.document) if self.document else self.read(), self.pages)
+        return (
+            store.open(self.document, self.pages) if self.document else service.open(self.read(), self.pages)
+        )
 
 
 class Traced(About):

@@ -23,7 +23,7 @@ from ledgermind.serve.capacity import MEGABYTE
 from ledgermind.serve.forms import About, AskForm, CheckForm, ExtractForm, Traced, Upload
 from ledgermind.serve.gate import KEY_VARIABLE, Gate, as_json, is_loopback, refusal, too_large
 from ledgermind.serve.replies import Answered, Extracted, Reply
-from ledgermind.serve.service import Service, Source
+from ledgermind.serve.service import Service
 from ledgermind.serve.store import DocumentStore
 
 _MULTIPART = Form(media_type="multipart/form-data")
@@ -44,7 +44,7 @@ def create_app(service: Service, key: str | None = None) -> FastAPI:
     # FastAPI's pages of documentation would load their scripts from another site.
     app = FastAPI(title="LedgerMind", version=version("ledgermind-dspy"), docs_url=None, redoc_url=None)
     app.include_router(
-        _routes(service, DocumentStore(service.capacity)),
+        _routes(service, DocumentStore(service)),
         prefix="/v1",
         dependencies=[Depends(HTTPBearer(auto_error=False))] if key else [],  # For the schema alone.
         responses={"4XX": {"model": Refused}, "5XX": {"model": Refused}},
@@ -75,7 +75,7 @@ def _routes(service: Service, store: DocumentStore) -> APIRouter:
     routes = APIRouter(generate_unique_id_function=lambda route: route.name)
 
     async def answer(form: About, verb: Callable[..., Reply], *arguments: object) -> Response:
-        return await service.run(lambda: as_json(_body(verb(form.source(store), *arguments), form)))
+        return await service.run(lambda: as_json(_body(verb(form.open(service, store), *arguments), form)))
 
     @routes.post("/ask", response_model=Answered)
     async def ask(form: Annotated[AskForm, _MULTIPART]) -> Response:
@@ -95,13 +95,8 @@ def _routes(service: Service, store: DocumentStore) -> APIRouter:
     @routes.post("/documents")
     async def upload(form: Annotated[Upload, _MULTIPART]) -> Stored:
         """Keep files for a while, so that later requests can give `document` in place of `file`."""
-
-        def keep() -> Stored:
-            files = form.read()
-            pages = len(service.require_pages(Source(files)))
-            return Stored(id=store.add(files), pages=pages)
-
-        return await service.run(keep)
+        id_, pages = await service.run(lambda: store.add(form.read()))
+        return Stored(id=id_, pages=pages)
 
     @routes.delete("/documents/{document}", status_code=204)
     async def remove(document: str) -> None:

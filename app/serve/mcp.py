@@ -20,7 +20,7 @@ from ledgermind.program.documents.fetching import printable
 from ledgermind.program.grounding.verdicts import Verdict
 from ledgermind.serve.crops import crops_of
 from ledgermind.serve.replies import Answered, Extracted, Reply
-from ledgermind.serve.service import Service, Source
+from ledgermind.serve.service import Service
 
 Files = Annotated[list[str], Field(description="Images or PDFs, as paths under the server's root folder.")]
 Pages = Annotated[str | None, Field(description="Which pages of a PDF or TIFF to use, such as 1-3,7.")]
@@ -47,7 +47,7 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
 
         def work() -> CallToolResult:
             with watching(tell):
-                reply = verb(Source([under(root, file) for file in files], pages), *arguments)
+                reply = verb(service.open([under(root, file) for file in files], pages), *arguments)
             return _result(reply, service)
 
         try:

@@ -8,8 +8,11 @@ from cachetools import TTLCache
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.documents.loading import NamedBytes
-from ledgermind.serve.capacity import MEGABYTE, Capacity
+from ledgermind.program.documents.page import Page
+from ledgermind.serve.capacity import MEGABYTE
+from ledgermind.serve.service import Service, at_least_one
 
+_MOST_OPEN = 4
 _LEAST_BYTES = 10_000
 """What even the smallest file counts for, so that the limit on memory bounds their number too."""
 
@@ -24,33 +27,40 @@ class TooLargeError(InputError):
 
 
 class DocumentStore:
-    """Keeps bytes, whose size is known. What was read of them is in the cache of pages."""
+    """Keeps bytes, whose size is known. Only a few stay open, as those grow with what is read of them."""
 
-    def __init__(self, capacity: Capacity) -> None:
-        self._megabytes = capacity.max_stored_mb
-        self._lock = threading.Lock()
-        self._files: TTLCache[str, Sequence[NamedBytes]] = TTLCache(
-            self._megabytes * MEGABYTE, ttl=60 * capacity.max_stored_minutes, getsizeof=_size
-        )
+    def __init__(self, service: Service) -> None:
+        self._service, self._lock = service, threading.Lock()
+        size, seconds = service.capacity.max_stored_mb * MEGABYTE, service.capacity.max_stored_minutes * 60
+        self._files: TTLCache[str, Sequence[NamedBytes]] = TTLCache(size, seconds, getsizeof=_size)
+        self._open: TTLCache[tuple[str, str | None], Sequence[Page]] = TTLCache(_MOST_OPEN, seconds)
 
-    def add(self, files: Sequence[NamedBytes]) -> str:
+    def add(self, files: Sequence[NamedBytes]) -> tuple[str, int]:
+        """Their id, and their number of pages. Files that cannot be opened are refused now."""
         if _size(files) > self._files.maxsize:
             raise TooLargeError(
-                f"The server stores at most {self._megabytes:,} MB. Send less, or raise --max-stored-mb."
+                f"The server stores at most {self._service.capacity.max_stored_mb:,} MB. "
+                "Send less, or raise --max-stored-mb."
             )
-        id_ = secrets.token_hex(16)
+        id_, pages = secrets.token_hex(16), at_least_one(self._service.open(files))
         with self._lock:
             self._files[id_] = files
-        return id_
+        return id_, len(pages)
 
-    def get(self, id_: str) -> Sequence[NamedBytes]:
+    def open(self, id_: str, pages: str | None) -> Sequence[Page]:
         with self._lock:
             files = self._files[id_] = self._take(id_)  # Put back, to start its time again.
-        return files
+            opened = self._open.get((id_, pages))
+        opened = opened or self._service.open(files, pages)
+        with self._lock:
+            self._open[id_, pages] = opened
+        return opened
 
     def remove(self, id_: str) -> None:
         with self._lock:
             self._take(id_)
+            for key in [key for key in self._open if key[0] == id_]:
+                self._open.pop(key, None)
 
     def _take(self, id_: str) -> Sequence[NamedBytes]:
         if (files := self._files.pop(id_, None)) is None:
