@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from ledgermind.metrics.extraction import ValueScore
 from ledgermind.metrics.gaming import idle_citations, idle_steps, lacks_judgment
 from ledgermind.program.grounding.verdicts import Check, Failure
 from ledgermind.program.ledger.claims import Claim
@@ -48,6 +49,20 @@ def find_faults(trace: Trace, is_right: Callable[[str | None], bool]) -> list[Fa
     if lacks_judgment(trace):
         faults.append(Fault("reason", "no_judgment", "No judgment states the answer that was given."))
     return list(dict.fromkeys(faults))
+
+
+def extraction_faults(scores: Sequence[ValueScore], stage: str) -> Iterator[Fault]:
+    for score in scores:
+        said, gold = quoted(score.said or ""), quoted(score.gold or "")
+        if score.right:
+            if not score.accepted:
+                yield Fault(stage, "label", f"{score.field} is right, but the page did not confirm it.")
+        elif score.said is None:
+            yield Fault(stage, "gave_up", f"{score.field} was not given, but it is {gold}.")
+        elif score.gold is None:
+            yield Fault(stage, "invented", f"{score.field} was given as {said}, but there is none.")
+        else:
+            yield Fault(stage, "wrong", f"{score.field} was given as {said}, but it is {gold}.")
 
 
 def write_feedback(summary: str, faults: Sequence[Fault], stage: str | None) -> str:

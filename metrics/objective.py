@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from ledgermind.metrics.feedback import Fault, find_faults, quoted, write_feedback
+from pydantic import BaseModel
+
+from ledgermind.metrics.extraction import score_fields
+from ledgermind.metrics.feedback import Fault, extraction_faults, find_faults, quoted, write_feedback
 from ledgermind.metrics.gaming import strict_ucr
 from ledgermind.metrics.gold import accepted_answers, is_unanswerable
 from ledgermind.metrics.scoring import is_correct
 from ledgermind.program.base.errors import InputError
-from ledgermind.program.ledger.events import ModelCalled, Repaired
+from ledgermind.program.extraction.results import Extraction
+from ledgermind.program.ledger.events import Concluded, ModelCalled, Repaired
 from ledgermind.program.ledger.trace import Trace
 
 if TYPE_CHECKING:
@@ -66,6 +71,10 @@ class Objective:
     From best to worst: right and grounded, or rightly abstaining (1, less penalties); right but
     ungrounded; abstaining needlessly; wrong (0). Weights that would upset this order are refused.
 
+    An `Extraction` scores the mean over the values that the example's `fields` has gold for: right and
+    accepted (1); right but sent to review (`ungrounded`); wrong but sent to review (`abstained`); wrong
+    and accepted (0).
+
     Args:
         ucr_limit: The share of ungrounded claims above which a right answer counts as ungrounded.
         ungrounded: The score of such an answer, before `ucr_weight` times that share is taken off.
@@ -100,7 +109,7 @@ class Objective:
     def __call__(
         self,
         gold: dspy.Example,
-        pred: dspy.Prediction | None,
+        pred: dspy.Prediction | Extraction | None,
         trace: object = None,
         pred_name: str | None = None,
         pred_trace: object = None,
@@ -111,10 +120,13 @@ class Objective:
         is_ours = prefix or self.result is None
         return self.assess(gold, pred).for_dspy(trace, pred_name and (stage if is_ours else ""))
 
-    def assess(self, gold: dspy.Example, pred: dspy.Prediction | None) -> Assessment:
+    def assess(self, gold: dspy.Example, pred: dspy.Prediction | Extraction | None) -> Assessment:
         if pred is None:  # How SIMBA reports a crash, which it has logged.
             return Assessment.of_failure("The program raised an error.")
-        trace = self._trace_in(pred)
+        found = _pick(pred, self.result) if self.result else pred
+        if isinstance(found, Extraction):
+            return self._assess_extraction(gold, found)
+        trace = _trace_of(found)
         example = self._labelled(gold, trace)
         answer = trace.outcome.answer if trace.outcome else None
         right = bool(is_correct(example, answer))
@@ -141,14 +153,40 @@ class Objective:
             stages=frozenset(call.stage for call in trace.of(ModelCalled)),
         )
 
-    def _trace_in(self, pred: dspy.Prediction) -> Trace:
-        trace = getattr(_pick(pred, self.result) if self.result else pred, "trace", None)
-        if not isinstance(trace, Trace):
+    def _assess_extraction(self, gold: dspy.Example, extraction: Extraction) -> Assessment:
+        wanted = _pick(gold, self.gold) if self.gold else gold.get("fields", gold.toDict())
+        every = score_fields(extraction.to_dict()["fields"], _by_field_name(wanted))
+        # A table speaks through its cells, if it has any.
+        scores = [
+            score
+            for score in every
+            if score.right is not None
+            and not (score.is_table and (extraction[score.field].rows or not score.right))
+        ]
+        if not scores:
             raise InputError(
-                "The prediction holds no LedgerMind result. Return the result from your module, and say "
-                "where it is: Objective(result='FIELD')."
+                f"The example has no gold value for any of: {', '.join(extraction)}. Give it `fields`, "
+                "or say where they are: Objective(gold='FIELD')."
             )
-        return trace
+        trace = extraction.trace
+        stages = frozenset(call.stage for call in trace.of(ModelCalled))
+        stage = "extract_fields" if "extract_fields" in stages else "answer"
+        repairs = _saturating(sum(repair.cost for repair in trace.of(Repaired)))
+        held = {True: self.ungrounded, False: self.abstained}
+        right = fmean(bool(score.right) for score in scores)
+        level = fmean(bool(s.right) if s.accepted else held[bool(s.right)] for s in scores)
+        return Assessment(
+            score=max(0.0, level - self.repair_weight * repairs),
+            success=fmean(1.0 if s.right else 0.0 if s.accepted else self.abstained for s in scores),
+            objectives={
+                "correct": right,
+                "grounded": fmean(bool(score.right) and score.accepted for score in scores),
+                "economy": right * (1 - repairs),
+            },
+            summary=f"Of {len(scores)} values, {round(right * len(scores))} are right.",
+            faults=tuple(extraction_faults(scores, stage)),
+            stages=stages,
+        )
 
     def _labelled(self, gold: dspy.Example, trace: Trace) -> dspy.Example:
         """The gold answer, with the question and options as LedgerMind was asked them."""
@@ -165,6 +203,29 @@ class Objective:
                 "or say where it is: Objective(gold='FIELD')."
             )
         return example
+
+
+def _trace_of(result: object) -> Trace:
+    trace = getattr(result, "trace", None)
+    # An extraction's trace alone does not say what its values came to.
+    if not isinstance(trace, Trace) or (trace.outcome is None and trace.of(Concluded)):
+        raise InputError(
+            "The prediction holds no LedgerMind result or extraction. Return it from your module, and say "
+            "where it is: Objective(result='FIELD')."
+        )
+    return trace
+
+
+def _by_field_name(gold: object, prefix: str = "") -> dict[str, Any]:
+    """Nested objects as extraction names them: `buyer.city`."""
+    values = gold.model_dump() if isinstance(gold, BaseModel) else gold if isinstance(gold, Mapping) else {}
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        if isinstance(value, Mapping | BaseModel):
+            flat |= _by_field_name(value, f"{prefix}{name}.")
+        else:
+            flat[prefix + name] = list(map(_by_field_name, value)) if isinstance(value, list) else value
+    return flat
 
 
 def _pick(record: Any, place: str | Callable[[Any], Any]) -> Any:

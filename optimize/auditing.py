@@ -72,6 +72,8 @@ def audit(
         raise InputError(f"{out} holds a run. Give the audit a folder of its own.")
     require("matplotlib", "eval")  # Before any call is paid for.
     folders = [run if isinstance(run, RunFolder) else RunFolder.open(run) for run in (first, second)]
+    for folder in folders:
+        folder.require_questions("audit")
     questions = list(zip(*shared_rows(folders), strict=True))[:limit]
     model = resolve_model(judge)
     runs = (f"{folder.info.created} {folder.info.program_fingerprint}" for folder in folders)

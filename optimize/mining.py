@@ -50,6 +50,8 @@ def mine(
             "Mining needs runs and a size of 1 or more. Give folders written by `ledgermind eval`."
         )
     folders = [run if isinstance(run, RunFolder) else RunFolder.open(run) for run in run_dirs]
+    for folder in folders:
+        folder.require_questions("mine")
     _refuse_unknown("model", vendors, {folder.info.model for folder in folders})
     questions, outcomes = _read(folders, vendors or {})
     _refuse_unknown("source", quotas, {str(row.columns["source"]) for row in questions.values()})

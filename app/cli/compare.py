@@ -72,7 +72,7 @@ def _sections(comparison: Comparison, full: bool) -> Iterator[str]:
     yield table([[f"{comparison.questions} questions", *names], *setup, *counts])
 
     every = list(dict.fromkeys(name for run in runs for name in run.metrics))
-    yield contrast("", names, runs, every if full else _MAIN)
+    yield contrast("", names, runs, every if full else [*(name for name in every if "/" in name), *_MAIN])
     for column, groups in runs[0].by.items():
         for value in groups:
             standings = [run.by[column][value] for run in runs]

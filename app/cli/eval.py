@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import dspy
 
     from ledgermind.optimize.evaluating.evaluation import Evaluation
+    from ledgermind.optimize.runs.records import ExtractionTask
 
 
 @Parameter(name="*", group="Data")
@@ -42,15 +43,26 @@ class DataOptions:
     """The question for rows that have none, such as those of a folder of images."""
     allow_urls: bool = False
     """Download images that the data names by URL."""
+    fields: Annotated[list[str], Parameter(name="field")] = field(default_factory=list)
+    """NAME[:TYPE], as for extract. The data is then labelled documents."""
+    schema: Path | None = None
+    """A JSON Schema file with the fields."""
+    rule: list[str] = field(default_factory=list)
+    """What must hold between the fields."""
 
-    def load(self, source: str) -> Sequence[dspy.Example]:
+    def load(self, source: str, task: ExtractionTask | None = None) -> Sequence[dspy.Example]:
+        """Questions or, with fields or from an extraction folder, labelled documents."""
         from ledgermind.data import stream
+        from ledgermind.optimize.extracting.labelled import labelled_documents, task_for
 
         options = asdict(self)
+        declared = [*filter(None, [options.pop("schema")]), *options.pop("fields")]
+        task = task_for(source, declared or None, options.pop("rule")) or task
         pairs = [assignment.partition("=") for assignment in options.pop("column")]
         if not all(ours.strip() and theirs.strip() for ours, _, theirs in pairs):
             raise InputError("A --column lacks a name. Write it as --column OURS=YOURS.")
-        return stream(source, columns={ours: theirs for ours, _, theirs in pairs}, **options)
+        options["columns"] = {ours: theirs for ours, _, theirs in pairs}
+        return labelled_documents(source, task, **options) if task else stream(source, **options)
 
 
 @Parameter(name="*", group="Limits")
@@ -92,6 +104,7 @@ def run(
 
     Args:
         data: A JSONL, JSON, CSV, TSV, Excel or Parquet file, a folder, a benchmark or a Hugging Face id.
+            Or an extraction folder that has been reviewed.
         out: The run's folder. By default one under runs/, named for the data and the variant.
         variant: bare, cot, react, paper, no-ledger, no-typed-repair, no-checks, no-dual-read, no-dispatcher.
         by: A column to break the figures down by. Repeat it for each.
@@ -105,6 +118,7 @@ def run(
         json: Print the summary as JSON.
     """
     from ledgermind.optimize.evaluating import evaluation
+    from ledgermind.optimize.runs.folder import RunFolder
     from ledgermind.optimize.variants.catalogue import checked_name
 
     variant = checked_name(variant)
@@ -113,7 +127,8 @@ def run(
     if data is None and not rescore:
         raise InputError("No data is named. Give a file, a folder or a benchmark: ledgermind eval DATA.")
     # Bad data is refused before the model is announced or loaded.
-    questions = None if data is None else selection.load(data)
+    earlier = RunFolder.open(out).info.extraction if rescore and out else None
+    questions = None if data is None else selection.load(data, earlier)
     options: dict[str, Any] = asdict(limits)
     if estimate:
         return _estimate(shared, questions, json, variant=variant, seed=selection.seed, **options)

@@ -22,7 +22,8 @@ _NUMBERS = {
     "seconds": "{:.2f}",
     "median_seconds": "{:.2f}",
 }
-_IN_GROUPS = ("accuracy", "answered", "precision", "official", "judge")
+_IN_GROUPS = ("accuracy", "answered", "precision", "official", "judge", "fields/right", "fields/accepted")
+_TOTALS = {"documents": "Whole documents", "fields": "All fields and cells"}
 
 
 def describe_summary(summary: Summary) -> str:
@@ -36,9 +37,12 @@ def describe_summary(summary: Summary) -> str:
     figures = [
         [name, *_cells(estimate, _NUMBERS.get(name, "{:.1%}")), str(estimate.n)]
         for name, estimate in summary.metrics.items()
-        if estimate.n
+        if estimate.n and "/" not in name
     ]
     blocks = [f"{counts['questions'] + summary.pending} questions: {', '.join(parts)}"]
+    if "documents/accepted" in summary.metrics:
+        blocks = _extraction(summary)
+        figures = [row for row in figures if row[0] in _NUMBERS]
     if figures:
         blocks.append(table([["", "value", "95% interval", "n"], *figures], right_aligned=True))
     if len(summary.by_model) > 1:
@@ -60,6 +64,25 @@ def _by_model(summary: Summary) -> str:
         counts = (f"{count:,}" for count in (own.questions, own.model_calls, own.tokens, own.cached_tokens))
         rows.append([model, *counts, "unknown" if own.cost is None else f"${own.cost:.4f}"])
     return table([["model", "questions", "calls", "tokens", "cached", "cost"], *rows], right_aligned=True)
+
+
+def _extraction(summary: Summary) -> list[str]:
+    counts, metrics = summary.counts, summary.metrics
+    accepted = counts["right"] + counts["wrong"] + counts["unscored"]
+    head = (
+        f"{counts['questions'] + summary.pending} documents: {accepted} accepted whole ({counts['wrong']} of "
+        f"them wrong), {counts['abstained']} to review, {counts['failed']} failed"
+    ) + (f", {summary.pending} not run" if summary.pending else "")
+    rows = [
+        [
+            _TOTALS.get(part) or part.removeprefix("field/"),
+            *(_with_interval(metrics[f"{part}/{name}"], "{:.0%}") for name in ("right", "accepted", "error")),
+            f"{metrics[f'{part}/right'].n} of {metrics[f'{part}/accepted'].n}",
+        ]
+        for part in (name.removesuffix("/right") for name in metrics if name.endswith("/right"))
+    ]
+    titles = ["(95% intervals)", "right", "accepted", "errors in those", "with gold"]
+    return [head, table([titles, *rows], right_aligned=True)]
 
 
 def describe_forecast(forecast: Forecast) -> str:

@@ -64,6 +64,7 @@ def calibrate(
     if by not in ("answer", "document"):
         raise InputError(f"Cannot calibrate by {by!r}. Use answer or document.")
     folder = RunFolder.open(run_dir)
+    folder.require_questions("calibrate")
     outcomes, labelled = _outcomes(folder, by)
     calibrated = _program_of(folder, program)
     candidates = cut_offs(outcomes)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 
 from pydantic import Field, JsonValue
@@ -119,12 +120,19 @@ def _standing(
     differences = {}
     if first is not None:
         base = summarise(first[place] for place in places).metrics
-        values = [(dict(figures_of(first[place])), dict(figures_of(rows[place]))) for place in places]
+        values = [(_figures(first[place]), _figures(rows[place])) for place in places]
         for name, estimate in own.metrics.items():
-            pairs = [(before.get(name), after.get(name)) for before, after in values]
+            pairs = [pair for before, after in values for pair in zip_longest(before[name], after[name])]
             if name in base and any(pair != (None, None) for pair in pairs):
                 differences[name] = difference(_typed(name, pairs), base[name], estimate)
     return RunStanding(metrics=own.metrics, differences=differences)
+
+
+def _figures(row: ResultRow) -> defaultdict[str, list[float | None]]:
+    figures = defaultdict(list)
+    for name, value in figures_of(row):
+        figures[name].append(value)
+    return figures
 
 
 def _typed(name: str, pairs: Sequence[Pair]) -> Sequence[Pair]:

@@ -16,8 +16,10 @@ import dspy
 from ledgermind.metrics.objective import Assessment, Objective
 from ledgermind.optimize.compiling.measures import Measures, failure_measures, measures_of
 from ledgermind.optimize.compiling.stage_calls import StageCall, stage_calls
+from ledgermind.optimize.runs.records import ExtractionTask
 from ledgermind.program.base.errors import InputError, ReplyError
 from ledgermind.program.base.threads import mapped
+from ledgermind.program.extraction.results import Extraction
 from ledgermind.program.ledger.events import Routed
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.models.model import Model
@@ -64,7 +66,9 @@ class Bench:
         objective: Objective,
         allowance: Allowance,
         workers: int,
+        task: ExtractionTask | None = None,
     ) -> None:
+        self._task = task
         self.examples = [example for part in parts for example in part]
         self.train = range(len(parts[0]))
         self.validation = range(self.train.stop, self.train.stop + len(parts[1]))
@@ -116,7 +120,7 @@ class Bench:
         traced: list[Any] = []
         try:
             with dspy.context(trace=traced):
-                result = _ask(program, example)
+                result = self._ask(program, example)
         except ReplyError as error:
             self._failures_in_a_row += 1
             if self._failures_in_a_row % _SUSPICIOUS_STREAK == 0:
@@ -131,9 +135,9 @@ class Bench:
         side = self.model.image_side("low") if pictured and assessment.exemplary else None
         return Trial(
             assessment,
-            measures_of(assessment, result.trace),
-            result.answer,
-            result.trace.of(Routed)[0].reasons,
+            measures_of(assessment, result),
+            None if isinstance(result, Extraction) else result.answer,
+            () if self._task else result.trace.of(Routed)[0].reasons,
             stage_calls(traced, program.stages, side) if number in self.train else (),
         )
 
@@ -143,12 +147,13 @@ class Bench:
         if worked is not None:
             uncached = variant(self.start.program)
             uncached.lm = self.model.lm.copy(cache=False)
-            _ask(uncached, self.examples[worked])
+            self._ask(uncached, self.examples[worked])
 
-
-def _ask(program: LedgerMind, example: dspy.Example) -> Result:
-    result: Result = program(example.question, example.get("images"), example.get("options"))
-    return result
+    def _ask(self, program: LedgerMind, example: dspy.Example) -> Result | Extraction:
+        if self._task:
+            return self._task.extract(program, example.images)
+        result: Result = program(example.question, example.get("images"), example.get("options"))
+        return result
 
 
 def variant(

@@ -23,7 +23,9 @@ from ledgermind.optimize.compiling.reflective_proposer import ReflectiveProposer
 from ledgermind.optimize.compiling.report_records import CompilationReport, Optimizer
 from ledgermind.optimize.compiling.rule_proposer import RuleProposer
 from ledgermind.optimize.compiling.settings_search import GridSearch
+from ledgermind.optimize.extracting.labelled import labelled_documents, task_for
 from ledgermind.program.base.errors import BudgetExhaustedError, InputError, ModelError, require
+from ledgermind.program.extraction.declarations import Fields
 from ledgermind.program.models.allowance import Allowance, spending
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.module import LedgerMind
@@ -52,6 +54,8 @@ def compile_program(
     program: LedgerMind,
     data: DataSource | Sequence[dspy.Example],
     *,
+    fields: Fields | None = None,
+    rules: Sequence[str] = (),
     optimizer: Optimizer = "gepa",
     max_calls: int | None = None,
     reflection_model: str | dspy.BaseLM | None = None,
@@ -65,6 +69,7 @@ def compile_program(
 
     Args:
         data: Examples with gold answers, or anything that `ledgermind.data.load` reads.
+        fields, rules: Tune the extraction of these on labelled documents, as `evaluate` takes them.
         optimizer: For the prompts. `none` tunes only the settings.
         max_calls: A hard limit on requests to all models together. By default 12 for each question.
         reflection_model: Writes new instructions. By default the program's model or, if that is small, rules.
@@ -73,6 +78,8 @@ def compile_program(
         progress: Is given a line at each step.
     """
     began = time.monotonic()
+    if task := task_for(data, fields, rules):
+        data = [document for document in labelled_documents(data, task) if document["fields"]]
     examples = _labelled(data)
     parts = _split(examples, shares, seed)
     max_calls = CALLS_PER_QUESTION * len(examples) if max_calls is None else max_calls
@@ -80,7 +87,7 @@ def compile_program(
     start = variant(program)
     start.lm = lm = program.get_lm()
     workers = workers or (1 if lm.endpoint.built_in else _WORKERS)
-    bench = Bench(start, parts, objective or Objective(), Allowance(max_calls), workers)
+    bench = Bench(start, parts, objective or Objective(), Allowance(max_calls), workers, task)
     bench.keeps_pictures = optimizer in ("mipro", "bootstrap")
     proposer = _proposer(bench, reflection_model)
     sizes = dict(zip(("train", "validation", "test"), map(len, parts), strict=True))

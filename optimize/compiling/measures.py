@@ -7,7 +7,8 @@ from ledgermind.metrics.faithfulness import METRICS, faithfulness
 from ledgermind.metrics.objective import Assessment
 from ledgermind.metrics.statistics import mean, paired_difference, share
 from ledgermind.optimize.compiling.report_records import Metrics
-from ledgermind.program.ledger.trace import Trace
+from ledgermind.program.extraction.results import Extraction
+from ledgermind.program.result import Result
 
 Measures = dict[str, float | None]
 """Of one question. None where there is nothing to count."""
@@ -17,9 +18,10 @@ _UNBOUNDED = ("model_calls", "rc")
 _NAMES = ("objective", *_SHARES, "model_calls", *METRICS)
 
 
-def measures_of(assessment: Assessment, trace: Trace) -> Measures:
-    right = assessment.success == 1
-    answered = trace.outcome is not None and trace.outcome.answer is not None
+def measures_of(assessment: Assessment, result: Result | Extraction) -> Measures:
+    """A document is right if all its values are, and answered if it is accepted whole."""
+    trace, right = result.trace, assessment.success == 1
+    answered = result.accepted if isinstance(result, Extraction) else result.answer is not None
     return {
         "objective": assessment.score,
         "accuracy": right,

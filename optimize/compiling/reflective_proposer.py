@@ -92,9 +92,24 @@ def _telling_answers(train: Iterable[dspy.Example]) -> set[str]:
         answer
         for example in train
         if not is_unanswerable(example) and not example.get("options")
-        for answer in accepted_answers(example)
+        for answer in (
+            _values_in(example["fields"])
+            if isinstance(example.get("fields"), Mapping)
+            else accepted_answers(example)
+        )
         if len(re.sub(r"\W", "", answer).encode()) >= _SHORTEST_TELLING and answer.casefold() != "yes"
     }
+
+
+def _values_in(gold: object) -> list[str]:
+    """Of a labelled document, its tables' cells included."""
+    if isinstance(gold, Mapping | list):
+        return [
+            text
+            for part in (gold.values() if isinstance(gold, Mapping) else gold)
+            for text in _values_in(part)
+        ]
+    return [] if gold is None or isinstance(gold, bool) else [str(gold)]
 
 
 def _shortened(value: Any) -> Any:

@@ -47,6 +47,7 @@ _FOR_STEPS = {
 _FOR_SIGHTINGS = {"misread": (_COPY, "Leave out what you cannot read.")}
 _SENTENCES: dict[str, Mapping[str, Sequence[str]]] = {
     **dict.fromkeys(("answer", "decide", "re_answer", "visual_fallback", "reflect"), _FOR_ANSWERS),
+    "extract_fields": {"wrong": (_LABEL, _COPY), "label": (_COPY,), "invented": ("Do not guess.",)},
     **dict.fromkeys(("reason", "verify_hypothesis"), _FOR_STEPS),
     **dict.fromkeys(("observe", "read"), _FOR_SIGHTINGS),
 }

@@ -65,6 +65,7 @@ def gold_changed(row: ResultRow, example: dspy.Example) -> bool:
 def _identity(info: RunInfo) -> Identity:
     return {
         "the model": info.model,
+        "the fields and rules": Fingerprinted(repr(info.extraction)),
         "the variant": info.variant,
         "the model options": info.model_options,
         "the tools": info.tools,

@@ -11,6 +11,7 @@ import numpy as np
 
 from ledgermind.metrics.statistics import Estimate
 from ledgermind.optimize.evaluating.evaluation import evaluate
+from ledgermind.optimize.extracting.labelled import LabelledDocuments, labelled_documents, task_for
 from ledgermind.optimize.jobs.batch import Progress
 from ledgermind.optimize.runs.questions import Questions
 from ledgermind.optimize.variants.catalogue import make_variant
@@ -48,9 +49,18 @@ def estimate(
 
     `options` are those of `evaluate`, such as `variant` and `max_cost`.
     """
+    if task := task_for(data, options.pop("fields", None), options.pop("rules", ())):
+        data = labelled_documents(data, task)
     questions = Questions(data)
     drawn = sorted(random.Random(seed).sample(range(len(questions)), min(sample, len(questions))))
-    trial = evaluate(program, [questions[n] for n in drawn], track=False, progress=progress, **options)
+    chosen = [questions[n] for n in drawn]
+    trial = evaluate(
+        program,
+        LabelledDocuments(chosen, task) if task else chosen,
+        track=False,
+        progress=progress,
+        **options,
+    )
     usages = [row.usage for row in trial.rows if row.usage and not row.error]
     if trial.stopped and not usages:
         raise BudgetExhaustedError(trial.stopped)

@@ -21,16 +21,18 @@ from ledgermind.metrics.judge import Judge
 from ledgermind.optimize.evaluating import grading
 from ledgermind.optimize.evaluating.earlier_rows import gold_changed, paired, require_same_run
 from ledgermind.optimize.evaluating.judging import judge_rows
+from ledgermind.optimize.extracting.labelled import labelled_documents, task_for
 from ledgermind.optimize.jobs.batch import Ending, Progress, run_batch
 from ledgermind.optimize.jobs.journal import Journal, JournalLine
 from ledgermind.optimize.jobs.workers import DEFAULT_WORKERS, Threads, Workers, worker_count
 from ledgermind.optimize.runs.folder import RESULTS, SUMMARY, RunFolder
 from ledgermind.optimize.runs.questions import Questions, columns_of, described
-from ledgermind.optimize.runs.records import ResultRow, Summary
+from ledgermind.optimize.runs.records import ExtractionTask, ResultRow, Summary
 from ledgermind.optimize.runs.summary import OWN_COLUMNS, summarise
 from ledgermind.optimize.variants.catalogue import Variant, make_variant
 from ledgermind.program.base.errors import BudgetExhaustedError, InputError, UnusableError
 from ledgermind.program.documents.tables.rows import column_key
+from ledgermind.program.extraction.declarations import Fields
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.models.resolve import resolve_model
 
@@ -67,6 +69,8 @@ def evaluate(
     data: Any,
     out: str | os.PathLike[str] | None = None,
     *,
+    fields: Fields | None = None,
+    rules: Sequence[str] = (),
     variant: str | None = None,
     workers: int | None = None,
     max_calls: int | None = None,
@@ -89,6 +93,9 @@ def evaluate(
         program: A `LedgerMind`, or any module that takes `question`, `images` and `options`.
         data: Examples, or anything that `load` takes.
         out: The run's folder. By default a temporary one, which lasts as long as the result's `folder`.
+        fields: Measure the extraction of these, as for `extract`, on labelled documents. A reviewed
+            extraction folder brings its own.
+        rules: What must hold between the fields.
         variant: `bare`, `cot`, `react`, `paper`, or an ablation such as `no-checks`.
         workers: Questions at once. By default 8, and 1 for a built-in model.
         max_calls: Send no more requests than this, the judge's included.
@@ -104,10 +111,11 @@ def evaluate(
     allowance = Allowance(max_calls, max_cost, calls_per_minute)
     if engine not in get_args(Engine):
         raise InputError(f"There is no engine “{engine}”. Use threads or ray.")
-    questions = Questions(data)
+    task = task_for(data, fields, rules)
+    questions = Questions(labelled_documents(data, task) if task else data)
     columns = checked_columns(by, questions)
-    chosen = make_variant(program, variant)
-    grader = _judge(judge)
+    chosen = make_variant(program, variant, task)
+    grader = _judge(judge, task)
     count = worker_count(workers, max_calls, built_in=chosen.built_in)
     name = data_name or (os.fspath(data) if isinstance(data, str | os.PathLike) else "")
     info = chosen.describe(data=name, data_fingerprint=fingerprint(questions), questions=len(questions))
@@ -148,8 +156,9 @@ def rescore(
     """
     allowance = Allowance(max_calls, max_cost, calls_per_minute)
     folder = RunFolder.open(out)
-    grader = _judge(judge)
-    questions = None if data is None else Questions(data)
+    task = folder.info.extraction
+    grader = _judge(judge, task)
+    questions = None if data is None else Questions(labelled_documents(data, task) if task else data)
     with Journal.locked(folder.path / RESULTS) as journal:
         columns = checked_columns(by, questions or (row.example() for row in folder.rows()))
         journal.replace(_rescored(folder, questions))
@@ -208,8 +217,10 @@ def _scored_again(folder: RunFolder, row: ResultRow, example: dspy.Example) -> R
     return grading.scored(row, example, trace)
 
 
-def _judge(lm: str | dspy.BaseLM | None) -> Judge | None:
+def _judge(lm: str | dspy.BaseLM | None, task: ExtractionTask | None) -> Judge | None:
     """Resolved now, so that a wrong name is refused before any question is paid for."""
+    if lm is not None and task:
+        raise InputError("A judge scores open answers, not fields. Leave it out.")
     return None if lm is None else Judge(resolve_model(lm).lm)
 
 

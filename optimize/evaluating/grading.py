@@ -15,12 +15,14 @@ from ledgermind.metrics.official import official_score
 from ledgermind.metrics.overlap import token_f1
 from ledgermind.metrics.replies import chosen_letter, is_abstention
 from ledgermind.metrics.scoring import is_correct
+from ledgermind.optimize.evaluating.documents import document_row, scored_document
 from ledgermind.optimize.jobs.workers import Done
 from ledgermind.optimize.runs.folder import TRACES
 from ledgermind.optimize.runs.questions import described, digest_of
 from ledgermind.optimize.runs.records import ResultRow
 from ledgermind.optimize.variants.catalogue import Variant
 from ledgermind.program.base.errors import LedgerMindError
+from ledgermind.program.extraction.results import Extraction
 from ledgermind.program.ledger.events import ToolCalled
 from ledgermind.program.ledger.outputs import Retrieved
 from ledgermind.program.ledger.trace import Trace, Usage
@@ -29,6 +31,10 @@ from ledgermind.program.result import Result
 
 def answered(variant: Variant, example: dspy.Example) -> Done:
     prediction = variant.ask(example)
+    if isinstance(prediction, Extraction):
+        return _done(
+            scored(document_row(example, prediction, variant.version), example, None), prediction.trace
+        )
     trace = prediction.get("trace") if isinstance(prediction.get("trace"), Trace) else None
     if isinstance(prediction, Result):
         said = prediction.to_dict()
@@ -55,6 +61,8 @@ def failed(example: dspy.Example, error: LedgerMindError) -> Done:
 
 def scored(row: ResultRow, example: dspy.Example, trace: Trace | None) -> ResultRow:
     """The row with every figure worked out from what was said. Needs no model."""
+    if row.fields:
+        return scored_document(row, example)
     said = words_of(row)
     correct = is_correct(example, said)
     scores = {"official": official_score(example, said)}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
 from typing import Literal
@@ -14,8 +13,7 @@ from ledgermind.optimize.extracting.corrections import Correction, Plain
 from ledgermind.optimize.extracting.job import Job
 from ledgermind.optimize.extracting.values import Value, kind_of
 from ledgermind.optimize.jobs.journal import JournalLine
-from ledgermind.program.base.digests import digest_of
-from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.digests import digest_if_readable
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.text.words import squash
 
@@ -31,7 +29,8 @@ class ExtractedFile:
         self.name: str = line["name"]
         """Safe as a file's name. It stays when the file moves."""
         self.path: str = line["id"]
-        self.digest: str = line.get("digest") or _digest_or_path(self.path)
+        self.digest: str = line.get("digest") or digest_if_readable(self.path) or self.path
+        """What corrections know it by. A file that cannot be read has only its path."""
         self.corrections: Sequence[Correction] = ()
         self.copy_of: ExtractedFile | None = None
         """An earlier file with the same bytes."""
@@ -141,10 +140,3 @@ def _comparable(field: Field, value: Plain) -> object:
     if value is None:
         return None
     return Decimal(str(value)) if kind_of(field) == "number" else squash(str(value)) or value
-
-
-def _digest_or_path(path: str) -> str:
-    """A file that cannot be read has no content to be known by."""
-    with suppress(InputError):
-        return digest_of(path)
-    return path

@@ -8,7 +8,6 @@ import re
 import warnings
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from itertools import count
@@ -17,7 +16,7 @@ from pathlib import Path
 from ledgermind.data.images import IMAGE_SUFFIXES
 from ledgermind.optimize.extracting.folder import in_order
 from ledgermind.optimize.jobs.journal import Journal, JournalLine
-from ledgermind.program.base.digests import digest_of
+from ledgermind.program.base.digests import digest_if_readable
 from ledgermind.program.base.errors import InputError
 
 Location = str | os.PathLike[str]
@@ -77,7 +76,7 @@ def take_in(journal: Journal, paths: Sequence[Path]) -> tuple[list[Input], list[
 
     Returns the files with a content of their own, and the new copies of those, which need no work.
     """
-    digests = {str(path): _digest(path) for path in paths}
+    digests = {str(path): digest_if_readable(path) for path in paths}
     before = list(journal.lines())
     lines = _still_valid(in_order(before), digests)
     numbers = count(max((line.get("number", -1) for line in lines), default=-1) + 1)
@@ -117,7 +116,7 @@ def _still_valid(lines: Sequence[JournalLine], digests: dict[str, str | None]) -
     for path, digest in digests.items():
         if digest and path not in in_place:
             arrivals[digest].append(path)
-    elsewhere = cache(_digest)
+    elsewhere = cache(digest_if_readable)
 
     def has_left(line: JournalLine, new: str) -> bool:
         old = Path(line["id"])
@@ -133,9 +132,3 @@ def _still_valid(lines: Sequence[JournalLine], digests: dict[str, str | None]) -
         elif line["id"] not in digests and not line["error"]:
             valid.append(line)
     return valid
-
-
-def _digest(path: Path) -> str | None:
-    with suppress(InputError):
-        return digest_of(path)
-    return None

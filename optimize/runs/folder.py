@@ -39,6 +39,10 @@ class RunFolder:
             raise InputError(f"{self.path} holds no run. Give a folder written by `ledgermind eval`.")
         return RUN.open(self.path / INFO, RunInfo)
 
+    def require_questions(self, verb: str) -> None:
+        if self.info.extraction:
+            raise InputError(f"{self.path} measures an extraction, and {verb} needs a run of questions.")
+
     def rows(self) -> Iterator[ResultRow]:
         """One at a time. Once a run has reached its end, they are in the order of the data."""
         for line in Journal(self.path / RESULTS).lines():

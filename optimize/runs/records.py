@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field, JsonValue
 
+from ledgermind.metrics.extraction import ValueScore
 from ledgermind.metrics.statistics import Estimate
 from ledgermind.program.base.stored import FIRST_VERSION, FileKind, Stored
 from ledgermind.program.documents.loading import load_pages
@@ -19,6 +20,9 @@ from ledgermind.program.ledger.trace import Spent, Usage
 
 if TYPE_CHECKING:
     import dspy
+
+    from ledgermind.program.extraction.results import Extraction
+    from ledgermind.program.module import LedgerMind
 
 RUN = FileKind(
     "ledgermind-run",
@@ -44,6 +48,9 @@ class ExtractionTask(Stored):
         load_pages(None, pages=pages)
         return cls(fields=wanted, rules=checked, pages=pages)
 
+    def extract(self, program: LedgerMind, images: object) -> Extraction:
+        return program.extract(images, self.fields, rules=self.rules, pages=self.pages)
+
 
 class RunInfo(Stored):
     """What was run, on what."""
@@ -66,6 +73,8 @@ class RunInfo(Stored):
     data_fingerprint: str
     questions: int
     judge: str | None = None
+    extraction: ExtractionTask | None = None
+    """Set if each "question" is a labelled document."""
 
 
 class ResultRow(Stored):
@@ -105,6 +114,9 @@ class ResultRow(Stored):
     """The faithfulness metrics."""
     scores: dict[str, float | None] = Field(default_factory=dict)
     """Those that apply, of `official`, `judge`, `f1`, `hps` and `rd`."""
+    fields: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """What was extracted from a labelled document."""
+    field_scores: tuple[ValueScore, ...] = ()
     columns: dict[str, JsonValue] = Field(default_factory=dict)
     digest: str = ""
     """Of the question, its options and its images' content."""

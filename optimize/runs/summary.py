@@ -103,10 +103,34 @@ class _Tally:
 
 
 def figures_of(row: ResultRow) -> Iterator[tuple[str, float | None]]:
+    """A name may come several times: a table's column has a value for each row."""
     answered = row.answer is not None
     yield "accuracy", row.correct
     yield "answered", answered
     yield "precision", row.correct if answered else None
+    yield from _of_document(row) if row.field_scores else _of_question(row)
+    for name in ("model_calls", "tokens", "cost", "seconds"):
+        yield name, getattr(row.usage, name, None)
+
+
+def _of_document(row: ResultRow) -> Iterator[tuple[str, float | None]]:
+    verdicts = [score.right for score in row.field_scores if score.right is not None]
+    yield from _shares("documents", all(verdicts) if verdicts else None, row.answer is not None)
+    for score in row.field_scores:
+        if not score.is_table:
+            yield from _shares("fields", score.right, score.accepted)
+    for score in row.field_scores:
+        yield from _shares(f"field/{score.field}", score.right, score.accepted)
+
+
+def _shares(of: str, right: bool | None, accepted: bool) -> Iterator[tuple[str, float | None]]:
+    yield f"{of}/right", right
+    yield f"{of}/accepted", accepted
+    yield f"{of}/error", not right if accepted and right is not None else None
+
+
+def _of_question(row: ResultRow) -> Iterator[tuple[str, float | None]]:
+    answered = row.answer is not None
     yield "abstained_on_unanswerable", None if row.answerable else row.correct
     yield "abstained_on_answerable", not answered if row.answerable and row.gold else None
     yield from row.scores.items()
@@ -115,8 +139,6 @@ def figures_of(row: ResultRow) -> Iterator[tuple[str, float | None]]:
             yield f"share_{level}", row.support == level
             yield f"precision_{level}", row.correct if row.support == level else None
     yield from row.metrics.items()
-    for name in ("model_calls", "tokens", "cost", "seconds"):
-        yield name, getattr(row.usage, name, None)
 
 
 def median(values: Sequence[float]) -> Estimate:

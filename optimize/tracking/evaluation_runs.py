@@ -75,7 +75,7 @@ def _log(folder: RunFolder, store: Store) -> str:
 
 
 def _metrics(summary: Summary) -> dict[str, float | None]:
-    metrics = flat_metrics(summary.metrics)
+    metrics = flat_metrics({key_for(name): figure for name, figure in summary.metrics.items()})
     metrics |= {
         f"count/{name}": count for name, count in (summary.counts | {"pending": summary.pending}).items()
     }

@@ -5,17 +5,18 @@ from __future__ import annotations
 import copy
 import functools
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, get_args
 
 import dspy
 
-from ledgermind.optimize.runs.records import RunInfo
+from ledgermind.optimize.runs.records import ExtractionTask, RunInfo
 from ledgermind.optimize.variants.baselines import Bare, Baseline, ChainOfThought
 from ledgermind.optimize.variants.react import ReAct
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.configuration.fingerprints import fingerprint, version_of_defaults
+from ledgermind.program.extraction.results import Extraction
 from ledgermind.program.models.allowance import Allowance, spending
 from ledgermind.program.models.lineup import cascades_of
 from ledgermind.program.models.model import ATTEMPTS, Model
@@ -40,6 +41,8 @@ class Variant:
     name: str
     program: dspy.Module
     model: Model
+    task: ExtractionTask | None = None
+    """With one, it extracts and does not answer."""
 
     @property
     def version(self) -> str:
@@ -78,22 +81,34 @@ class Variant:
             data=data,
             data_fingerprint=data_fingerprint,
             questions=questions,
+            extraction=self.task,
         )
 
-    def ask(self, example: dspy.Example) -> dspy.Prediction:
+    def ask(self, example: dspy.Example) -> dspy.Prediction | Extraction:
         """The program sees the question, the images and the options, and no other column."""
         for member in self.model.members:
             if member.lm.endpoint.built_in:
                 _load(member.lm)
         # A module of the user's may call the model directly, and must keep to the run's limits too.
         with dspy.context(lm=self.model.lm, trace=None):
+            if self.task:
+                return self.task.extract(self.program, example.images)
             return self.program(
                 question=example.question, images=example.images, options=example.get("options")
             )
 
 
-def make_variant(program: dspy.Module, name: str | None = None) -> Variant:
+def make_variant(
+    program: dspy.Module, name: str | None = None, task: ExtractionTask | None = None
+) -> Variant:
     """`program` as the variant `name`, with the same model and tools. `program` itself is not changed."""
+    variant = _variant(program, name)
+    if task and not hasattr(variant.program, "extract"):
+        raise InputError(f"{variant.name} only answers questions. Measure an extraction with a LedgerMind.")
+    return replace(variant, task=task)
+
+
+def _variant(program: dspy.Module, name: str | None) -> Variant:
     if not isinstance(program, dspy.Module):
         raise InputError(f"The program is a {type(program).__name__}. Pass a LedgerMind() or a dspy.Module.")
     name = checked_name(name)

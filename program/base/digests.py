@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from ledgermind.program.base.errors import InputError
@@ -16,3 +17,9 @@ def digest_of(file: str | os.PathLike[str]) -> str:
             return hashlib.file_digest(content, "sha256").hexdigest()
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}. Check the path.") from error
+
+
+def digest_if_readable(file: str | os.PathLike[str]) -> str | None:
+    with suppress(InputError):
+        return digest_of(file)
+    return None
