@@ -5,7 +5,7 @@ import re
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
 import dspy
@@ -25,7 +25,7 @@ from ledgermind.program.witnesses.panel import panel_of
 
 _NUMBER = "4729"
 _DISTRIBUTION = "ledgermind-dspy"
-_SAMPLES = {"dials": draw_gauge, "charts": draw_bar_chart}
+_SAMPLES: dict[str, Callable[[], Image.Image]] = {"dials": draw_gauge, "charts": draw_bar_chart}
 _REINSTALL = "From the LedgerMind checkout, run: pip install -c constraints.txt ."
 
 

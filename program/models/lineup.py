@@ -1,7 +1,7 @@
 """Several models for one program: one for each stage, and cascades."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import dspy
 
@@ -10,8 +10,8 @@ from ledgermind.program.models.guard import GuardedLM
 
 DEFAULT = "default"
 
-Cascade = str | dspy.BaseLM | Sequence[str | dspy.BaseLM]
-Choice = Cascade | Mapping[str, Cascade] | None
+Cascade: TypeAlias = str | dspy.BaseLM | Sequence[str | dspy.BaseLM]
+Choice: TypeAlias = Cascade | Mapping[str, Cascade] | None
 """What `lm=` takes."""
 
 
@@ -19,7 +19,7 @@ class Lineup(GuardedLM):
     """An LM too, so that it goes wherever DSPy takes one. Called as one, it is the last default model."""
 
     def __init__(self, cascades: Mapping[str, Sequence[GuardedLM]]) -> None:
-        vars(self).update(vars(cascades[DEFAULT][-1].copy()))
+        self.__dict__.update(vars(cascades[DEFAULT][-1].copy()))
         self.cascades = cascades
         """By stage."""
 
