@@ -19,13 +19,15 @@ from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.models.model import Model
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.models.usage import Meter
-from ledgermind.program.witnesses.objects.detector import Detr
+from ledgermind.program.tools import meaning
+from ledgermind.program.witnesses.objects import detector
 from ledgermind.program.witnesses.ocr.engine import RapidOcr
 from ledgermind.program.witnesses.panel import panel_of
 
 _NUMBER = "4729"
 _DISTRIBUTION = "ledgermind-dspy"
 _SAMPLES: dict[str, Callable[[], Image.Image]] = {"dials": draw_gauge, "charts": draw_bar_chart}
+_WEIGHTS = {"objects": detector.WEIGHTS, "ranking by meaning": meaning.WEIGHTS}
 _REINSTALL = "From the LedgerMind checkout, run: pip install -c constraints.txt ."
 
 
@@ -79,8 +81,15 @@ def of_witnesses() -> Iterator[Diagnosis]:
         if draw := _SAMPLES.get(seat.source):
             reading = seat.hear(load_pages(draw())[0]).reading
             yield _tried(seat.source, bool(reading and reading.statements()))
-    lack = Detr().lack()
-    yield Diagnosis("missing" if lack else "ok", "objects", lack or "Its weights are on this machine.")
+
+
+def of_weights() -> Iterator[Diagnosis]:
+    for part, weights in _WEIGHTS.items():
+        if weights.source == "none":
+            yield Diagnosis("missing", part, f"{weights.variable} turns it off.")
+        else:
+            lack = weights.lack()
+            yield Diagnosis("missing" if lack else "ok", part, lack or "Its weights are on this machine.")
 
 
 def _tried(part: str, worked: bool) -> Diagnosis:

@@ -38,5 +38,6 @@ def _diagnoses(shared: ProgramOptions) -> Iterator[Diagnosis]:
     except UnusableError as error:
         yield diagnosis.Diagnosis("failed", "model", str(error))
     yield from diagnosis.of_witnesses()
+    yield from diagnosis.of_weights()
     yield from diagnosis.of_extras()
     yield diagnosis.of_cache()

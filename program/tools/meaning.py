@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import threading
 import warnings
 from collections.abc import Sequence
@@ -13,13 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledgermind.program.base.errors import UnusableError, require
+from ledgermind.program.base.weights import Weights
 
 Vectors = NDArray[np.float32]
 
-_VARIABLE = "LEDGERMIND_EMBEDDER"
-_DEFAULT_WEIGHTS = "Xenova/all-MiniLM-L6-v2"
+WEIGHTS = Weights(
+    "LEDGERMIND_EMBEDDER",
+    "Xenova/all-MiniLM-L6-v2",
+    files=("tokenizer.json", "onnx/model_quantized.onnx"),
+    modules=("huggingface_hub", "tokenizers"),
+)
 """English, Apache-2.0, 23 MB."""
-_FILES = ("tokenizer.json", "onnx/model_quantized.onnx")
 _MAX_TOKENS = 128
 _loading = threading.Lock()
 
@@ -51,7 +54,7 @@ class Embedder:
 
 def embedder() -> Embedder | None:
     """None if it is turned off, or cannot be had, of which one warning tells."""
-    weights = os.environ.get(_VARIABLE) or _DEFAULT_WEIGHTS
+    weights = WEIGHTS.source
     with _loading:
         return None if weights == "none" else _load(weights)
 
@@ -59,22 +62,13 @@ def embedder() -> Embedder | None:
 @cache
 def _load(weights: str) -> Embedder | None:
     try:
-        return Embedder(*(_file(weights, name) for name in _FILES))
+        return Embedder(*WEIGHTS.fetch(weights))
     except UnusableError as error:
         advice = str(error)
     except Exception as error:  # noqa: BLE001 - the hub, the tokeniser and the runtime share no type of error
         advice = (
             f"{weights} cannot be downloaded or loaded ({type(error).__name__}). Check the connection, "
-            f"or set {_VARIABLE} to a folder with {' and '.join(_FILES)}, or to none."
+            f"or set {WEIGHTS.variable} to a folder with {' and '.join(WEIGHTS.files)}, or to none."
         )
     warnings.warn(f"Pages are ranked by their words alone. {advice}", stacklevel=1)
     return None
-
-
-def _file(weights: str, name: str) -> Path:
-    """The hub is contacted only if the file is missing."""
-    if Path(weights).is_dir():
-        return Path(weights) / name
-    hub = require("huggingface_hub", "local")
-    cached = hub.try_to_load_from_cache(weights, name)
-    return Path(cached if isinstance(cached, str) else hub.hf_hub_download(weights, name))

@@ -16,6 +16,7 @@ RIGHT = {"answer": "4729"}
 def doctor(capsys, monkeypatch):
     """Without the witnesses, which are slow."""
     monkeypatch.setattr(diagnosis, "of_witnesses", lambda: ())
+    monkeypatch.setattr(diagnosis, "of_weights", lambda: ())
 
     def doctor(*flags):
         code = main(["doctor", "--json", *flags])
@@ -26,6 +27,10 @@ def doctor(capsys, monkeypatch):
 
 def test_it_tries_the_model_and_the_witnesses_and_names_missing_weights(capsys, monkeypatch, tmp_path):
     monkeypatch.setenv("LEDGERMIND_DETECTOR", str(tmp_path))
+    monkeypatch.setenv("LEDGERMIND_EMBEDDER", str(tmp_path))
+    (tmp_path / "onnx").mkdir()
+    for file in ("tokenizer.json", "onnx/model_quantized.onnx"):
+        (tmp_path / file).touch()
     with ChatServer(RIGHT) as server:
         assert main(["doctor", "--model", server.model, "--api-base", server.url]) == 0
     [request] = server.requests
@@ -33,6 +38,7 @@ def test_it_tries_the_model_and_the_witnesses_and_names_missing_weights(capsys, 
     assert len(request.images) == 1
     assert lines[0].startswith(f"ok {server.model}: It read") and "input_price" in lines[0]
     assert {"ok OCR: It read a drawn sample.", "ok dials: It read a drawn sample."} <= set(lines)
+    assert "ok ranking by meaning: Its weights are on this machine." in lines
     assert any(line.startswith("missing objects") and "LEDGERMIND_DETECTOR" in line for line in lines)
 
 
