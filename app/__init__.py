@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from ledgermind.program.tools.protocol import tool as tool
     from ledgermind.program.tools.web import WebSearch as WebSearch
     from ledgermind.program.witnesses.ocr.engine import RapidOcr as RapidOcr
+    from ledgermind.program.witnesses.ocr.languages import Tesseract as Tesseract
     from ledgermind.program.witnesses.protocol import Witness as Witness
 
 # Imported on first use, so that `ledgermind --help` and `check` never load DSPy.
@@ -46,6 +47,7 @@ _NAMES_BY_MODULE = {
     "program.tools.protocol": ("Query", "Tool", "tool"),
     "program.tools.web": ("WebSearch",),
     "program.witnesses.ocr.engine": ("RapidOcr",),
+    "program.witnesses.ocr.languages": ("Tesseract",),
     "program.witnesses.protocol": ("Witness",),
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}

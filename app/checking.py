@@ -92,7 +92,8 @@ class _Found:
             self.missing[read.missing] = None
         if read.type == "text" and read.legibility == "unclear":
             self.doubts.append(
-                f"OCR could not read all of page {read.page} ({read.origin}): the claim may be true."
+                f"OCR could not read all of page {read.page} ({read.origin}): the claim may be true. "
+                "For another script, name the language with --ocr-language."
             )
 
 

@@ -32,6 +32,7 @@ from ledgermind.program.text.question import understand
 from ledgermind.program.tools.contents import Contents
 from ledgermind.program.tools.protocol import Tool
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
+from ledgermind.program.witnesses.ocr.languages import Tesseract
 from ledgermind.program.witnesses.panel import checked_witnesses
 from ledgermind.program.witnesses.protocol import Witness
 from ledgermind.signatures import stages
@@ -200,8 +201,9 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         )
 
     def fingerprint(self) -> str:
-        """Changes when you change an instruction, a demo or a setting."""
-        return fingerprint(self.stages, self.settings)
+        """Changes when you change an instruction, a demo, a setting or the language of OCR."""
+        languages = self.ocr.languages if isinstance(self.ocr, Tesseract) else ()
+        return fingerprint(self.stages, self.settings, languages)
 
     def get_lm(self) -> dspy.BaseLM:
         """The model that a question would get now. Several come as one LM that carries them all."""

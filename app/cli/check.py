@@ -4,6 +4,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from ledgermind.cli.options import ocr_for
 from ledgermind.cli.terminal import place, show, show_json
 from ledgermind.program.base.errors import InputError
 
@@ -14,6 +15,7 @@ def run(
     expression: str | None = None,
     alias: list[str] | None = None,
     pages: str | None = None,
+    ocr_language: list[str] | None = None,
     json: bool = False,
 ) -> int:
     """Check any model's or person's statement against files, with no model.
@@ -24,6 +26,7 @@ def run(
         expression: The arithmetic behind a computed number in it.
         alias: NAME=OTHER, for another spelling of a name. Repeat it for each.
         pages: Which pages of a PDF or TIFF to use, such as 1-3,7.
+        ocr_language: Read another script with Tesseract: ru, ko, ar, th, hi, vi... Repeat it for each.
         json: Print the result as JSON.
     """
     from ledgermind.checking import check, read_aliases
@@ -31,7 +34,12 @@ def run(
     if not files:
         raise InputError("There is no file to check against. Name one: ledgermind check FILE -c CLAIM.")
     verdict = check(
-        claim, expression=expression, images=files, pages=pages, aliases=read_aliases(alias or ())
+        claim,
+        expression=expression,
+        images=files,
+        pages=pages,
+        aliases=read_aliases(alias or ()),
+        ocr=ocr_for(ocr_language),
     )
     if json:
         show_json(verdict.model_dump(mode="json"))

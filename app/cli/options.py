@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -15,6 +16,7 @@ from ledgermind.program.documents.decoding import read_text
 if TYPE_CHECKING:
     from ledgermind.program.module import LedgerMind
     from ledgermind.program.tools.protocol import Tool
+    from ledgermind.program.witnesses.ocr.engine import OcrEngine
 
 
 @Parameter(name="*", group="Model and method")
@@ -34,6 +36,8 @@ class ProgramOptions:
     """A folder of text files, tables and PDFs to search."""
     web_search: bool = False
     """Search the web, with SERPER_API_KEY or SERPAPI_API_KEY."""
+    ocr_language: list[str] = field(default_factory=list)
+    """Read another script with Tesseract: ru, ko, ar, th, hi, vi... Repeat it for each."""
     preset: Literal["default", "paper"] | None = None
     """paper: the method as published."""
     without: list[Literal["ledger", "typed-repair", "checks", "dual-read", "dispatcher"]] = field(
@@ -51,7 +55,7 @@ class ProgramOptions:
     def build_without_model(self) -> LedgerMind:
         from ledgermind.program.module import LedgerMind
 
-        program = LedgerMind(abstain=not self.no_abstain, tools=self._tools())
+        program = LedgerMind(abstain=not self.no_abstain, tools=self._tools(), ocr=ocr_for(self.ocr_language))
         if self.program:
             program.load(self.program)
         program.settings = program.settings.changed(**self._split_assignments()[0])
@@ -110,6 +114,15 @@ class ProgramOptions:
 
 
 DEFAULTS = ProgramOptions()
+
+
+def ocr_for(languages: Sequence[str] | None) -> OcrEngine | None:
+    """None stands for the bundled engine."""
+    if not languages:
+        return None
+    from ledgermind.program.witnesses.ocr.languages import Tesseract
+
+    return Tesseract(*languages)
 
 
 def _pair(assignment: str, flag: str, shape: str) -> tuple[str, str]:

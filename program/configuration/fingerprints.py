@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import dspy
@@ -30,11 +30,13 @@ _FIRST_IMPLIED: dict[tuple[str, bool], dict[str, Any]] = {
 }
 
 
-def fingerprint(predictors: Mapping[str, dspy.Predict], settings: Settings) -> str:
-    """Changes when the user changes an instruction, a demo or a setting, and with nothing else."""
+def fingerprint(
+    predictors: Mapping[str, dspy.Predict], settings: Settings, ocr_languages: Sequence[str] = ()
+) -> str:
+    """Changes only when the user changes an instruction, a demo, a setting or the language of OCR."""
     prompts = {name: prompt for name, predictor in predictors.items() if (prompt := _prompt(predictor))}
     # Setting a value to its default is a change too, where a small model's default is another.
-    return _digest([prompts, [_chosen(settings, small) for small in (False, True)]])
+    return _digest([prompts, [_chosen(settings, small) for small in (False, True)], *ocr_languages])
 
 
 def version_of_defaults(predictors: Iterable[dspy.Predict]) -> str:

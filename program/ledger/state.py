@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -22,6 +23,9 @@ from ledgermind.program.ledger.events import (
 from ledgermind.program.ledger.outputs import TextRead, WitnessRead
 from ledgermind.program.structure.witnessed import Measure, Measured
 from ledgermind.program.text.question import Question
+
+_FOREIGN_WORD = re.compile("[\u0370-\u1cff]{3}|[\uac00-\ud7af]{2}|[\u1ea0-\u1ef1]")
+"""From Greek to Khmer, Korean or Vietnamese, in which the checker knows no label."""
 
 
 class BrokenLogError(InputError):
@@ -55,7 +59,7 @@ class Moment:
     legible: bool
     """Whether OCR had read every page well."""
     complete: bool
-    """Whether, too, no row was out of use for a conflict. Only then can it say what is not there."""
+    """Whether, too, no row was in conflict or in a foreign script. Only then can it say what is not there."""
     has_evidence: bool
     """Whether there was a page or a search result at all."""
     known: frozenset[str]
@@ -72,6 +76,7 @@ class State:
         self.audits: dict[str, Audit] = {}
         self.pages: dict[int, PageOpened] = {}
         self.legibility: dict[int, str] = {}
+        self._has_foreign_labels = False
         self.measured: list[Measured] = []
         self.missing_witnesses: dict[str, str] = {}
         """Those that were called for and could not run, each with what to do about it."""
@@ -130,6 +135,7 @@ class State:
             measured=tuple(self.measured),
             legible=read_well,
             complete=read_well
+            and not self._has_foreign_labels
             and not any(entry.is_row and entry.status == "conflicted" for entry in entries),
             has_evidence=bool(self.pages) or any(entry.kind != "derivation" for entry in entries),
             known=frozenset((*self.entries, *self.claims)),
@@ -198,6 +204,7 @@ class State:
             self.entries[id_] = Entry(**dict(fact), id=id_, source=call.tool, created=call.at)
         if isinstance(call.output, TextRead) and call.output.region is None:
             self.legibility[call.output.page] = call.output.legibility
+            self._has_foreign_labels |= any(_FOREIGN_WORD.search(row.text) for row in call.output.rows)
         if isinstance(call.output, WitnessRead):
             if isinstance(call.output.reading, Measure):
                 self.measured.append(Measured(call.output.reading, call.output.page, tuple(mapped)))

@@ -1,6 +1,7 @@
 """The text of a page, or of a zoomed region of it, as rows."""
 
 import threading
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -17,7 +18,7 @@ from ledgermind.program.structure.grouping import group_rows
 from ledgermind.program.structure.readings import Line, TextRow
 from ledgermind.program.witnesses.marks.witness import Marks
 from ledgermind.program.witnesses.ocr.engine import OcrEngine, RapidOcr
-from ledgermind.program.witnesses.ocr.legibility import Legibility, legibility, without_noise
+from ledgermind.program.witnesses.ocr.legibility import Legibility, lacks_script, legibility, without_noise
 from ledgermind.program.witnesses.ocr.orientation import needed_turn
 from ledgermind.program.witnesses.ocr.scanning import Ocr, read_image
 from ledgermind.program.witnesses.pdf_text import PdfText, with_text_layer
@@ -37,12 +38,19 @@ class _Reading(Record):
     turn: float
     rows: tuple[TextRow, ...]
     legibility: Legibility
+    lacks_script: bool = False
 
 
 def read_page(page: Page, engine: OcrEngine | None = None) -> tuple[Page, TextRead]:
     """The page turned upright, and its rows in pixels of that upright page."""
     reader = engine or _default_engine
     reading = _cached(page, reader, "page", lambda: _read_upright(page, reader))
+    if reading.lacks_script and engine is None:
+        warnings.warn(
+            f"OCR cannot read much of {page.name}. If it is in another script, name its language, as in "
+            "--ocr-language ru (in Python, ocr=Tesseract('ru')).",
+            stacklevel=1,
+        )
     upright = page if reading.turn == page.turn else page.turned(reading.turn - page.turn)
     rows = _marked(upright, reader, "page", reading)
     return upright, TextRead(page=page.number, origin=page.name, rows=rows, legibility=reading.legibility)
@@ -80,8 +88,13 @@ def _read_upright(page: Page, engine: OcrEngine) -> _Reading:
     if turn := needed_turn(page.survey(page.content_box), lines):
         page = page.turned(turn)
         lines = _read_lines(page, engine)
-    judged = legibility(page.survey(page.content_box), lines)
-    return _Reading(turn=page.turn, rows=group_rows(without_noise(lines)), legibility=judged)
+    survey = page.survey(page.content_box)
+    return _Reading(
+        turn=page.turn,
+        rows=group_rows(without_noise(lines)),
+        legibility=legibility(survey, lines),
+        lacks_script=lacks_script(survey, lines),
+    )
 
 
 def _read_lines(page: Page, engine: OcrEngine) -> list[Line]:

@@ -1,6 +1,7 @@
 """How far to believe what OCR returned, and whether it read a page well enough to contradict a model."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
@@ -20,6 +21,7 @@ _NOISE, _LONE_NOISE = 0.6, 0.8
 _CLEAR_SHARE = 0.8
 _MAX_UNREAD = 2.0
 """In line heights, on the whole page: about one short word."""
+_WORDLIKE, _DOUBTED_SHARE = 1.4, 1 / 3
 _MIN_CHARACTERS = 4
 _DENSE_LINES, _DENSE_CHARACTERS = 8, 100
 _FLAT_COLOURS, _FLAT_SHARE = 4, 0.8
@@ -37,9 +39,33 @@ def legibility(image: Image.Image, lines: Sequence[Line]) -> Legibility:
     well_read = (
         characters >= max(_MIN_CHARACTERS, len(lines))
         and sum(map(_size, sure)) >= _CLEAR_SHARE * sum(map(_size, lines))
-        and sum(map(_unread, lines)) < _MAX_UNREAD
+        and sum(map(unread_length, lines)) < _MAX_UNREAD
     )
-    return "clear" if well_read and is_document(image, lines) else "unclear"
+    return "clear" if well_read and not _drops_letters(lines) and is_document(image, lines) else "unclear"
+
+
+def lacks_script(image: Image.Image, lines: Sequence[Line]) -> bool:
+    """Whether a document seems to be printed in letters that the engine does not know."""
+    wordlike = [line for line in lines if _size(line) > _WORDLIKE and not _is_figure(line)]
+    doubted = [line for line in wordlike if line.confidence < SURE or unread_length(line)]
+    # Faint print comes out doubtful too, but hardly ever as nothing at all.
+    is_foreign = (
+        len(doubted) > 1
+        and sum(map(_size, doubted)) > _DOUBTED_SHARE * sum(map(_size, wordlike))
+        and sum(map(unread_length, doubted)) > _MAX_UNREAD
+    )
+    return _drops_letters(lines) or (is_foreign and is_document(image, lines))
+
+
+def _is_figure(line: Line) -> bool:
+    return line.confidence >= SURE and not unread_length(line) and not any(map(str.isalpha, line.text))
+
+
+def _drops_letters(lines: Sequence[Line]) -> bool:
+    """Vietnamese with hardly any of its stacked accents was read without the letters that bear them."""
+    text = " ".join(line.text for line in lines)
+    plain_horns = len(re.findall("[ơưƠƯ]", text))
+    return plain_horns > 1 and len(re.findall("[\u1ea0-\u1ef9]", text)) < plain_horns / 2
 
 
 def scripts(text: str) -> set[str]:
@@ -78,10 +104,10 @@ def _size(line: Line) -> float:
     return line.length / max(line.height, 1)
 
 
-def _unread(line: Line) -> float:
+def unread_length(line: Line) -> float:
     """How much of a line, in its heights, gave no characters. That is how an unknown script mostly shows."""
     if not line.text:
-        return _size(line) if _size(line) > 1.4 else 0
+        return _size(line) if _size(line) > _WORDLIKE else 0
     if not line.words or abs(line.angle) > 10:
         return 0
     edges = [line.box.x0, *(x for word in line.words for x in (word.box.x0, word.box.x1)), line.box.x1]
