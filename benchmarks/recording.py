@@ -115,7 +115,13 @@ def on_invoices(folder: Path) -> Iterator[Case]:
         items = [{name: str(cell or "") for name, cell in item.items()} for item in row["line_items"] if item]
         readings = [{"name": name, "presence": "present", "value": value} for name, value in values.items()]
         cells = [[{"column": name, "value": cell} for name, cell in item.items()] for item in items]
-        model = Parrot({"readings": readings, "rows": [{"table": "items", "cells": each} for each in cells]})
+        model = Parrot(
+            {
+                "readings": readings,
+                "reading": "",
+                "rows": [{"table": "items", "cells": each} for each in cells],
+            }
+        )
         item = create_model("Item", **dict.fromkeys(items[0], str))
         fields = dict.fromkeys(values, str) | {"items": list[item]}
         extraction = model.program().extract(folder / row["image"], fields)
