@@ -15,6 +15,7 @@ _COMMANDS = {
     "ask": "Answer a question about images or documents.",
     "check": "Check any statement against files, with no model.",
     "extract": "Extract fields from many documents, and set the doubtful ones aside.",
+    "review": "Correct an extraction in the browser.",
     "export": "Write an extraction, corrected, as a workbook, CSV or JSONL.",
     "verify": "Audit a saved trace again, with no model.",
     "report": "Turn a trace or a run folder into a web page.",

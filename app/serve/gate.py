@@ -1,11 +1,8 @@
 """Who gets in over HTTP, and the status of each refusal. All of it is settled before a body is read."""
 
-import ipaddress
-import json
 import secrets
 from contextlib import nullcontext
 from dataclasses import dataclass
-from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
 from starlette.responses import Response
@@ -13,6 +10,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from ledgermind.program.base.errors import InputError, LedgerMindError, ModelError
 from ledgermind.serve.capacity import MEGABYTE, Capacity
+from ledgermind.serve.local import as_json, is_local
 from ledgermind.serve.service import BusyError, Service
 from ledgermind.serve.store import TooLargeError, UnknownDocumentError
 
@@ -66,13 +64,7 @@ class Gate:
 
 
 def _require_local(headers: Headers) -> None:
-    """Any web page can make the user's browser post to loopback, by its address or by a name of its own."""
-    host = headers.get("host", "")
-    try:
-        name = urlsplit(f"//{host}").hostname or ""
-    except ValueError:
-        name = ""
-    if not is_loopback(name) or headers.get("origin", f"http://{host}") != f"http://{host}":
+    if not is_local(headers):
         raise ForeignError(
             f"With no key, the server answers only programs that call it as localhost. Set {KEY_VARIABLE}."
         )
@@ -88,13 +80,6 @@ def _require_key(headers: Headers, key: str) -> None:
         )
 
 
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
-
-
 def too_large(capacity: Capacity) -> TooLargeError:
     return TooLargeError(
         f"The request is larger than the limit of {capacity.max_request_mb:,} MB. "
@@ -105,8 +90,3 @@ def too_large(capacity: Capacity) -> TooLargeError:
 def refusal(error: LedgerMindError) -> Response:
     status, headers = next(_STATUSES[kind] for kind in type(error).__mro__ if kind in _STATUSES)
     return as_json({"error": str(error)}, status, headers)
-
-
-def as_json(body: object, status: int = 200, headers: dict[str, str] | None = None) -> Response:
-    """Escaped to ASCII as on the command line, so that no character from a page can fail to be sent."""
-    return Response(json.dumps(body), status, headers, "application/json")

@@ -21,7 +21,8 @@ from ledgermind.program.grounding.verdicts import Verdict
 from ledgermind.report.page import report_of
 from ledgermind.serve.capacity import MEGABYTE
 from ledgermind.serve.forms import About, AskForm, CheckForm, ExtractForm, Traced, Upload
-from ledgermind.serve.gate import KEY_VARIABLE, Gate, as_json, is_loopback, refusal, too_large
+from ledgermind.serve.gate import KEY_VARIABLE, Gate, refusal, too_large
+from ledgermind.serve.local import as_json, bind, is_loopback, quiet_server
 from ledgermind.serve.replies import Answered, Extracted, Reply
 from ledgermind.serve.service import Service
 from ledgermind.serve.store import DocumentStore
@@ -129,17 +130,7 @@ def _explained(problem: dict[str, Any]) -> str:
 def listen(host: str, port: int, key: str | None) -> socket.socket:
     if key is None and not is_loopback(host):
         raise InputError(f"Other machines could reach {host}. Set {KEY_VARIABLE}, or leave out --host.")
-    try:
-        listener = socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-        )
-    except (OSError, OverflowError) as error:
-        raise InputError(
-            f"Cannot listen on {host}, port {port} ({error}). Choose another --host or --port."
-        ) from error
-    # asyncio does this only for a socket of its own making. Without it each reply waits 40 ms.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
-    return listener
+    return bind(host, port)
 
 
 def key_in_environment() -> str | None:
@@ -148,5 +139,4 @@ def key_in_environment() -> str | None:
 
 def server_for(service: Service, key: str | None) -> uvicorn.Server:
     """Told to stop, it takes no new request and finishes those that it has."""
-    app = create_app(service, key)
-    return uvicorn.Server(uvicorn.Config(app, lifespan="off", ws="none", log_level="warning"))
+    return quiet_server(create_app(service, key))

@@ -11,7 +11,6 @@ from ledgermind.optimize.extracting.job import Job
 from ledgermind.optimize.extracting.values import Value, type_of
 from ledgermind.optimize.jobs.journal import JournalLine
 from ledgermind.program.extraction.results import FieldResult
-from ledgermind.program.extraction.rules import read_rules
 from ledgermind.program.extraction.schema import Field
 
 
@@ -88,7 +87,7 @@ class Contents:
             results[field.name] = replace(_operand(values[field.name]), rows=rows)
         return [
             RuleCheck(rule.text, tuple(o.name for o in trial.operands), bool(trial.holds), trial.expression)
-            for rule in read_rules(self._job.rules, self._job.fields)
+            for rule in self._job.field_rules
             for trial in rule.trials(results)
         ]
 

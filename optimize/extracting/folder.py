@@ -120,7 +120,7 @@ class ExtractionFolder:
             file.correct(() if file.copy_of else self.log.in_force(file.digest))
             keys |= self._file_under_key(file)
         for key in keys:
-            group = sorted(self._by_key[key], key=self._position)
+            group = sorted(self._by_key[key], key=self.position)
             first = next((file for file in group if file.counts), None)
             for file in group:
                 file.twin = None if file is first else first
@@ -149,12 +149,12 @@ class ExtractionFolder:
             self._keys[file.name], file.twin = now, None
         return {before, now} - {None}
 
-    def _position(self, file: ExtractedFile) -> int:
+    def position(self, file: ExtractedFile) -> int:
         return self._positions[file.name]
 
     def rank(self, file: ExtractedFile) -> tuple[bool, int]:
         """Where it stands in the queue, or would."""
-        return file.sampled, self._position(file)
+        return file.sampled, self.position(file)
 
 
 def in_order(lines: Iterable[JournalLine]) -> list[JournalLine]:

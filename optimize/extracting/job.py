@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Literal
 
 from pydantic import JsonValue
 
 from ledgermind.optimize.jobs.resuming import Identity
 from ledgermind.program.base.stored import FileKind, Stored
+from ledgermind.program.extraction.rules import FieldRule, read_rules
 from ledgermind.program.extraction.schema import Field
 
 EXTRACTION = FileKind(
@@ -32,5 +34,11 @@ class Job(Stored):
     key: tuple[str, ...] = ()
     """The fields that no two documents should share. They change no result, so any run may change them."""
 
+    @cached_property
+    def field_rules(self) -> tuple[FieldRule, ...]:
+        return read_rules(self.rules, self.fields)
+
     def identity(self) -> Identity:
-        return {name.replace("_", " "): value for name, value in self if name != "key"}
+        return {
+            name.replace("_", " "): getattr(self, name) for name in type(self).model_fields if name != "key"
+        }

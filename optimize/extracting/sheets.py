@@ -27,7 +27,7 @@ _COLUMNS = (
     *("id", "field", "answer", "guess", "reason", "report", "value", "status", "reason_code"),
     *("support", "confidence", "image", "question", "answer_type"),
 )
-_ANSWER_TYPES = {"number": "number", "money": "number", "date": "date"}
+_ANSWER_TYPES = {"number": "number", "date": "date", "boolean": "yesno"}
 _REFUSED = "Your answer was not applied."
 _ADVICE = f"Corrections go into the answer column of {REVIEW}, or through `ledgermind review`."
 
@@ -145,8 +145,7 @@ def _cells(value: Value) -> dict[str, Any]:
         cells["reason"] += " Answer yes if no row is missing."
     # A guess that nobody has looked at must never load as a gold answer.
     cells |= {"answer": value.text or UNANSWERABLE} if value.accepted else {"guess": value.offered}
-    kind = "yesno" if kind_of(value.field) == "boolean" else _ANSWER_TYPES.get(value.field.value_type, "text")
-    return cells | {"answer_type": kind}
+    return cells | {"answer_type": _ANSWER_TYPES.get(kind_of(value.field), "text")}
 
 
 def _with_refusal(row: dict[str, Any], answers: Answers) -> SheetRow:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, time
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, Literal
 
 from ledgermind.optimize.extracting.corrections import Change, Place, Plain
@@ -99,9 +100,9 @@ class Value:
             reason = "A person confirmed it."
         else:
             reason = (
-                "A person entered it."
+                f"A person entered {_quoted(change.value)}."
                 if change.replaces is None
-                else f"A person replaced “{change.replaces}”."
+                else f"A person replaced {_quoted(change.replaces)} by {_quoted(change.value)}."
             )
         return replace(
             self,
@@ -139,6 +140,11 @@ class Value:
 _READERS: dict[str, Any] = {"number": Decimal, "date": date.fromisoformat, "time": time.fromisoformat}
 
 
+def _quoted(value: Plain) -> str:
+    return "nothing" if value is None else f"“{value}”"
+
+
+@lru_cache(maxsize=4096)
 def kind_of(field: Field) -> ValueKind:
     """What its values are in Python, and in a workbook."""
     if field.columns:
