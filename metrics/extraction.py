@@ -40,7 +40,7 @@ def score_fields(results: FieldResults, gold: Mapping[str, Any]) -> list[ValueSc
 
     A table's cells come in the order of the gold rows, followed by those of rows that match none.
     """
-    scores = []
+    scores: list[ValueScore] = []
     for name, result in results.items():
         if isinstance(result["value"], list):
             scores += _table_scores(name, result, (gold[name] or []) if name in gold else None)

@@ -14,7 +14,7 @@ from ledgermind.optimize.extracting.inputs import Input, Location, add_copies, f
 from ledgermind.optimize.extracting.job import EXTRACTION, INFO, REPORTS, Job
 from ledgermind.optimize.extracting.sheets import Tally, take_answers, write_sheets
 from ledgermind.optimize.jobs.batch import Progress, run_batch
-from ledgermind.optimize.jobs.journal import Journal, writing
+from ledgermind.optimize.jobs.journal import Journal, JournalLine, writing
 from ledgermind.optimize.jobs.resuming import OtherJobError, resumes
 from ledgermind.optimize.jobs.workers import Done, Threads, worker_count
 from ledgermind.optimize.runs.folder import RESULTS, TRACES
@@ -32,7 +32,7 @@ from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.module import LedgerMind
 
 EARLIER = "earlier"
-_NO_RESULT = {"accepted": False, "trace": None, "report": None, "error": None}
+_NO_RESULT: JournalLine = {"accepted": False, "trace": None, "report": None, "error": None}
 
 
 class Report(Protocol):

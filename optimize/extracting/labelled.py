@@ -37,7 +37,7 @@ def task_for(data: Any, fields: Fields | None, rules: Sequence[str] = ()) -> Ext
     """None if `data` is to be read as questions. An extraction folder brings its own fields and rules."""
     job = EXTRACTION.open(Path(data).expanduser() / INFO, Job) if _is_extraction(data) else None
     if fields is not None:
-        return ExtractionTask.of(fields, rules, job and job.pages)
+        return ExtractionTask.of(fields, rules, job.pages if job else None)
     if job:
         return ExtractionTask.of(job.fields, rules or job.rules, job.pages)
     if rules:

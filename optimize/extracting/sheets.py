@@ -6,6 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import Any
 
 from ledgermind.data.cells import as_flag
@@ -82,18 +83,19 @@ def take_answers(folder: ExtractionFolder) -> Answers:
         sheet.is_as_written() and _REFUSED.encode() not in sheet.path.read_bytes()
     ):
         return answers
+    saved = datetime.fromtimestamp(sheet.path.stat().st_mtime, UTC)
     for row in (row for row in sheet.rows() if row.get("answer", "").strip()):
         name, answer = row.get("id", ""), row["answer"].strip()
         with folder.editing():
             try:
-                _take(folder, name, answer, row.get("guess", ""))
+                _take(folder, name, answer, row.get("guess", ""), saved)
                 answers.taken.add(name)
             except InputError as error:
                 answers.refused[name] = (answer, str(error))
     return answers
 
 
-def _take(folder: ExtractionFolder, row_id: str, answer: str, guess: str) -> None:
+def _take(folder: ExtractionFolder, row_id: str, answer: str, guess: str, saved: datetime) -> None:
     document, _, name = row_id.partition(":")
     file = folder.file(document)
     # A spreadsheet respells what is typed in its own notation, so the document's says nothing about it.
@@ -112,6 +114,9 @@ def _take(folder: ExtractionFolder, row_id: str, answer: str, guess: str) -> Non
         text = None
     if any((change.field, change.text) == (name, text) for c in earlier for change in c.changes):
         return
+    later = (c for c in file.corrections if c.source == "page" and c.at > saved)
+    if any(change.field == name for correction in later for change in correction.changes):
+        raise InputError("It was corrected on the review page after this sheet was saved.")
     value = editor.value(name)
     is_cell = file.contents.field_of(name).name != name
     if is_cell and not value.by_person and not is_respelled(value.offered or "", guess):

@@ -1,6 +1,8 @@
 """Corrections: what they do to a document, and what they survive."""
 
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -191,3 +193,11 @@ def test_a_file_that_cannot_be_read_can_be_filled_in_or_left_out(tmp_path):
     edit(out, 2, lambda editor, _: editor.keep(False))
     tally = extract_files(reader(), scans, WITH_CUSTOMER[2:3], out)
     assert (tally.documents, tally.first_error) == ({"accepted": 1, "reviewed": 1, "left_out": 1}, None)
+
+
+def test_the_first_format_of_corrections_applies_to_a_folder_of_the_first_release(tmp_path):
+    fixtures = Path(__file__).parents[2] / "fixtures"
+    out = shutil.copytree(fixtures / "release-1" / "extraction", tmp_path / "out")
+    shutil.copy(fixtures / "corrections-1.jsonl", out / "corrections.jsonl")
+    assert files_in(out)[0].gold() == {"total": 13.87}
+    assert ExtractionFolder(out).spot_check().error.value == 1

@@ -40,6 +40,16 @@ def test_answers_in_the_sheet_become_corrections_once(tmp_path):
     assert len(rows(out / "review.csv")) == 1
 
 
+def test_an_answer_does_not_replace_what_the_page_was_told_later(tmp_path):
+    out = extracted(tmp_path)
+    type_into(out / "review.csv", {0: "Ada"})
+    correct(out, 0, "customer", "Grace")
+    with pytest.warns(UserWarning, match="review-edited-1.csv|on the review page"):
+        again(out)
+    assert files_in(out)[0].gold()["customer"] == "Grace"
+    assert rows(out / "review-edited-1.csv")[0]["answer"] == "Ada"
+
+
 def test_an_answer_of_the_wrong_type_stays_in_its_place_with_the_reason(tmp_path):
     out = extracted(tmp_path, ["tax:money"])
     type_into(out / "review.csv", {0: "none at all", 1: "2,50"})
