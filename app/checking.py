@@ -13,6 +13,7 @@ from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.verdicts import Verdict
 from ledgermind.program.settings import Settings
 from ledgermind.program.structure.passages import Passage
+from ledgermind.program.structure.typed import with_pipes
 from ledgermind.program.structure.witnessed import Measure, Measured
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def check(
 
     Args:
         claim: One statement, by any model or person.
-        evidence: Lines of text. They get the ids e1, e2 and so on.
+        evidence: Lines of text, with any Markdown, CSV or HTML tables. They get the ids e1, e2 and so on.
         expression: The arithmetic behind a computed number in the claim.
         images: Files or images whose text is evidence too. Matches then have pages and boxes.
         pages: Which pages of a PDF or TIFF to use, such as "1-3,7".
@@ -51,7 +52,7 @@ def check(
     lines = evidence.splitlines() if isinstance(evidence, str) else list(evidence)
     if not all(isinstance(line, str) for line in lines):
         raise InputError("evidence takes lines of text. Pass files and pictures as images=.")
-    found = _Found([Passage(id=f"e{number}", text=line) for number, line in enumerate(lines, 1)])
+    found = _Found([Passage(id=f"e{number}", text=line) for number, line in enumerate(with_pipes(lines), 1)])
     if images is not None:
         from ledgermind.program.documents.loading import load_pages
         from ledgermind.program.witnesses.panel import checked_witnesses, panel_of, testify

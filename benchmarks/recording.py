@@ -75,7 +75,7 @@ def answering(answer: str, claim: str, expression: str | None) -> Parrot:
             "region": "centre",
             "steps": [judgment],
             "judgment": judgment,
-            "label": "",
+            "picked": [],
         }
     )
 
@@ -117,8 +117,9 @@ def on_invoices(folder: Path) -> Iterator[Case]:
         cells = [[{"column": name, "value": cell} for name, cell in item.items()] for item in items]
         model = Parrot(
             {
-                "readings": readings,
                 "reading": "",
+                "picked": [],
+                "readings": readings,
                 "rows": [{"table": "items", "cells": each} for each in cells],
             }
         )

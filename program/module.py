@@ -82,6 +82,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         self.plan = dspy.Predict(stages.Plan)
         self.observe = dspy.Predict(stages.Observe)
         self.pick_region = dspy.Predict(stages.PickRegion)
+        self.pick_label = dspy.Predict(stages.PickLabel)
         self.read = dspy.Predict(stages.Read)
         self.refine_query = dspy.Predict(stages.RefineQuery)
         self.reason = dspy.Predict(stages.Reason)

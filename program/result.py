@@ -23,6 +23,8 @@ class Result(dspy.Prediction):  # type: ignore[misc]
     reason_code: ReasonCode
     guess: str | None
     """An answer that was rejected."""
+    replaced: str | None
+    """The model's first answer, where another took its place."""
     evidence: list[Cited]
     usage: Usage
     trace: Trace
@@ -37,7 +39,7 @@ class Result(dspy.Prediction):  # type: ignore[misc]
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the trace, ready for JSON."""
-        plain = ("answer", "support", "confidence", "reason", "reason_code", "guess")
+        plain = ("answer", "support", "confidence", "reason", "reason_code", "guess", "replaced")
         return {
             **{name: self[name] for name in plain},
             "evidence": [cited.model_dump(mode="json") for cited in self.evidence],

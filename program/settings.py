@@ -45,6 +45,8 @@ class Settings(Record):
     """What the direct answer is made from: the image alone, or OCR's text with a small image."""
     second_view: bool = False
     """Ask again with the other view when a printed answer is not yet corroborated."""
+    pick_label: bool = True
+    """Have the model choose, blind, the printed label that a question means but does not quote."""
     re_answer: bool = True
     """Ask again, with a warning and only the evidence, when an answer fails."""
     max_calls: Positive = 16
@@ -106,6 +108,7 @@ _SMALL_MODEL: dict[str, Any] = {
     "escalate": False,
     "first_view": "text",
     "second_view": True,
+    "pick_label": False,
     "re_answer": False,
     "max_pages_shown": 2,
     "max_evidence_characters": 3000,
@@ -116,5 +119,6 @@ _PAPER: dict[str, Any] = {
     "escalate": False,
     "first_view": "image",
     "second_view": False,
+    "pick_label": False,
     "re_answer": True,
 }

@@ -12,7 +12,7 @@ from cyclopts import Parameter
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.cli.outputs import files_to_write
 from ledgermind.cli.progress import page_progress
-from ledgermind.cli.terminal import complain, note, place, show, show_json
+from ledgermind.cli.terminal import complain, labelled, note, place, show, show_json
 from ledgermind.program.base.errors import InputError, LedgerMindError, UnusableError
 from ledgermind.program.base.progress import watching
 
@@ -103,7 +103,8 @@ def describe(result: Result) -> str:
         opened = result.trace.state.pages.get(cited.page or 0)
         at = place(cited.origin, opened.file_page if opened else cited.page, cited.box)
         where = ", ".join(filter(None, (cited.source, at)))
+        fact = " ".join(cited.fact.split())
         lines.append(
-            f"{'' if position else 'Evidence:':<10}{cited.id}  {' '.join(cited.fact.split())}  ({where})"
+            f"{'' if position else 'Evidence:':<10}{cited.id}  {fact}  ({where}){labelled(cited.labels)}"
         )
     return "\n".join(lines)

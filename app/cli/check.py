@@ -5,8 +5,11 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from ledgermind.cli.options import ocr_for
-from ledgermind.cli.terminal import place, show, show_json
+from ledgermind.cli.terminal import labelled, place, show, show_json
 from ledgermind.program.base.errors import InputError
+
+_CONFIRMED = "Grounded and confirmed: each value stands with its labels."
+_GROUNDED = "Grounded, but not confirmed: nothing speaks against it, and no label settles it."
 
 
 def run(
@@ -44,11 +47,11 @@ def run(
     if json:
         show_json(verdict.model_dump(mode="json"))
     else:
-        show("Grounded." if verdict.grounded else "Not grounded.")
+        show(_CONFIRMED if verdict.confirmed else _GROUNDED if verdict.grounded else "Not grounded.")
         for failure in verdict.failures:
             show(f"  failed  {failure.message}")
         for match in verdict.evidence:
-            show(f"  found   {match.words}  ({place(None, match.page, match.box)})")
+            show(f"  found   {match.words}  ({place(None, match.page, match.box)}){labelled(match.labels)}")
         for remark in verdict.notes:
             show(f"  note    {remark}")
     return 0 if verdict.grounded else 1

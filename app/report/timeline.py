@@ -117,6 +117,10 @@ def _tool(call: events.ToolCalled, state: State) -> TimelineStep:
             return TimelineStep(
                 "Calculated", quote=" ".join(call.facts.values()), about=(*found, *output.operands)
             )
+        case outputs.LabelsPicked():
+            return TimelineStep(
+                "Noted the labels that the model picked", quote=", ".join(output.labels) or "none"
+            )
         case outputs.ToolFailure():
             return TimelineStep(f"{call.tool} failed", output.message, tone="bad")
     return TimelineStep("Made a plan", "; ".join(output.text.splitlines()))

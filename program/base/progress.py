@@ -14,6 +14,7 @@ _DOING = {
     "answer": "answering",
     "plan": "planning",
     "observe": "observing",
+    "pick_label": "picking a label",
     "pick_region": "picking a region",
     "crop": "zooming in",
     "read": "reading the detail",

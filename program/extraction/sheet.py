@@ -7,9 +7,9 @@ from itertools import groupby
 
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.structure.layout import Mention
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.structure.rows import Row, Stretch
+from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.tokens import needle_of
 

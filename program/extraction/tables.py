@@ -9,8 +9,8 @@ from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.sheet import Place, Sheet, are_alike, is_count, overlap
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.verdicts import Failure, Placement, Standing
-from ledgermind.program.structure.layout import Mention
 from ledgermind.program.structure.passages import Match
+from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.kinds import KINDS_OF_TYPE
 from ledgermind.program.text.tokens import Scan
 from ledgermind.program.text.values import same_value

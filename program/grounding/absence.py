@@ -8,7 +8,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.structure.layout import Mention
+from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.known_fields import BY_SPELLING, KnownField
 from ledgermind.program.text.terms import fields_in
 from ledgermind.program.text.wanted import Wanted
@@ -53,6 +53,12 @@ def missing_field(query: Wanted, evidence: Evidence, found: list[Mention]) -> st
         # The page may call it something else, or be in another language.
         return None if any(map(_has_unknown_key, found)) else "such number"
     return None
+
+
+def lacks_amount(field: KnownField, evidence: Evidence) -> bool:
+    """Less sure than `missing_field`, as a bill may call its tax or its total by a word that no list has."""
+    is_amount = field.type == "money" and field.name != "price"
+    return is_amount and is_document(evidence) and not _is_label_printed(field, evidence)
 
 
 def _has_unknown_key(mention: Mention) -> bool:

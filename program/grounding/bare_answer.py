@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ledgermind.program.grounding.candidates import Candidate
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.matching import Stated, exact_figures, same_mentions
-from ledgermind.program.structure.layout import Mention
+from ledgermind.program.grounding.ties import Candidate
 from ledgermind.program.structure.rows import Stretch
+from ledgermind.program.structure.slots import Mention, Slot
 from ledgermind.program.text.dates import english_calendar
-from ledgermind.program.text.kinds import KINDS_OF_TYPE, ValueType
-from ledgermind.program.text.lines import ParsedLine, read_line
+from ledgermind.program.text.kinds import KINDS_OF_TYPE, TokenKind, ValueType
+from ledgermind.program.text.lines import ParsedLine, is_mark, read_line
 from ledgermind.program.text.tokens import Token, needle_of
 from ledgermind.program.text.values import is_near_miss, looks_like_phone, sole_value
 from ledgermind.program.text.words import squash
@@ -21,6 +22,9 @@ _LONGEST_UNIT = 2
 _LONGEST_SHORT_FORM = 3
 _DATE_DIGITS = (4, 6, 8)
 _CONFUSABLE = str.maketrans("oilsbz", "011582")
+_TYPE_OF_KIND: dict[TokenKind, ValueType] = {
+    kinds[0]: kind for kind, kinds in KINDS_OF_TYPE.items() if kind != "money"
+}
 
 
 @dataclass
@@ -52,8 +56,14 @@ class BareAnswer:
         if len(self.line.values) != 1:
             return None
         first, *rest = self.line.scan.tokens
-        is_measure = len(rest) <= _LONGEST_UNIT and all(word.text[0].islower() for word in rest)
+        is_measure = len(rest) <= _LONGEST_UNIT and all(
+            word.text[0].islower() or is_mark(self.line.scan, index) for index, word in enumerate(rest, 1)
+        )
         return first if is_measure and first.amount and first.start == 0 else None
+
+    @property
+    def own_type(self) -> ValueType:
+        return _TYPE_OF_KIND[self.token.kind] if self.token else "text" if self.text else "number"
 
     @cached_property
     def mentions(self) -> list[Mention]:
@@ -75,6 +85,10 @@ class BareAnswer:
     def _spelled_places(self) -> list[list[Stretch]]:
         return self.evidence.stream.first_places(needle_of(self.text))
 
+    @property
+    def places(self) -> list[Stretch]:
+        return [mention.stretch for mention in self.mentions] or [place[0] for place in self._spelled_places]
+
     def best_place(self, terms: frozenset[str]) -> list[Stretch]:
         """Where the page shows it with most of these terms. Empty if it is not there."""
         if self.token is not None and not self.is_code and (self.mentions or self.token.kind == "number"):
@@ -82,15 +96,21 @@ class BareAnswer:
             return [best.stretch] if best else []
         return next(iter(self._spelled_places), [])
 
+    def labelled_at(self, place: list[Stretch]) -> Sequence[Slot | Stretch]:
+        """The value of the page that is just this place, with its labels, or else the place itself."""
+        slots = (*self.mentions, *self.evidence.structure.texts)
+        own = [slot for slot in slots if list(slot.parts) == place]
+        return sorted(own, key=lambda slot: slot.is_doubtful)[:1] or place
+
     def agrees_with(self, candidate: Candidate) -> bool:
         if candidate.mention is not None and not self.is_code:
             return candidate.mention in self.mentions
         spelling = squash if self.is_code else needle_of
-        return spelling(self.text) == spelling(candidate.stretch.text) != ""
+        return spelling(self.text) == spelling(candidate.text) != ""
 
     def may_be_misread_as(self, candidate: Candidate) -> bool:
         """Whether it is the candidate but for what OCR often gets wrong, or where that begins and ends."""
-        printed, mention = candidate.stretch.text, candidate.mention
+        printed, mention = candidate.text, candidate.mention
         own, theirs = (squash(needle_of(text)).translate(_CONFUSABLE) for text in (self.text, printed))
         if mention is None or self.is_code or mention.token.kind in ("email", "url"):
             is_part = min(len(own), len(theirs)) > 2 and (own in theirs or theirs in own)
@@ -107,7 +127,7 @@ class BareAnswer:
             units = {mention.value.unit, *(value.unit for value in self.line.values[:1])}
             is_converted = self.token is not None and self.token.key != mention.token.key
             return is_converted and len(units - {None}) == 2 and not self.mentions
-        printed = candidate.stretch.text
+        printed = candidate.text
         is_short_form = printed.isupper() and len(printed) <= _LONGEST_SHORT_FORM < len(self.text)
         is_spelled_out = is_short_form and self.text[0].upper() == printed[0]
         return (is_spelled_out or printed.lower() in ("true", "false")) and not self._spelled_places

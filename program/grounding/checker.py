@@ -14,6 +14,7 @@ from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.figures import check_values
 from ledgermind.program.grounding.observations import weigh_observation
+from ledgermind.program.grounding.statements import fail_contested, tie_claim
 from ledgermind.program.grounding.synonyms import index_aliases
 from ledgermind.program.grounding.verdicts import Failure, Placement, Testimony, Verdict
 from ledgermind.program.text.question import Question
@@ -50,8 +51,10 @@ class Checker(Protocol):
         """
         ...
 
-    def check_answer(self, question: Question, answer: str, evidence: Evidence) -> Placement:
-        """How a bare answer stands on the page. The question, or a field's name, gives the label."""
+    def check_answer(
+        self, question: Question, answer: str, evidence: Evidence, labels: Sequence[str] = ()
+    ) -> Placement:
+        """How a bare answer stands on the page, under the `labels` given or else under the question's own."""
         ...
 
     def check_observation(self, text: str, evidence: Evidence) -> Testimony:
@@ -67,7 +70,7 @@ class StrictChecker:
         min_coverage: The share of its words that a claim with no name or number must have in the evidence.
     """
 
-    version = "strict-2"
+    version = "strict-3"
 
     def __init__(self, aliases: Mapping[str, Sequence[str]] = _NO_ALIASES, min_coverage: float = 0.6) -> None:
         self._aliases = index_aliases(aliases)
@@ -91,13 +94,17 @@ class StrictChecker:
             return Verdict(grounded=False, coverage=0, failures=(Failure(check="coverage", message=message),))
         examined = Examination(claim, evidence, None if cited is None else frozenset(cited), premises)
         value = check_expression(examined, expression, counts) if expression and expression.strip() else None
+        if value is None and not examined.failures:
+            tie_claim(examined)
         check_values(examined, counts, tolerance)
         check_names(examined, self._aliases)
+        fail_contested(examined)
         coverage = coverage_of(examined)
         if value is None and not examined.failures:
             check_coverage(examined, coverage, self._min_coverage)
         return Verdict(
             grounded=not examined.failures,
+            confirmed=examined.is_confirmed and not examined.failures,
             coverage=coverage,
             failures=tuple(examined.failures),
             evidence=tuple(dict.fromkeys(examined.matches)),
@@ -105,8 +112,10 @@ class StrictChecker:
             notes=tuple(dict.fromkeys(examined.notes)),
         )
 
-    def check_answer(self, question: Question, answer: str, evidence: Evidence) -> Placement:
-        return place_answer(question, answer, evidence)
+    def check_answer(
+        self, question: Question, answer: str, evidence: Evidence, labels: Sequence[str] = ()
+    ) -> Placement:
+        return place_answer(question, answer, evidence, labels)
 
     def check_observation(self, text: str, evidence: Evidence) -> Testimony:
         return weigh_observation(text, self.check_claim(text, evidence), evidence)

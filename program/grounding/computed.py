@@ -9,9 +9,10 @@ from decimal import Decimal
 from ledgermind.program.grounding.examination import Examination, without_pointers
 from ledgermind.program.grounding.figures import premise_sizes, stated_number
 from ledgermind.program.grounding.matching import nearest_mention
+from ledgermind.program.grounding.operands import Operands
 from ledgermind.program.grounding.verdicts import Check, Failure
-from ledgermind.program.structure.layout import Mention
 from ledgermind.program.structure.passages import Match
+from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.calculator import ExpressionError, Operand, Working, format_result, work_out
 from ledgermind.program.text.lines import Value
 from ledgermind.program.text.tokens import scan
@@ -42,6 +43,9 @@ def check_expression(claim: Examination, expression: str, counts: Sequence[int])
         return None
     failures_before = len(claim.failures)
     sourced = [_check_operand(claim, operand, working, expression, counts) for operand in working.operands]
+    if len(claim.failures) > failures_before:
+        return None
+    _tie_operands(claim, working, expression, counts)
     if len(claim.failures) > failures_before:
         return None
     if not any(sourced):
@@ -87,12 +91,7 @@ def _check_operand(
     is_plain = _is_plain(operand, len(working.operands), expression)
     if size in counts:
         return True
-    if sources := _sources(claim, size):
-        if not (is_plain and operand.role != "term"):
-            best = max(sources, key=lambda mention: len(mention.terms & claim.line.term_set))
-            claim.matches.append(best.match())
-            claim.rows.append(best.row)
-            claim.headings |= best.terms
+    if _sources(claim, size):
         return True
     if not is_plain and premise_sizes(claim).isdisjoint((size, size * 100)):
         figures = [mention for mention in claim.evidence.mentions if mention.token.amount]
@@ -100,6 +99,53 @@ def _check_operand(
         message = f"The operand {size:f} is neither in the cited evidence nor a plain constant."
         _fail(claim, "expression", message, f"{size:f}", nearest.match() if nearest else None)
     return False
+
+
+def _tie_operands(claim: Examination, working: Working, expression: str, counts: Sequence[int]) -> None:
+    sizes = dict.fromkeys(
+        operand.value
+        for operand in working.operands
+        if operand.role == "term" or not _is_plain(operand, len(working.operands), expression)
+    )
+    sources = {size: found for size in sizes if size not in counts and (found := _sources(claim, size))}
+    operands = Operands(_wording(claim, working), list(sources.values()), claim.evidence)
+    for mention in operands.chosen:
+        claim.matches.append(mention.match())
+        claim.rows.append(mention.row)
+        claim.headings |= mention.terms.union(*(label.figures for label in mention.labels))
+    if misplaced := operands.misplaced():
+        own, rival = (mention.match() for mention in misplaced)
+        named, other = (", ".join(label.text for label in match.labels) for match in (own, rival))
+        message = (
+            f'The operand {own.words} is that of "{named}"; for "{other}", {rival.entry} has {rival.words}.'
+        )
+        _fail(claim, "label", message, own.words, rival)
+    elif sources and operands.are_tied:
+        signed = [
+            size * _sign(claim, mention) for size, mention in zip(sources, operands.chosen, strict=True)
+        ]
+        is_plain = len(sources) == len(sizes) and not isinstance(working.result, bool)
+        claim.is_confirmed = not is_plain or operands.follow_wording(signed, Decimal(working.result))
+
+
+def _sign(claim: Examination, mention: Mention) -> int:
+    return next(claim.evidence.figures_of(mention)).signs[0]
+
+
+def _wording(claim: Examination, working: Working) -> str:
+    """The claim's words without its result and its operands. A bare result takes the question's."""
+    steps = [] if isinstance(working.result, bool) else [working.result, *working.steps]
+    sizes = {operand.value for operand in working.operands if operand.role == "term"}
+    text = claim.line.scan.text
+    for value in reversed(claim.line.values):
+        is_year = value.token.amount is not None and value.token.amount.is_year
+        if not is_year and (
+            sizes.intersection(_sizes(value)) or any(_states(claim, value, s) for s in steps)
+        ):
+            is_percent = value.token.amount is not None and value.token.amount.percent
+            text = f"{text[: value.token.start]} ; {'percent' * is_percent}{text[value.token.end :]}"
+    is_bare = len(claim.line.terms) <= 1
+    return claim.premise_texts[0] if is_bare and claim.premise_texts else text
 
 
 def _is_plain(operand: Operand, operand_count: int, expression: str) -> bool:

@@ -6,7 +6,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA, Hamming
 
 from ledgermind.program.grounding.examination import Examination
-from ledgermind.program.grounding.placing import is_pieced_together, name_in_its_place, name_with_its_label
+from ledgermind.program.grounding.placing import is_pieced_together, name_in_its_place
 from ledgermind.program.grounding.synonyms import Aliases, confirm_aliases, confirm_synonyms
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.names import Name, find_names, is_initial, reads_as_name
@@ -31,7 +31,7 @@ def check_names(claim: Examination, aliases: Aliases) -> None:
             _check_place(claim, name.tokens)
         else:
             _check_word_by_word(claim, name)
-    if is_unspaced(claim.text):
+    if is_unspaced(claim.text) and not claim.tied:
         _check_unspaced(claim)
 
 
@@ -109,10 +109,7 @@ def _nearest(claim: Examination, tokens: range) -> Match | None:
 
 
 def _check_place(claim: Examination, tokens: range) -> None:
-    rival = name_with_its_label(claim, tokens)
-    if rival is None and claim.evidence.has_prose:
-        rival = name_in_its_place(claim, tokens)
-    if rival is not None:
+    if claim.evidence.has_prose and (rival := name_in_its_place(claim, tokens)):
         problem = f'is in the evidence, but {rival.row.passage.id} has "{rival.text}" in its place'
         claim.fail("label", tokens, problem, rival.match())
 

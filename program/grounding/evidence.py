@@ -11,9 +11,10 @@ from functools import cached_property
 from itertools import accumulate, groupby, islice
 from typing import NamedTuple
 
-from ledgermind.program.structure.layout import Mention, mentions_of
+from ledgermind.program.structure.inference import Structure
 from ledgermind.program.structure.passages import Passage
 from ledgermind.program.structure.rows import Row, Stretch, rows_of
+from ledgermind.program.structure.slots import Mention, Slot
 from ledgermind.program.text.conventions import Conventions, conventions_of
 from ledgermind.program.text.dates import month_name, weekday_name
 from ledgermind.program.text.kinds import TokenKind
@@ -64,8 +65,32 @@ class Evidence:
         return conventions_of([row.line for row in self.rows])
 
     @cached_property
+    def structure(self) -> Structure:
+        return Structure(self.rows)
+
+    @property
     def mentions(self) -> list[Mention]:
-        return mentions_of(self.rows)
+        return self.structure.mentions
+
+    @cached_property
+    def slot_numbers(self) -> dict[Slot, int]:
+        return {slot: number for number, slot in enumerate([*self.mentions, *self.structure.texts])}
+
+    @cached_property
+    def slots_by_label(self) -> dict[str, list[Slot]]:
+        """By the terms and the spelling of each label that is more than a title."""
+        index = defaultdict(list)
+        for slot in self.slot_numbers:
+            keys = set(slot.trailing)
+            for label in (label for label in slot.labels if label.role != "title"):
+                keys |= (
+                    label.terms
+                    if label.is_implied
+                    else {*label.terms, *label.figures, *label.parties, label.spelling}
+                )
+            for key in keys:
+                index[key].append(slot)
+        return dict(index)
 
     @cached_property
     def mentions_by_term(self) -> dict[str, list[Mention]]:
@@ -130,16 +155,30 @@ class Evidence:
         token, line = mention.token, mention.row.line
         if (amount := token.amount) is not None:
             signs = self.conventions.signs(amount, aside=amount.sign != "none" and line.is_prose)
-            if amount.sign == "brackets" and mention.value.tokens in line.cells[1:]:
+            is_set_off = mention.value.tokens in line.cells[1:] or ":" in line.scan.gap_before(
+                mention.value.index
+            )
+            if is_set_off and (
+                amount.sign == "brackets" or (amount.sign == "dash" and not self._dashes_lead)
+            ):
                 signs = (-1,)
             for size in self.conventions.sizes(amount):
                 yield Figure(mention, amount, size, signs)
+                if mention.scale:
+                    yield Figure(mention, amount._replace(scale=mention.scale), size, signs)
         for part in self._parts(token):
             yield Figure(mention, part, part.sizes()[0], (1,), is_part=True)
 
+    @cached_property
+    def _dashes_lead(self) -> bool:
+        """As on a menu, where each price has one."""
+        signs = [mention.token.amount.sign for mention in self.mentions if mention.token.amount]
+        return 2 * signs.count("dash") > len(signs) > 1
+
     def _parts(self, token: Token) -> Iterator[Amount]:
         if token.amount is not None and len(groups := re.split("[ /]", token.amount.digits)) > 1:
-            yield from filter(None, map(read_digits, groups))
+            is_one_amount = token.amount.currency or not groups[-1].isdecimal()  # 12 480,50
+            yield from () if is_one_amount else filter(None, map(read_digits, groups))
         elif token.days:
             days = self.conventions.days(token)
             figures = {

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.ties import Candidate
 from ledgermind.program.grounding.verdicts import Check, Failure
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.structure.rows import Row, Stretch
@@ -57,6 +58,11 @@ class Examination:
     """Where its values were found."""
     headings: set[str] = field(default_factory=set)
     """The terms that the layout gives those values, from rows that need not be cited."""
+    tied: dict[range, Candidate] = field(default_factory=dict)
+    """Its values that the page ties to its labels, by their tokens."""
+    contested: dict[range, tuple[str, Match | None]] = field(default_factory=dict)
+    """Those that its labels speak against: how, and what the page has in their place."""
+    is_confirmed: bool = False
 
     @cached_property
     def line(self) -> ParsedLine:

@@ -22,10 +22,10 @@ from ledgermind.program.grounding.matching import (
 )
 from ledgermind.program.grounding.rivals import best_placed, is_comparable, is_labelled_otherwise, rival_of
 from ledgermind.program.grounding.verdicts import Check
-from ledgermind.program.structure.layout import Mention
+from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.conventions import Conventions
 from ledgermind.program.text.lines import Value
-from ledgermind.program.text.terms import is_label_like
+from ledgermind.program.text.terms import figure_term, is_label_like
 from ledgermind.program.text.tokens import Token, needle_of
 from ledgermind.program.text.units import SCALE_WORDS
 from ledgermind.program.text.values import signed_value
@@ -77,7 +77,10 @@ def _hedge(claim: Examination, value: Value) -> Hedge | None:
 def check_values(claim: Examination, counts: Sequence[int], tolerance: float | None) -> None:
     # Years and codes come last: they may be headings of the others, in rows that are not cited.
     for value in sorted(claim.line.values, key=lambda value: is_label_like(value.token)):
-        is_heading = is_label_like(value.token) and value.token.key in claim.headings
+        token = value.token
+        is_heading = (
+            token.key if is_label_like(token) or not token.amount else figure_term(token)
+        ) in claim.headings
         if is_heading or value.index in claim.column_names:
             claim.confirm(value.tokens)
         elif value.index not in claim.shown:
@@ -196,9 +199,7 @@ def _excerpt(mention: Mention) -> str:
 
 
 def _ambiguity(token: Token, conventions: Conventions) -> list[str]:
-    readings: Sequence[object] = [day.as_date() for day in conventions.days(token)] if token.days else ()
-    if token.amount is not None and token.amount.scale == 1:
-        readings = conventions.sizes(token.amount)
+    readings = conventions.readings(token)
     if len(readings) < 2:
         return []
     return [

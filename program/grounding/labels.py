@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.sought import Sought
+from ledgermind.program.grounding.ties import shortlist
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.terms import label_of
@@ -25,3 +27,13 @@ def find_label(question: Question, evidence: Evidence) -> Match | None:
                     score,
                 )
     return best if best_score[0] * 2 >= len(wanted) else None
+
+
+def labels_on_offer(question: Question, evidence: Evidence) -> list[str]:
+    """The printed labels, without their values, for a question whose own words settle on none."""
+    if shortlist(Sought(question.text, question.wanted), evidence).is_settled:
+        return []
+    labels = (label for slot in evidence.slot_numbers for label in slot.labels if not slot.is_void)
+    return list(
+        dict.fromkeys(label.text for label in labels if label.role != "title" and not label.is_implied)
+    )

@@ -11,7 +11,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from ledgermind.program.grounding.evidence import Evidence, Figure
-from ledgermind.program.structure.layout import Mention
+from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.conventions import Conventions
 from ledgermind.program.text.numbers import Amount, last_place, rounds_to
 from ledgermind.program.text.tokens import Token

@@ -50,12 +50,15 @@ class PaperChecker:
             failures.append(Failure(check="coverage", message="The claim is empty."))
         return Verdict(
             grounded=not failures,
+            confirmed=bool(matches) and not failures,  # the paper asks no more
             coverage=_coverage(claim, passages),
             failures=tuple(failures),
             evidence=tuple(matches),
         )
 
-    def check_answer(self, question: Question, answer: str, evidence: Evidence) -> Placement:
+    def check_answer(
+        self, question: Question, answer: str, evidence: Evidence, labels: Sequence[str] = ()
+    ) -> Placement:
         """Being on the page is all that the paper asks of an answer."""
         verdict = self.check_claim(answer, evidence)
         if verdict.grounded and verdict.evidence:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from ledgermind.program.grounding.captions import text_with_label
 from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.prose import FOR_NAMES, better_fitting_rival
 from ledgermind.program.structure.rows import Row, Stretch
@@ -12,8 +11,8 @@ from ledgermind.program.text.countries import country_aliases
 from ledgermind.program.text.dates import english_calendar
 from ledgermind.program.text.lines import ParsedLine
 from ledgermind.program.text.names import Name, find_names
-from ledgermind.program.text.terms import label_of, word_term
-from ledgermind.program.text.vocabulary import COPULAS, DESCRIPTORS
+from ledgermind.program.text.terms import word_term
+from ledgermind.program.text.vocabulary import DESCRIPTORS
 
 
 def _could_replace(one: str, other: str) -> bool:
@@ -49,21 +48,6 @@ def name_in_its_place(claim: Examination, tokens: range) -> Stretch | None:
     places = (Stretch(row, name.tokens) for row in rows for name in find_names(row.line))
     own = [place for place in places if stems & place.row.line.stems_in(place.tokens)]
     return better_fitting_rival(claim, tokens, own, rivals, FOR_NAMES) if own else None
-
-
-def name_with_its_label(claim: Examination, tokens: range) -> Stretch | None:
-    """For "The surname is Enugu": what a form has as the surname, when Enugu has another label."""
-    line = claim.line
-    if tokens.start < 2 or line.scan.tokens[tokens.start - 1].key not in COPULAS:
-        return None
-    label = label_of(line.terms_in(range(tokens.start)))
-    places = [stretches[0] for stretches in claim.evidence.stream.first_places(claim.spelling(tokens))]
-    if not label or not places or any(place.row.line.is_prose for place in places):
-        return None
-    rival = text_with_label(label, places, claim.evidence)
-    return (
-        rival if rival and line.stems_in(tokens).isdisjoint(rival.row.line.stems_in(rival.tokens)) else None
-    )
 
 
 def is_pieced_together(claim: Examination, tokens: range) -> bool:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.prose import FOR_VALUES, better_fitting_rival
 from ledgermind.program.grounding.totals import amounts_of, proven_totals
-from ledgermind.program.structure.layout import Mention
 from ledgermind.program.structure.rows import Row, Stretch
+from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.lines import Value
 from ledgermind.program.text.terms import fields_for, fields_in, is_label_like
 from ledgermind.program.text.tokens import Token
@@ -80,7 +80,7 @@ def _reading_beside_bounds(
 def _outranks(rival: Mention, mention: Mention, value: Value, wanted: frozenset[str]) -> bool:
     """It has more of the claim's terms, or the claim gives its whole label and only part of the other's."""
     own, theirs = mention.terms & wanted, rival.terms & wanted
-    if own < theirs:
+    if own < theirs or (own == theirs and _closest(mention) & wanted < _closest(rival) & wanted == own):
         return True
     if not rival.label or not rival.label <= wanted or mention.label <= wanted:
         return False
@@ -92,6 +92,14 @@ def _outranks(rival: Mention, mention: Mention, value: Value, wanted: frozenset[
         len(theirs) > len(own)
         or own <= _VAGUE_FIELDS
         or (value.noun in rival.label - own and not own > theirs)
+    )
+
+
+def _closest(mention: Mention) -> frozenset[str]:
+    return (
+        mention.terms_of("key", "column", "row") | mention.trailing
+        if mention.terms_of("section")
+        else mention.terms
     )
 
 

@@ -6,12 +6,28 @@ from collections import Counter
 from decimal import Decimal
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.structure.layout import Mention
+from ledgermind.program.structure.slots import Mention
 
 _TOTAL = frozenset({"@total"})
 _ADDITIONS = ("@tax", "@rounding", "@tip", "@shipping")
+_OF_A_BILL = ("@payment", "@subtotal", "@discount", *_ADDITIONS)
 _MAX_PAYMENTS = 10
 _ROUNDING_REACH = Decimal("0.98")
+
+
+def is_bill(evidence: Evidence) -> bool:
+    """Only there does a till's arithmetic hold. A table of measurements has a total too."""
+    money = (mention for term in _OF_A_BILL for mention in amounts_of(term, evidence))
+    priced = (
+        m for m in amounts_of("@total", evidence) if m.token.amount and not m.token.amount.is_bare_integer
+    )
+    return any(map(_is_money, (*money, *priced)))
+
+
+def _is_money(mention: Mention) -> bool:
+    """Not a figure with a unit or one decimal, nor one of a series over the years."""
+    is_measure = mention.value.unit or mention.token.text[-2:-1] in (".", ",")
+    return not is_measure and not any(term.isdecimal() for term in mention.heading)
 
 
 def settle_total(totals: list[Mention], evidence: Evidence, *, wants_due: bool) -> tuple[list[Mention], bool]:
@@ -36,7 +52,7 @@ def settle_total(totals: list[Mention], evidence: Evidence, *, wants_due: bool) 
 
 def proven_totals(evidence: Evidence) -> list[Mention]:
     """The amounts that the payment and the change prove to be the total, whatever OCR made of their label."""
-    if "@change" not in evidence.mentions_by_term and "@rounding" not in evidence.mentions_by_term:
+    if evidence.mentions_by_term.keys().isdisjoint(("@change", "@rounding")) or not is_bill(evidence):
         return []
     sizes = sorted(_paid_less_change(evidence))
     proven = [figure.mention for size in sizes for figure in evidence.figures_by_size.get(size, ())]

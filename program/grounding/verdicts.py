@@ -25,7 +25,9 @@ class Verdict(Record):
     """The outcome of checking one claim."""
 
     grounded: bool
+    """Nothing speaks against it."""
     confirmed: bool = False
+    """More than that: the evidence ties each of its values to its own labels, and no other fits as well."""
     coverage: float
     failures: tuple[Failure, ...] = ()
     evidence: tuple[Match, ...] = ()

@@ -6,7 +6,7 @@ from typing import Literal
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.record import Record
 from ledgermind.program.grounding.verdicts import Failure, Placement
-from ledgermind.program.structure.passages import Match
+from ledgermind.program.structure.passages import Match, PrintedLabel
 from ledgermind.program.text.question import Question
 
 Support = Literal["corroborated", "observed", "reasoned", "unsupported", "abstained"]
@@ -16,6 +16,7 @@ ReasonCode = Literal[
     # Why an answer holds.
     "labelled",
     "sole_candidate",
+    "picked_label",
     "views_agree",
     "computed",
     "judgment",
@@ -60,6 +61,8 @@ class Claim(Record):
     expression: str = ""
     calculation: str | None = None
     """The entry that holds the calculator's result for `expression`."""
+    picked: str | None = None
+    """The entry that holds the labels that were picked for its question."""
     outside_knowledge: str = ""
     presence: Literal["present", "absent", "unreadable"] = "present"
     view: Literal["image", "text"] | None = None
@@ -113,6 +116,8 @@ class Cited(Record):
     box: Box | None = None
     located: bool = False
     """Found by the runtime rather than cited by the model."""
+    labels: tuple[PrintedLabel, ...] = ()
+    """What the page calls the value in it, each with a box of its own."""
 
 
 class Outcome(Record):
@@ -124,5 +129,7 @@ class Outcome(Record):
     reason: str
     reason_code: ReasonCode
     guess: str | None = None
+    replaced: str | None = None
+    """The model's first answer, where another took its place."""
     evidence: tuple[Cited, ...] = ()
     decision: str | None = None

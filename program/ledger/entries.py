@@ -43,6 +43,11 @@ class Entry(Fact):
     def is_calculation(self) -> bool:
         return not self.by_model and self.kind == "derivation"
 
+    @property
+    def is_pointer(self) -> bool:
+        """The model's plan, or its choice of labels: it says where to look, and is no evidence."""
+        return self.by_model and self.kind == "derivation"
+
     def expired(self, now: datetime) -> bool:
         if self.time_to_live is None:
             return False

@@ -198,6 +198,17 @@ class Planned(Record):
         return [Fact(text=self.text, kind="derivation", confidence=1.0, by_model=True)]
 
 
+class LabelsPicked(Record):
+    """The printed labels that a model chose for a question, blind. It points, and supports nothing."""
+
+    type: Literal["labels"] = "labels"
+    labels: tuple[str, ...]
+
+    def facts(self) -> list[Fact]:
+        text = "\n".join(self.labels)
+        return [Fact(text=text, kind="derivation", confidence=1.0, by_model=True)] if text else []
+
+
 class Calculation(Record):
     """The calculator's result, as confident as its weakest operand."""
 
@@ -225,6 +236,14 @@ class ToolFailure(Record):
 
 
 ToolOutput = Annotated[
-    TextRead | WitnessRead | Retrieved | Observed | CropRead | Planned | Calculation | ToolFailure,
+    TextRead
+    | WitnessRead
+    | Retrieved
+    | Observed
+    | CropRead
+    | Planned
+    | LabelsPicked
+    | Calculation
+    | ToolFailure,
     Field(discriminator="type"),
 ]

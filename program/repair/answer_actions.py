@@ -5,8 +5,8 @@ from decimal import Decimal, InvalidOperation
 from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.ledger.events import Routed
 from ledgermind.program.repair.rule import Finding
-from ledgermind.program.steps import answering, looking, reasoning, searching
-from ledgermind.program.steps.claiming import make_claim, restate
+from ledgermind.program.steps import answering, labelling, looking, reasoning, searching
+from ledgermind.program.steps.claiming import make_claim, prepared, restate
 from ledgermind.program.steps.run import Run
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.values import is_near_miss, numbers_in, same_value
@@ -62,31 +62,34 @@ def look_again(run: Run, finding: Finding) -> None:
     answering.decide(run, _warning(finding))
 
 
+def pick_label(run: Run, finding: Finding) -> None:
+    if finding.claim:
+        labelling.pick_label(run, finding.claim)
+
+
 def take_computed(run: Run, finding: Finding) -> None:
-    """The calculator's value, or the length of the list that was counted, wins over the model's."""
-    if finding.claim and (value := computed_value(finding)):
-        changes = {"text": value, "stage": "take_computed", "view": None}
-        restate(run, finding.claim.model_copy(update=changes))
+    _put_forward(run, computed_answer(run, finding))
 
 
 def snap(run: Run, finding: Finding) -> None:
-    _answer_with(run, near_miss(run, finding), "snap")
+    _put_forward(run, near_miss(run, finding))
 
 
 def snap_to_nearest(run: Run, finding: Finding) -> None:
-    _answer_with(run, nearest_observed(run, finding), "snap_to_nearest")
+    if match := nearest_observed(run, finding):
+        _put_forward(run, _answer_from(match, "snap_to_nearest"))
 
 
 def answer_from_label(run: Run, finding: Finding) -> None:
-    _answer_with(run, only_candidate(run, finding), "answer_from_label")
+    _put_forward(run, only_candidate(run, finding))
 
 
 def abstain(run: Run, finding: Finding) -> None:
     """Nothing holds, so the conclusion will be an abstention. The event records that this was chosen."""
 
 
-def computed_value(finding: Finding) -> str | None:
-    """Written to the precision of the answer it replaces, and to at least two decimals where it has them."""
+def computed_answer(run: Run, finding: Finding) -> Claim | None:
+    """The calculator's value, as precise as the answer it replaces, and to two decimals where it has them."""
     if not finding.audit or not finding.claim or finding.audit.value is None:
         return None
     try:
@@ -96,22 +99,25 @@ def computed_value(finding: Finding) -> str | None:
     stated = [_decimals(number) for number in numbers_in(finding.claim.text)]
     places = min(_decimals(value), max([2 - min(value.adjusted() + 1, 0), *stated]))
     text = f"{value:.{places}f}" + ("%" if finding.claim.text.endswith("%") else "")
-    return text if text != finding.claim.text else None
+    changes = {"id": "", "text": text, "stage": "take_computed", "view": None, "calculation": None}
+    return (
+        _if_confirmed(run, finding.claim.model_copy(update=changes)) if text != finding.claim.text else None
+    )
 
 
-def near_miss(run: Run, finding: Finding) -> Match | None:
+def near_miss(run: Run, finding: Finding) -> Claim | None:
     """The one value with the right label that the answer nearly is."""
     if not finding.audit or not finding.claim or not _candidates_can_answer(run, finding):
         return None
     near = [match for match in finding.audit.candidates if is_near_miss(finding.claim.text, match.words)]
-    return _single(run, near)
+    return _single(run, near, "snap")
 
 
-def only_candidate(run: Run, finding: Finding) -> Match | None:
+def only_candidate(run: Run, finding: Finding) -> Claim | None:
     """The entry that answers the question by itself, because it alone stands with the question's label."""
     if not finding.audit or not _candidates_can_answer(run, finding):
         return None
-    return _single(run, list(finding.audit.candidates))
+    return _single(run, list(finding.audit.candidates), "answer_from_label")
 
 
 def nearest_observed(run: Run, finding: Finding) -> Match | None:
@@ -134,16 +140,27 @@ def _candidates_can_answer(run: Run, finding: Finding) -> bool:
     return question.kind == "reading" or question.asks_for_print or firmly_labelled
 
 
-def _single(run: Run, matches: list[Match]) -> Match | None:
+def _single(run: Run, matches: list[Match], action: str) -> Claim | None:
     active = [match for match in matches if run.state.entries[match.entry].active]
     if not active or not all(same_value(match.words, active[0].words) for match in active):
         return None
-    return max(active, key=lambda match: run.state.entries[match.entry].confidence)
+    surest = max(active, key=lambda match: run.state.entries[match.entry].confidence)
+    return _if_confirmed(run, _answer_from(surest, action))
 
 
-def _answer_with(run: Run, match: Match | None, action: str) -> None:
-    if match:
-        make_claim(run, Claim(role="decision", text=match.words, stage=action, located=(match.entry,)))
+def _answer_from(match: Match, action: str) -> Claim:
+    return Claim(role="decision", text=match.words, stage=action, located=(match.entry,))
+
+
+def _if_confirmed(run: Run, draft: Claim) -> Claim | None:
+    """Do no harm: the runtime puts forward a value of its own only if the page confirms it."""
+    audit = run.method.auditor.audit(prepared(run, draft), run.state)
+    return draft if audit.support == "corroborated" else None
+
+
+def _put_forward(run: Run, draft: Claim | None) -> None:
+    if draft:
+        make_claim(run, draft)
 
 
 def _decimals(number: Decimal) -> int:

@@ -7,6 +7,7 @@ from ledgermind.program.repair import evidence_actions as evidence
 from ledgermind.program.repair.rule import Finding, Rule
 from ledgermind.program.repair.verifier import needs
 from ledgermind.program.settings import Settings
+from ledgermind.program.steps.labelling import offered_labels
 from ledgermind.program.steps.run import Run
 
 _FAILED: tuple[Trigger, ...] = ("phantom_grounding", "unsupported_decision")
@@ -79,13 +80,16 @@ def _other_view_may_help(run: Run, finding: Finding) -> bool:
     )
 
 
-def _views_left_it_open(run: Run, finding: Finding) -> bool:
-    """The entry then replaces the model's answer only if its own audit corroborates it."""
-    return run.settings.second_view and finding.code == "unlabelled" and _has_only_candidate(run, finding)
+def _label_may_help(run: Run, finding: Finding) -> bool:
+    if not (run.settings.pick_label and finding.audit and finding.code in ("unlabelled", "views_agree")):
+        return False
+    has_label = any(match.labels for match in finding.audit.evidence)
+    is_looked_up = run.question.kind != "comparison" and not (finding.claim and finding.claim.expression)
+    return has_label and is_looked_up and bool(offered_labels(run))
 
 
 def _has_computed(run: Run, finding: Finding) -> bool:
-    return answer.computed_value(finding) is not None
+    return answer.computed_answer(run, finding) is not None
 
 
 def _has_near_miss(run: Run, finding: Finding) -> bool:
@@ -132,7 +136,7 @@ DEFAULT = (
     Rule(_FAILED, "stop_and_answer", answer.take_computed, _has_computed, times=2),
     Rule(_FAILED, "stop_and_answer", answer.snap, _has_near_miss),
     Rule(("unconfirmed",), "switch", answer.take_other_view, _other_view_may_help),
-    Rule(("unconfirmed",), "stop_and_answer", answer.answer_from_label, _views_left_it_open),
+    Rule(("unconfirmed",), "acquire", answer.pick_label, _label_may_help),
     Rule(("direct_failed",), "acquire", answer.look_again, _only_words_are_missing),
     Rule(("direct_failed",), "acquire", answer.take_full_path, _may_escalate),
     _FALLBACK,

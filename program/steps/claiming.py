@@ -9,10 +9,13 @@ from ledgermind.program.text.values import numbers_in
 
 def make_claim(run: Run, draft: Claim) -> Claim:
     """Record a claim, and the calculator's result for its expression."""
+    return run.ledger.claim(_with_calculation(run, prepared(run, draft)))
+
+
+def prepared(run: Run, draft: Claim) -> Claim:
+    """The claim as it would be recorded."""
     draft = _about_this_question(run, draft)
-    if draft.role == "decision":
-        draft = _with_located(run, draft)
-    return run.ledger.claim(_with_calculation(run, draft))
+    return _with_located(run, draft) if draft.role == "decision" else draft
 
 
 def restate(run: Run, decision: Claim) -> Claim:
@@ -46,7 +49,7 @@ def _with_located(run: Run, draft: Claim) -> Claim:
     if not draft.text or not run.method.binding:
         return draft
     case = run.case(draft)
-    citable = [entry for entry in run.state.active() if entry.source != "plan"]
+    citable = [entry for entry in run.state.active() if not entry.is_pointer]
     found: list[str] = []
     if draft.view is None and not any(step.role == "J" for step in case.basis.claims):
         found += [step.id for step in latest_judgments(run)]

@@ -71,7 +71,7 @@ def _usable(run: Run) -> list[Entry]:
     return [
         entry
         for entry in run.state.entries.values()
-        if entry.status in ("active", "conflicted") and entry.source != "plan" and not entry.measured
+        if entry.status in ("active", "conflicted") and not entry.is_pointer and not entry.measured
     ]
 
 

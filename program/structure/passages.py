@@ -18,6 +18,14 @@ class Passage(Record):
     """With boxes, in reading order. Empty for evidence that is only text."""
 
 
+class PrintedLabel(Record):
+    """A key, or a heading of a row, a column or a section."""
+
+    text: str
+    page: int | None = None
+    box: Box | None = None
+
+
 class Match(Record):
     """Where the evidence shows some words."""
 
@@ -26,3 +34,5 @@ class Match(Record):
     page: int | None = None
     box: Box | None = None
     """Around those words alone, where word boxes allow."""
+    labels: tuple[PrintedLabel, ...] = ()
+    """What the page calls them, from the widest heading to the column's."""

@@ -11,12 +11,24 @@ from typing import NamedTuple
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.passages import Match, Passage
 from ledgermind.program.text.lines import ParsedLine, read_line
+from ledgermind.program.text.tokens import Token
 
 _CELL_GAP = 0.9
 """A gap of this many text heights parts two cells."""
 _NEXT_KEY = re.compile(r""", ?(?=\{?["'][\w -]{1,40}["']: ?)""")
 """Parts the fields of a record such as {"name": "Ana", "age": 31}."""
-_TYPED_GAP = re.compile(r"\||(?<=[^\s.]) (?= )")
+_TYPED_GAP = re.compile(r"(?<=[^\s.]) (?= )")
+_STRUCK = re.compile(r"~~[^~]{1,200}~~")
+_MARKUP = re.compile(r"~~|\*\*|(?<!m)(?<!\b10)[⁰¹²³⁴-⁹]+")
+"""A raised digit points to a footnote, except in m² and 10³."""
+
+
+class PlacedWord(NamedTuple):
+    start: int
+    end: int
+    """Its span in the row's text."""
+    box: Box
+    frame: Box | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +38,12 @@ class Row:
     passage: Passage
     text: str
     line: ParsedLine
-    word_boxes: tuple[tuple[int, int, Box], ...] = ()
-    """Each with its span in the text."""
+    word_boxes: tuple[PlacedWord, ...] = ()
 
     def box(self, start: int, end: int) -> Box | None:
         """Around some characters. Those within a word are taken to be equally wide."""
         parts = []
-        for first, last, box in self.word_boxes:
+        for first, last, box, _ in self.word_boxes:
             if start <= first and last <= end:
                 parts.append(box)
             elif first < end and start < last:
@@ -50,6 +61,9 @@ class Row:
             words=self.text[start:end], entry=passage.id, page=passage.page, box=self.box(start, end)
         )
 
+    def is_struck(self, token: Token) -> bool:
+        return any(found.start() < token.start < found.end() for found in _STRUCK.finditer(self.text))
+
 
 class Stretch(NamedTuple):
     """Adjacent tokens of one row."""
@@ -58,34 +72,63 @@ class Stretch(NamedTuple):
     tokens: range
 
     @property
+    def scanned(self) -> tuple[Token, ...]:
+        return self.row.line.scan.tokens[self.tokens.start : self.tokens.stop]
+
+    @property
     def text(self) -> str:
         return self.row.text[slice(*self.row.line.printed(self.tokens))]
+
+    @property
+    def box(self) -> Box:
+        """Only for a row with word boxes."""
+        box = self.row.box(*self.row.line.printed(self.tokens))
+        assert box is not None
+        return box
+
+    @property
+    def frame(self) -> Box | None:
+        start = self.scanned[0].start
+        return next((word.frame for word in self.row.word_boxes if start < word.end), None)
+
+    @property
+    def is_upended(self) -> bool:
+        """Printed along the margin, and so in no line of the page."""
+        return bool(self.row.word_boxes) and len(self.text) > 3 and self.box.height > 2 * self.box.width
 
     def match(self) -> Match:
         return self.row.match(*self.row.line.printed(self.tokens))
 
 
 def rows_of(passage: Passage) -> Iterator[Row]:
-    if boxes := _word_boxes(passage):
-        yield Row(passage, passage.text, read_line(_with_tabs(passage.text, boxes)), boxes)
+    if words := _placed_words(passage):
+        yield Row(passage, passage.text, _read(_with_tabs(passage.text, words)), words)
         return
     for text in _NEXT_KEY.sub("\n", passage.text).splitlines():
-        yield Row(passage, text, read_line(_TYPED_GAP.sub("\t", text)))
+        yield Row(
+            passage, text, _read(text.replace("|", "\t") if "|" in text else _TYPED_GAP.sub("\t", text))
+        )
 
 
-def _word_boxes(passage: Passage) -> tuple[tuple[int, int, Box], ...]:
+def _read(text: str) -> ParsedLine:
+    """Every character keeps its position."""
+    return read_line(_MARKUP.sub(lambda markup: " " * len(markup[0]), text))
+
+
+def _placed_words(passage: Passage) -> tuple[PlacedWord, ...]:
     found, position = [], 0
     for word in passage.words:
         start = passage.text.find(word.text, position)
         if word.text and start >= 0:
             position = start + len(word.text)
-            found.append((start, position, word.box))
+            found.append(PlacedWord(start, position, word.box, word.frame))
     return tuple(found)
 
 
-def _with_tabs(text: str, boxes: tuple[tuple[int, int, Box], ...]) -> str:
+def _with_tabs(text: str, words: tuple[PlacedWord, ...]) -> str:
     characters = list(text)
-    for (_, end, left), (start, _, right) in pairwise(boxes):
-        if start > end and right.x0 - left.x1 > _CELL_GAP * min(left.height, right.height):
-            characters[end] = "\t"
+    for left, right in pairwise(words):
+        is_apart = right.box.x0 - left.box.x1 > _CELL_GAP * min(left.box.height, right.box.height)
+        if right.start > left.end and (is_apart or left.frame != right.frame):
+            characters[left.end] = "\t"
     return "".join(characters)

@@ -121,8 +121,13 @@ def _computed(case: Case, expression: str, operands: Sequence[Match]) -> Audit:
         return case.reasoned(operands)
     if not operands:
         return case.holds("reasoned", "computed", f"It is {expression}, from the question's own numbers.", ())
+    if tied := case.confirmation(_stated(case), expression):
+        reason = f"It is {expression}, recomputed from values that an instrument read with their labels."
+        return case.holds("corroborated", "computed", reason, tied)
     if case.is_corroborated(operands):
-        reason = f"It is {expression}, recomputed from values that an instrument read."
-        return case.holds("corroborated", "computed", reason, operands)
-    reason = f"It is {expression}, recomputed from values of which some are only the model's word."
+        reason = (
+            f"It is {expression}, recomputed from printed values that only the model ties to the question."
+        )
+    else:
+        reason = f"It is {expression}, recomputed from values of which some are only the model's word."
     return case.holds("observed", "computed", reason, operands)

@@ -20,9 +20,10 @@ from ledgermind.program.text.values import same_value
 _PRIOR: dict[ReasonCode, float] = {
     "labelled": 0.97,
     "computed": 0.93,
-    "views_agree": 0.92,
+    "picked_label": 0.91,
     "sole_candidate": 0.90,
     "judgment": 0.88,
+    "views_agree": 0.72,
     "unlabelled": 0.70,
     "model_observation": 0.68,
     "outside_knowledge": 0.55,
@@ -106,8 +107,8 @@ class Case:
         ]
         return _among_files(overall, list(map(self.place, files))) if len(files) > 1 else overall
 
-    def place(self, entries: Iterable[Entry]) -> Placement:
-        return self.checker.check_answer(self.question, self.claim.text, evidence_of(entries))
+    def place(self, entries: Iterable[Entry], labels: Sequence[str] = ()) -> Placement:
+        return self.checker.check_answer(self.question, self.claim.text, evidence_of(entries), labels)
 
     def check(
         self,
@@ -140,6 +141,12 @@ class Case:
             expression=self.claim.expression,
             tolerance=self.settings.reading_tolerance if self.question.kind == "reading" else None,
         )
+
+    def confirmation(self, text: str, expression: str = "") -> tuple[Match, ...]:
+        """Where the cited instruments alone tie each value of `text` to its labels. Empty if they do not."""
+        read = [entry for entry in self.basis.entries.values() if entry.by_instrument]
+        verdict = self.check(text, read, premises=self.premises, expression=expression)
+        return verdict.evidence if verdict.confirmed and self.is_corroborated(verdict.evidence) else ()
 
     def entries_of(self, matches: Iterable[Match]) -> list[Entry]:
         return [self.state.entries[id_] for id_ in dict.fromkeys(match.entry for match in matches)]

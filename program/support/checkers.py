@@ -85,7 +85,9 @@ class CitationsOnly:
         )
         return verdict.model_copy(update={"grounded": True, "failures": ()})
 
-    def check_answer(self, question: Question, answer: str, evidence: Evidence) -> Placement:
+    def check_answer(
+        self, question: Question, answer: str, evidence: Evidence, labels: Sequence[str] = ()
+    ) -> Placement:
         shown = self._inner.check_claim(answer, evidence).evidence
         return Placement(standing="unlabelled" if shown else "not_found", evidence=shown)
 

@@ -2,6 +2,7 @@
 
 from ledgermind.program.ledger.claims import RANK, Audit, Cited, Claim, Outcome
 from ledgermind.program.ledger.state import State
+from ledgermind.program.structure.passages import PrintedLabel
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.values import same_value
 
@@ -14,7 +15,11 @@ def standing_decision(state: State, question: Question) -> Claim | None:
     decisions = state.decisions(question)
     holding = [claim for claim in decisions if state.audits[claim.id].holds]
     if holding:
-        return max(holding, key=lambda claim: RANK[state.audits[claim.id].support])
+        best = max(holding, key=lambda claim: RANK[state.audits[claim.id].support])
+        seen_twice = (
+            c for c in holding if state.audits[c.id].code == "views_agree" and same_value(c.text, best.text)
+        )
+        return next(seen_twice, best) if state.audits[best.id].code == "unlabelled" else best
     return decisions[-1] if decisions else None
 
 
@@ -45,11 +50,16 @@ def _outcome(state: State, question: Question, abstain: bool, min_confidence: fl
         for other in state.decisions(question)
         if other.text != decision.text
     )
+    first = _first_answer(state, question) or decision
+    replaced = None if same_value(first.text, decision.text) else first.text
     outcome = Outcome(
         answer=decision.text,
+        replaced=replaced,
         support=audit.support,
         confidence=round(audit.confidence * (_DISSENT if dissent else 1), 4),
-        reason=audit.reason,
+        reason=f"{audit.reason} It replaces the model's first answer, “{replaced}”."
+        if replaced
+        else audit.reason,
         reason_code=audit.code,
         evidence=_cited(state, decision, audit),
         decision=decision.id,
@@ -61,10 +71,14 @@ def _outcome(state: State, question: Question, abstain: bool, min_confidence: fl
     return outcome
 
 
+def _first_answer(state: State, question: Question) -> Claim | None:
+    attempts = state.decisions(question)
+    return next((claim for claim in attempts if claim.text and claim.presence == "present"), None)
+
+
 def _rejected(state: State, question: Question, last: Claim, abstain: bool) -> Outcome:
     """A later answer replaces an earlier one only if its support is higher, so the guess is the first."""
-    attempts = state.decisions(question)
-    first = next((claim for claim in attempts if claim.text and claim.presence == "present"), None)
+    first = _first_answer(state, question)
     absent = state.audits[last.id].code == "absent"
     if abstain or first is None:
         decision = last if absent else first or last
@@ -107,6 +121,11 @@ def _cited(state: State, decision: Claim, audit: Audit) -> tuple[Cited, ...]:
                     page=entry.page,
                     box=(entry is matched and match.box) or entry.box,
                     located=entry.id not in own,
+                    labels=_labels_in(entry.id, audit),
                 ),
             )
     return tuple(cited.values())
+
+
+def _labels_in(entry: str, audit: Audit) -> tuple[PrintedLabel, ...]:
+    return tuple(dict.fromkeys(label for m in audit.evidence if m.entry == entry for label in m.labels))

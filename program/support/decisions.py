@@ -75,10 +75,11 @@ def _no_answer(case: Case) -> Audit:
 def _by_judgment(case: Case) -> Audit:
     """A choice or a yes or no is not matched as text. It is as well supported as what lies under it."""
     if case.claim.expression and not case.knowledge and not case.question.options:
-        verdict = case.check_whole()
-        if verdict.value == str(truth_of(case.claim.text)).lower() and case.is_corroborated(verdict.evidence):
-            reason = f"{case.claim.expression} is {verdict.value}, with values that an instrument read."
-            return case.holds("corroborated", "computed", reason, verdict.evidence)
+        value = case.check_whole().value
+        is_answer = value == str(truth_of(case.claim.text)).lower()
+        if is_answer and (tied := case.confirmation(case.claim.text, case.claim.expression)):
+            reason = f"{case.claim.expression} is {value}, with values that an instrument read."
+            return case.holds("corroborated", "computed", reason, tied)
 
     judgments = [step for step in case.basis.claims if step.role == "J"]
     if judgments:

@@ -38,8 +38,13 @@ def _audit_step(case: Case) -> Audit:
     if not verdict.grounded:
         return case.fails(verdict.failures, coverage=verdict.coverage)
     # A step that also leans on the model's eyes is no stronger than they are, whatever its numbers match.
-    if case.is_corroborated(verdict.evidence) and all(map(case.state.is_backed, cited)):
-        reason = "Its names and numbers are in what an instrument read."
-        return case.holds("corroborated", "judgment", reason, matches, verdict.coverage)
-    reason = "It agrees with the evidence it cites, part of which only the model saw."
+    if not all(map(case.state.is_backed, cited)):
+        reason = "It agrees with the evidence it cites, part of which only the model saw."
+    elif tied := case.confirmation(case.claim.text, case.claim.expression):
+        reason = "An instrument read each of its values with the labels that it gives them."
+        return case.holds("corroborated", "judgment", reason, tied, verdict.coverage)
+    else:
+        reason = (
+            "Its names and numbers are in what an instrument read, but only the model ties them together."
+        )
     return case.holds("observed", "judgment", reason, matches, verdict.coverage)

@@ -1,15 +1,19 @@
 """What the instruments say about a bare answer: the page's rows, search results, a user's tool."""
 
+from collections.abc import Sequence
+
 from ledgermind.program.ledger.claims import Audit, ReasonCode
 from ledgermind.program.ledger.entries import Entry
+from ledgermind.program.structure.passages import Match
 from ledgermind.program.support.case import Case, whole
 from ledgermind.program.text.values import numbers_in, same_value
 from ledgermind.program.text.words import content_words
 
 _CORROBORATING: dict[ReasonCode, str] = {
-    "labelled": "It stands with its label: “{row}”.",
+    "labelled": "It stands with its label{labels}: “{row}”.",
     "sole_candidate": "It is the only value of its kind here: “{row}”.",
-    "views_agree": "It is printed here (“{row}”), and two independent looks gave the same answer.",
+    "picked_label": "It stands with the label{labels}, which the model picked for the question without "
+    "seeing any value: “{row}”.",
 }
 
 
@@ -31,24 +35,35 @@ def by_instrument(case: Case) -> Audit | None:
     if _may_be_chance(case, entries[0]):
         return None
     row = " ".join(entry.text for entry in entries)
-    if case.is_corroborated(matches) and (code := _tie_to_question(case, entries[0])):
-        return case.holds("corroborated", code, _CORROBORATING[code].format(row=row), matches)
+    code, tied = _tie_to_question(case, entries[0], matches)
+    if code and case.is_corroborated(tied):
+        labels = ", ".join(label.text for label in tied[0].labels)
+        reason = _CORROBORATING[code].format(row=row, labels=f" (“{labels}”)" if labels else "")
+        return case.holds("corroborated", code, reason, tied)
+    if _other_view_agrees(case):  # One model is one witness, however often it looks.
+        reason = (
+            f"It is here (“{row}”) and two looks agree on it, but only the model ties it to the question."
+        )
+        return case.holds("observed", "views_agree", reason, matches)
     reason = f"It is here (“{row}”), but only the model ties it to the question."
     return case.holds("observed", "unlabelled", reason, matches)
 
 
-def _tie_to_question(case: Case, entry: Entry) -> ReasonCode | None:
-    """Being on the page is weak evidence. What else makes this value the answer?"""
+def _tie_to_question(
+    case: Case, entry: Entry, matches: Sequence[Match]
+) -> tuple[ReasonCode | None, Sequence[Match]]:
+    """Being on the page is weak evidence. What else makes this value the answer, and where?"""
     if entry.kind == "retrieval" and not _fits_image_best(case, entry):
-        return None
+        return None, ()
     if case.placement.standing == "labelled":
-        return "labelled"
+        return "labelled", matches
     if case.placement.standing == "sole" or _is_only_news(case, entry):
-        return "sole_candidate"
-    # Two looks can be drawn to the same large print while the page offers a better fit.
-    rivals = case.placement.candidates if case.question.asks_for_print else ()
-    outranked = bool(rivals) and not same_value(rivals[0].words, case.claim.text)
-    return "views_agree" if _other_view_agrees(case) and not outranked else None
+        return "sole_candidate", matches
+    if case.claim.picked:
+        picked = case.place(case.instruments, case.state.entries[case.claim.picked].text.splitlines())
+        if picked.standing == "labelled":
+            return "picked_label", [match for match in picked.evidence if match.entry in case.basis.entries]
+    return None, ()
 
 
 def _may_be_chance(case: Case, row: Entry) -> bool:

@@ -41,6 +41,8 @@ class Conventions(NamedTuple):
         """`aside` says that it stands in running text, where brackets and dashes are punctuation."""
         if amount.sign in ("none", "minus"):
             return (1,) if amount.sign == "none" else (-1,)
+        if amount.sign == "credit":
+            return (-1, 1)
         if amount.sign == "dash":
             is_minus = amount.currency and not self.dashes_separate
         else:
@@ -52,6 +54,12 @@ class Conventions(NamedTuple):
         settled = [day for day in token.days if day.order == self.date_order]
         usual = [day for day in token.days if day.order != "ymd"]
         return tuple(dict.fromkeys(day._replace(order=None) for day in settled or usual or token.days))
+
+    def readings(self, token: Token) -> Sequence[object]:
+        """More than one where the document leaves a date or a number open."""
+        if token.amount is not None:
+            return self.sizes(token.amount) if token.amount.scale == 1 else ()
+        return [day.as_date() for day in self.days(token)]
 
 
 def conventions_of(lines: Sequence[ParsedLine]) -> Conventions:

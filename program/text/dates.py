@@ -16,7 +16,8 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 _LANGUAGES = ("en", "de", "fr", "es", "it", "pt", "nl", "pl", "sv", "tr", "id", "ms", "ru")
 _WIDTHS: tuple[Literal["wide", "abbreviated"], ...] = ("wide", "abbreviated")
 _LEAP_YEAR = 2000
-_CENTURY_PIVOT = 69
+_CENTURY_PIVOT = 50
+_LATEST_BIRTH = 2029
 
 
 class Day(NamedTuple):
@@ -31,6 +32,10 @@ class Day(NamedTuple):
     def covers(self, other: Day) -> bool:
         """Whether this says all that `other` says."""
         return self.month == other.month and other.year in (None, self.year) and other.day in (None, self.day)
+
+    def as_birth(self) -> Day:
+        """Nobody is born in the future, so two figures for the year mean the century before."""
+        return self._replace(year=self.year - 100) if self.year and self.year > _LATEST_BIRTH else self
 
     def as_date(self) -> date | None:
         return date(self.year, self.month, self.day) if self.year and self.day else None

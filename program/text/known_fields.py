@@ -75,7 +75,9 @@ FIELDS = (
         "subtotal",
         "money",
         _joined(
-            "excl, excluding, exclude, exclusive, exclusive of, ex, before, without, ohne, hors, sin", _TAXES
+            "excl, excluding, exclude, exclusive, exclusive of, exclusief, exkl, ex, before, without, w/o, "
+            "ohne, hors, sin",
+            _TAXES,
         )
         + "subtotal, sub ttl, taxable, zwischensumme, netto, nettobetrag, nettosumme, sous total, ht, "
         "base imponible, subtotale, imponibile, subtotaal, 小计, 小計, 不含税",
@@ -159,8 +161,8 @@ FIELDS = (
     KnownField(
         "delivery date",
         "date",
-        "delivery date, ship date, lieferdatum, leistungsdatum, date de livraison, fecha de entrega, "
-        "交货日期",
+        "delivery date, date of delivery, delivered on, ship date, lieferdatum, leistungsdatum, "
+        "date de livraison, fecha de entrega, 交货日期",
     ),
     KnownField("order date", "date", "order date, bestelldatum, date de commande, fecha de pedido, 订单日期"),
     KnownField(
@@ -172,8 +174,8 @@ FIELDS = (
     KnownField(
         "date of birth",
         "date",
-        "date of birth, birth date, born on, dob, geburtsdatum, naissance, nacimiento, nascita, nascimento, "
-        "geboortedatum, 出生日期, 生年月日",
+        "date of birth, birth date, born on, born, dob, geburtsdatum, naissance, nacimiento, nascita, "
+        "nascimento, geboortedatum, 出生日期, 生年月日",
         needs_label=True,
     ),
     KnownField("time", "time", "time, uhrzeit, zeit, heure, hora, 时间, 時間", precedence=1),

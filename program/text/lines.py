@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import groupby
@@ -38,6 +39,7 @@ class Value:
     """How many values stand between it and its label."""
     definite: bool = False
     """Its label is a field's more definite name, such as "grand total"."""
+    label_tokens: range = range(0)
 
     @property
     def tokens(self) -> range:
@@ -103,7 +105,10 @@ class ParsedLine:
         }
 
     def terms_in(self, tokens: range) -> list[Term]:
-        return [term for term in self.terms if term.first in tokens]
+        start, stop = (
+            bisect_left(self.terms, i, key=lambda term: term.first) for i in (tokens.start, tokens.stop)
+        )
+        return list(self.terms[start:stop])
 
     def spelling(self, tokens: range) -> str:
         return "".join(token.key for token in self.scan.tokens[tokens.start : tokens.stop])
@@ -130,7 +135,8 @@ def _cells(scanned: Scan) -> tuple[range, ...]:
     return tuple(map(range, starts, [*starts[1:], count]))
 
 
-def _is_mark(scanned: Scan, index: int) -> bool:
+def is_mark(scanned: Scan, index: int) -> bool:
+    """A unit, or a letter or two that name nothing."""
     token = scanned.tokens[index]
     if token.kind != "word":
         return False
@@ -231,7 +237,9 @@ class _Labeller:
             last.trailing = value.label
         if last is not None and self.names_nothing():
             value.label, value.rank, value.definite = last.label, last.rank + 1, last.definite
-        else:
+            value.label_tokens = last.label_tokens
+        elif self.pending:
+            value.label_tokens = self.label_span(index)
             value.definite = any(term.field is not None and term.field.means for term in self.pending)
         if self.is_part_of_label(token, gap):
             if index == 0 and token.kind == "date":  # a dated row says next what happened that day
@@ -240,13 +248,28 @@ class _Labeller:
         else:
             self.pending, self.text_field, self.last, self.is_open = [], None, value, True
 
+    def label_span(self, index: int) -> range:
+        """The pending terms, with the words around them in their cells, such as "Cost of" and "No."."""
+        start, stop = self.pending[0].first, self.pending[-1].last + 1
+        tokens, gap = self.scan.tokens, self.scan.gap_before
+        while (
+            start > self.pending[0].first - 2
+            and start
+            and tokens[start - 1].kind == "word"
+            and gap(start) == " "
+        ):
+            start -= 1
+        while stop < index and tokens[stop].kind == "word" and {"\t", ":"}.isdisjoint(gap(stop)):
+            stop += 1
+        return range(start, stop)
+
     def next_cell_terms(self, index: int) -> frozenset[str]:
         following = next((cell for cell in _cells(self.scan) if cell.start == index + 1), range(0))
         return label_of(term for i in following for term in self.terms_at.get(i, ()))
 
     def names_nothing(self) -> bool:
         """Whether the pending terms are at most units and marks: "2 x 4.50", "13.5 g/dL 12.0"."""
-        return all(term.field is None and _is_mark(self.scan, term.first) for term in self.pending)
+        return all(term.field is None and is_mark(self.scan, term.first) for term in self.pending)
 
     def is_part_of_label(self, token: Token, gap: str) -> bool:
         if not is_label_like(token) or ":" in gap or ("\t" in gap and self.pending):

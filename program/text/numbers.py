@@ -12,8 +12,9 @@ from ledgermind.program.text.units import CURRENCY_MARKS, CURRENCY_WORDS, SCALE_
 from ledgermind.program.text.words import LETTER
 
 DecimalMark = Literal[".", ","]
-Sign = Literal["none", "minus", "dash", "brackets"]
-"""A dash stands apart from the number and may only be a separator. Brackets may only be an aside."""
+Sign = Literal["none", "minus", "dash", "brackets", "credit"]
+"""A dash stands apart from the number and may only be a separator. Brackets may only be an aside. "CR" takes
+from a bill, and adds to an account."""
 
 ONE = Decimal(1)
 
@@ -90,7 +91,8 @@ NUMBER = (
     rf"(?:(?P<scale>[ -]?(?i:{_SCALE})|[kKMB]|(?(before) ?[mbMB]|(?!)))(?!{LETTER}))?"
     rf"(?: ?(?P<percent>%|(?i:per ?cent|prozent|pour cent|por ciento|pct)(?!{LETTER}))"
     rf"|(?(before)(?!)| ?(?P<after>(?i:{_either(CURRENCY_MARKS)}))(?!{LETTER}| ?\d)))?"
-    r"(?P<trailing>(?<=[.,]\d\d)-(?![\w-]| \d))?(?(open)(?: ?\)))(?P<close>(?(inner)\)?))"
+    r"(?P<trailing>(?<=[.,]\d\d)-(?![\w-]| \d)|(?<=[.,]\d\d) ?C[Rr]\b)?"
+    r"(?(open)(?: ?\)))(?P<close>(?(inner)\)?))"
 )
 
 _WITH_POINT = re.compile(r"(?:[1-9]\d{0,2}(?:(?:,\d\d)*(?:,\d{3})+|(?:[ ']\d{3})+)|\d*)(?:\.\d+)?")
@@ -145,6 +147,8 @@ def vulgar_fraction(character: str) -> Decimal:
 
 
 def _sign(match: re.Match[str]) -> Sign:
+    if match["trailing"] and match["trailing"] != "-":
+        return "credit"
     if match["minus"] in ("-", "–") or match["inner"] == "-" or match["trailing"]:
         return "minus"
     if match["minus"] in ("- ", "– "):

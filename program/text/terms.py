@@ -56,6 +56,12 @@ def word_term(key: str) -> str:
     return english_calendar().get(key) or stem(key)
 
 
+def figure_term(token: Token) -> str:
+    """For a number within a label, however it is spelled: "3 to 6 months" is "three to six months"."""
+    assert token.amount is not None
+    return f"#{token.amount.sizes()[0].normalize():f}"
+
+
 def is_label_like(token: Token) -> bool:
     """A value that often labels another: 2019, Q1, 3 March."""
     return token.kind in ("identifier", "date") or (token.amount is not None and token.amount.is_year)

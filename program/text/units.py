@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from decimal import Decimal
 from functools import cache
 from typing import Literal
@@ -49,6 +50,25 @@ _SCALES = {
     12: "tn trillion trillions billionen 万亿",
 }
 SCALE_WORDS = {word: Decimal(10) ** power for power, words in _SCALES.items() for word in words.split()}
+
+_SCALE_NOTE = re.compile(
+    r"(?:\b(?:in|en|of|us|usd|eur|gbp)\b|[$€£¥(]|^) ?(?P<word>[^\W\d]{2,12})\b"
+    r"|(?:[$€£¥]|\b(?:usd|eur|gbp) ) ?'?(?P<letter>[kmb])\b"
+    r"|(?P<noughts>(?:^|[$€£¥(' ])000(?:'?s)?(?![\d,.])|\b[tk] ?(?:eur|usd|€))"
+    r"|(?P<han>[百千]?[万萬亿億]|千)[元円]"
+)
+
+
+def scale_in(heading: str) -> Decimal | None:
+    """What a heading such as "in thousands", "£m" or "$000" multiplies its figures by."""
+    text, position = fold(heading), 0
+    while note := _SCALE_NOTE.search(text, position):
+        word = "thousand" if note["noughts"] else note["word"] or note["letter"] or note["han"]
+        if word in SCALE_WORDS:
+            return SCALE_WORDS[word]
+        position = note.start() + 1
+    return None
+
 
 _UNITS = """
     length-kilometer length-meter length-centimeter length-millimeter length-mile length-foot length-inch

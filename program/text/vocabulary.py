@@ -25,7 +25,7 @@ FUNCTION_WORDS = {
         aber alle als also am an auch auf aus bei beim bis da daher damit dann das dass dem den der des
         deshalb die dies diese diesem diesen dieser dieses durch ein eine einem einen einer eines er es
         fur gibt hat haben ich ihr ihre im in ist ja kein keine laut mehr mit nach nein nicht noch nur
-        oder sein sich sie sind somit uber um und unter viel viele vom von vor wann war waren was welche
+        oder pro sein sich sie sind somit uber um und unter viel viele vom von vor wann war waren was welche
         welchem welchen welcher welches wer werden wie wieviel wir wird wo wurde wurden zu zum zur"""),
     "fr": _words("""
         a ainsi au aux avec c ce ces cet cette combien comme comment d dans de des donc dont du elle en
@@ -56,17 +56,18 @@ FRAME_WORDS = _words("""
     receipt invoice bill document page image picture photo figure chart graph diagram table form
     statement report slip ticket scan text line row column bar entry item label field evidence ocr
     observation value amount number no nr num percentage percent share show shown shows print printed
-    list listed state stated write written read reads say says give gives display displayed appear
-    appears indicate indicates mention mentioned record recorded see seen visible come comes equal
-    equals cost costs charge charged stand stands tell find extract identify answer result question
-    option choice correct final exact exactly based seller vendor merchant supplier issuer beleg
-    quittung kassenbon rechnung dokument seite bild diagramm tabelle formular wert betrag nummer hoch
-    lautet betragt kostet steht zeigt angegeben antwort verkaufer verkaufers recu facture graphique
-    tableau formulaire valeur montant numero indique coute eleve reponse vendeur recibo factura
-    documento pagina imagen grafico tabla valor importe monto cuesta muestra aparece respuesta vendedor
-    fattura scontrino importo valore costa fatura factuur bedrag waarde""")
+    list listed state stated write written enter entered filled read reads say says give gives display
+    displayed appear appears indicate indicates mention mentioned record recorded see seen visible come
+    comes came altogether equal equals cost costs charge charged stand stands tell find extract identify
+    answer result question option choice correct final exact exactly based seller vendor merchant
+    supplier issuer beleg quittung kassenbon rechnung dokument seite bild diagramm tabelle formular wert
+    betrag nummer hoch lautet betragt kostet steht zeigt angegeben antwort verkaufer verkaufers recu
+    facture graphique tableau formulaire valeur montant numero indique coute eleve reponse vendeur
+    recibo factura documento pagina imagen grafico tabla valor importe monto cuesta muestra aparece
+    respuesta vendedor fattura scontrino importo valore costa fatura factuur bedrag waarde""")
 FRAME_PHRASES = _words(
-    "发票 收据 小票 图片 图表 图中 表中 文件 文档 金额 数值 号码 显示 答案 選項 选项 いくら いつ 何 番号"
+    "表上 张表 一栏 填写 填的 发票 收据 小票 图片 图表 图中 表中 文件 文档 金额 "
+    "数值 号码 显示 答案 選項 选项 いくら いつ 何 番号"
 )
 
 APPROXIMATELY = _words("""
@@ -125,7 +126,8 @@ INDIRECT = _words("""
 YES_NO_OPENERS = _words(
     "is are was were do does did can could has have will would should ist sind gibt hat est"
 )
-COPULAS = _words("is was are were ist war lautet est etait es era e")
+COPULAS = _words("is was are were ist war lautet est etait es era e 是 为")
+STATING = _words("says gives shows reads lists states")
 NAME_TITLES = _words("mr mrs ms miss dr prof sir dame lord lady jr sr st rev herr frau mme mlle sra")
 LEGAL_FORMS = _words("""
     ltd limited llc llp plc inc incorporated corp corporation co pty pte pvt sdn bhd berhad sb
@@ -144,3 +146,11 @@ DESCRIPTORS = _words("""
     inc corp co fc""")
 # Grammar in a sentence, but also the names of answers in a survey.
 RESPONSES = _words("yes never always often other others none neither")
+# With one of these in the question or in a label, the other must have it too.
+POLARITY = _words("""
+    not non never without except excluding excl other others less prior previous former before after
+    nicht kein ohne hors sans sin 不 非 无 未""")
+# What an item is "charged" is its quantity times its price.
+CHARGED = _words(
+    "charge charged come comes came amount altogether total betrag montant importe importo bedrag"
+)

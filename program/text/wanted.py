@@ -29,8 +29,9 @@ _OPEN = re.compile(
     r"|^what (kind|type|sort|year|month|day|does|do|did)\b(?!.* cost$)"
     r"|^how (?!much)| (about|for|of|say|says)$"
 )
-_NUMBERED = re.compile(r"\w (number|no|id|code)\b(?! of)|\wnummer\b|\bnumero d|编 号")
+_NUMBERED = re.compile(r"\w (number|no|id|code)\b(?! of)|\wnummer\b|\bnumero d|编 号|号 码")
 _RATE = re.compile(r"\b(rate|percent|percentage|satz|prozent|taux|tasa)\b")
+_COST = re.compile(r"\b(how much|costs?|price|kostet?|preis|coute|prix|cuesta|precio|costa|kost)\b")
 _PREPOSITIONS = frozenset({"on", "in", "at", "about", "from", "with", "by", "auf", "sur", "sobre"})
 
 
@@ -60,6 +61,7 @@ class Wanted:
     """It asks for the something number, ID or code."""
     asks_seller: bool = False
     asks_rate: bool = False
+    asks_cost: bool = False
     frame: frozenset[str] = frozenset()
     """Words such as "amount", which count only if the page uses them as a label."""
     figures: frozenset[str] = frozenset()
@@ -80,6 +82,7 @@ def read_question(question: str) -> Wanted:
     query = Wanted(
         label_of(terms) - _FILLERS or label_of(terms),
         cues=_cues(line),
+        asks_cost=_COST.search(words) is not None,
         frame=frozenset(frame_terms(line.scan, range(len(line.scan.tokens)))),
         is_open=any(cue.search(words) for cue in (_OPEN, _COUNTING, _WHEN)),
         figures=frozenset(value.token.key for value in line.values) - line.term_set,
@@ -172,5 +175,6 @@ def _head_field(line: ParsedLine, terms: list[Term]) -> KnownField | None:
             break
         phrase.append(term)
     fields = prevailing([term.field for term in phrase if term.field])
+    fields.sort(key=lambda field: field.type == "date")  # the "date received" is no payment
     head_is_last = line.scan.language in (None, "en") and phrase[-1].text not in _FILLERS
     return fields[-1] if fields and (phrase[-1].field or not head_is_last) else None

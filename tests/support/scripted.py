@@ -92,7 +92,7 @@ class ScriptedEngine:
     supported_params = frozenset({"response_format"})
 
     def __init__(self, script):
-        self.script = {"plan": PLAN, **script}
+        self.script = {"plan": PLAN, "pick_label": {"picked": []}, **script}
         self.stages = []
         self.prompts = []
         self._lock = threading.Lock()

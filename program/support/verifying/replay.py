@@ -157,8 +157,7 @@ class Replay:
             raise self._stuck(
                 "event", f"The claim {claim.id} stands where {due} should: one was removed or moved."
             )
-        if claim.calculation:
-            self._require(claim.calculation)
+        self._require(*filter(None, (claim.calculation, claim.picked)))
         self.state.apply(event)
         self._audit([claim])
 

@@ -328,12 +328,8 @@ MISSING = [
 
 # False, but every word is there and no rule ties the value to its label. docs/checker.md lists the kinds.
 UNSEEN = {
-    "The patient is Riverside Pathology.",
-    "The service is Marco Bellini.",
     "The passenger is Frankfurt.",
-    "Boarding is at gate 32A.",
     "The departure time is 13:10.",
-    "In January there were 61 thousand visitors.",
     "The next meeting is on June 3.",
     "Ravi will book the venue by 3 June.",
 }

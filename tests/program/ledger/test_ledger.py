@@ -122,7 +122,7 @@ class TestTrace:
         ("spoil", "says"),
         [
             (lambda text: text[: len(text) // 2], "cut off"),
-            (lambda text: text.replace('"format": 1', '"format": 2'), "Upgrade"),
+            (lambda text: text.replace('"format": ', '"format": 9'), "Upgrade"),
             (lambda text: '{"answer": 1}', "not a trace"),
             (lambda text: "\x89PNG", "not a trace"),
             (lambda text: "[" * 100_000, "nested"),

@@ -120,7 +120,8 @@ class TestCalculator:
 
     def test_its_value_wins(self):
         result = ask(scripted_lm(answer={"answer": "52", "expression": "12+30+7"}), self.SUM, BARS)
-        assert (result.answer, actions(result)) == ("49", ["take_computed"])
+        assert (result.answer, result.replaced, actions(result)) == ("49", "52", ["take_computed"])
+        assert "“52”" in result.reason
 
     @pytest.mark.parametrize("expression", ["", "12+30+10", "52", "50+2"])
     def test_an_invented_sum_is_refused(self, expression):
@@ -151,8 +152,9 @@ class TestCounting:
         result = ask_photo(self.lm("3"), "How many circles are there?")
         assert (result.answer, result.support) == ("3", "observed")
 
-    def test_the_list_wins_over_the_stated_number(self):
-        assert ask_photo(self.lm("5"), "How many circles are there?").answer == "3"
+    def test_a_number_that_differs_from_the_list_is_held_back(self):
+        result = ask_photo(self.lm("5"), "How many circles are there?")
+        assert (result.answer, result.guess) == (None, "5") and "lists 3" in result.reason
 
 
 class TestReading:
@@ -179,7 +181,7 @@ class TestReading:
 
     def test_one_graduation_replaces_the_usual_tolerance(self):
         assert self.run(["65"], "68")[0].answer == "68"
-        assert self.run(["65"], "72")[0].answer == "65"
+        assert self.run(["65"], "72")[0].answer is None
 
     def test_a_crop_that_shows_nothing_is_no_reading(self):
         result, _ = self.run(["N/A"], "40")
@@ -194,15 +196,15 @@ class TestChoice:
 
     def run(self, *steps, answer="B", **script):
         lm = stubborn_lm({"answer": answer}, reason={"steps": list(steps)}, **script)
-        return ask(lm, "Which region leads?", BARS, self.OPTIONS)
+        return ask(lm, "Which region has 30?", BARS, self.OPTIONS)
 
     @pytest.mark.parametrize("answer", ["B", "(B)", "b", "B. South", "South", "Answer: B"])
     def test_it_is_as_well_supported_as_its_judgment(self, answer):
-        result = self.run(step("J", "South leads with 30.", "e2"), answer=answer)
+        result = self.run(step("J", "South has 30.", "e2"), answer=answer)
         assert (result.answer, result.support) == ("B", "corroborated")
 
     def test_a_judgment_about_another_option_does_not_corroborate(self):
-        assert self.run(step("J", "South leads with 30.", "e2"), answer="C").support == "observed"
+        assert self.run(step("J", "South has 30.", "e2"), answer="C").support == "observed"
 
     def test_declared_knowledge_makes_it_reasoned_and_the_claim_ungrounded(self):
         result = self.run(step("J", "South leads.", "e2", outside_knowledge="More orders are better."))
@@ -216,8 +218,8 @@ class TestChoice:
         assert (result.answer, result.guess, result.reason_code) == (None, "B", "weak_judgment")
 
     def test_a_verified_hypothesis_rescues_it(self):
-        mended = {"observations": [seen("South 30")], "judgment": step("J", "South leads with 30.")}
-        result = self.run(step("J", "South leads with 31.", "e2"), verify_hypothesis=mended)
+        mended = {"observations": [seen("South 30")], "judgment": step("J", "South has 30.")}
+        result = self.run(step("J", "South has 31.", "e2"), verify_hypothesis=mended)
         assert (result.answer, result.support) == ("B", "corroborated")
 
 
@@ -226,12 +228,13 @@ def test_a_name_from_memory_is_never_returned():
     assert ask_photo(stubborn_lm(reply), "What year was this company founded?").answer is None
 
 
-def test_two_independent_views_corroborate_an_unlabelled_name():
+def test_two_views_by_one_model_raise_confidence_and_confirm_nothing():
     lines = ["Harbour Cafe", "Blue Lagoon Mall", "TOTAL 18.37"]
     lm = scripted_lm(answer={"answer": "Harbour Cafe"})
-    assert ask(lm, "Which company issued this?", lines).support == "observed"
+    once = ask(lm, "Which company issued this?", lines)
     result = ask(lm, "Which company issued this?", lines, settings={"second_view": True})
-    assert (result.support, result.reason_code) == ("corroborated", "views_agree")
+    assert (result.support, result.reason_code) == ("observed", "views_agree")
+    assert result.confidence > once.confidence
 
 
 def test_the_cap_on_calls_ends_the_run():

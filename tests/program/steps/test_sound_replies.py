@@ -67,7 +67,7 @@ class TestAnExpressionThatOnlyPicksTheAnswer:
 
     def test_a_wrong_figure_still_gives_way_to_the_calculator(self):
         lm = scripted_lm(answer=reply("19 orders", *BARS, expression="30 - 12"))
-        assert ask(lm, "Which margin does the leader have?", BARS).answer == "18"
+        assert ask(lm, "Which margin does South have over North?", BARS).answer == "18"
 
 
 class TestComputedAnswers:

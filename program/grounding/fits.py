@@ -1,0 +1,203 @@
+"""How well all the labels of one value, taken together, fit the words sought."""
+
+from __future__ import annotations
+
+from collections.abc import Set
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.sought import Cover, Sought
+from ledgermind.program.structure.slots import Mention, Role, Slot
+from ledgermind.program.text.terms import fields_in, word_term
+from ledgermind.program.text.vocabulary import FRAME_WORDS, NEGATIONS, POLARITY
+from ledgermind.program.text.words import is_unspaced
+
+# A value of one of these kinds shows by its form what it is.
+_SELF_EVIDENT = {
+    "date": "@date",
+    "time": "@time",
+    "email": "@email address",
+    "url": "@website",
+    "phone": "@phone number",
+}
+_NEEDS_NO_LABEL = frozenset({"@price", "~seller", word_term("name")})
+"""An amount is a price without saying so, and a document is its seller's."""
+_POLAR_WORDS = frozenset(map(word_term, POLARITY))
+_PLAIN_HEADINGS = frozenset({"@price", "@total", *map(word_term, FRAME_WORDS)})
+
+
+def fits_of(sought: Sought, evidence: Evidence) -> list[Fit]:
+    """Of every value whose labels have anything of the words, in the order of the page."""
+    keys = [*sought.terms, *sought.optional, *sought.phrases]
+    slots = {slot for key in keys for slot in evidence.slots_by_label.get(key, ())}
+    for kind, term in _SELF_EVIDENT.items():
+        slots.update(evidence.mentions_by_kind.get(kind, ()) if term in sought.terms else ())  # type: ignore[call-overload]
+    fits = (Fit(slot, sought) for slot in sorted(slots, key=evidence.slot_numbers.__getitem__))
+    return [fit for fit in fits if fit.named and not (fit.slot.is_void or fit.is_other_party)]
+
+
+def names_a_label(term: str, among: Set[str], sought: Sought, evidence: Evidence) -> bool:
+    """Whether a term, with others `among` those sought, is the whole of some printed label."""
+    labels = (label for slot in evidence.slots_by_label.get(term, ()) for label in slot.labels)
+    covers = (sought.cover(label) for label in labels if label.role != "title" and not label.is_implied)
+    return any(cover.is_whole and term in cover.terms and cover.terms <= among for cover in covers)
+
+
+@dataclass(eq=False)
+class Fit:
+    slot: Slot
+    sought: Sought
+
+    def covers(self, *roles: Role) -> list[Cover]:
+        return [self.sought.cover(label) for label in self.slot.labels if label.role in roles]
+
+    def terms_in(self, *roles: Role) -> frozenset[str]:
+        return frozenset(term for cover in self.covers(*roles) for term in cover.terms)
+
+    @cached_property
+    def _evident(self) -> frozenset[str]:
+        """A date is a date without saying so, unless its label says that it is the due date."""
+        kind = self.slot.token.kind if isinstance(self.slot, Mention) and not self.slot.fields else ""
+        return self.sought.terms & {_SELF_EVIDENT.get(kind)}
+
+    @cached_property
+    def _printed(self) -> frozenset[str]:
+        terms = self.terms_in("key", "column", "row", "section")
+        is_keyed_field = self.slot.label and self.sought.wanted.field
+        terms |= frozenset() if is_keyed_field else self.slot.trailing & self.sought.terms
+        return terms - {"@total", "@price"} | self.terms_in("key") if self.slot.fields - {"@price"} else terms
+
+    @cached_property
+    def named(self) -> frozenset[str]:
+        """The terms that its own labels and its form account for."""
+        return self._printed | self._evident
+
+    @property
+    def is_printed(self) -> bool:
+        return bool(self._printed)
+
+    @cached_property
+    def left(self) -> frozenset[str]:
+        return self.sought.terms - self.named - self.terms_in("title")
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        return frozenset(
+            word for cover in self.covers("key", "column", "row", "section") for word in cover.words
+        )
+
+    @property
+    def is_quoted(self) -> bool:
+        return any(cover.is_quoted for cover in self.covers("key", "column"))
+
+    @property
+    def is_other_party(self) -> bool:
+        own = {party for label in self.slot.labels if label.role != "title" for party in label.parties}
+        asked = {term for term in self.sought.terms if term.startswith("~")}
+        return bool(own and asked) and own.isdisjoint(asked)
+
+    @cached_property
+    def wholes(self) -> int:
+        column = self.covers("column")
+        is_column_whole = any(c.terms for c in column) and not any(c.rest for c in column if c.terms)
+        return any(cover.is_whole for cover in self.covers("key")) + is_column_whole
+
+    @cached_property
+    def _meaning(self) -> tuple[int, ...]:
+        terms = self.sought.terms
+        polar = {word for cover in self.covers("key", "column") for word in cover.words} & _POLAR_WORDS
+        found = (terms - self.left, self.named & terms, self._printed & terms, polar)
+        return len(found[0]), self.is_quoted, *map(len, found[1:])
+
+    @cached_property
+    def rank(self) -> tuple[int, ...]:
+        """Larger is better, place by place: by meaning, then by spelling, then by layout."""
+        own = [cover for cover in self.covers("key", "column") if cover.terms]
+        return (
+            *self._meaning,
+            len({term for cover in own if cover.is_literal for term in cover.terms} & self.sought.terms),
+            self.wholes,
+            len(self.terms_in("key", "column") & self.sought.terms),
+            len(self.words),
+            not self.slot.is_doubtful,
+            not self.slot.is_heading,
+        )
+
+    def is_level_with(self, other: Fit) -> bool:
+        """Whether no more than spelling or layout sets it behind."""
+        return (self._meaning, self.wholes) >= (other._meaning, other.wholes)
+
+    def explains(self, evidence: Evidence) -> bool:
+        """Whether its labels say what the words say, no less and nothing else."""
+        left = self.left - _NEEDS_NO_LABEL
+        if not self._has_cues() or self._says_more() or not self._is_its_own():
+            return False
+        if not left:
+            return True
+        if fields_in(left) or any(term[0] in "#~" for term in left) or self._has_unsought_label():
+            return False
+        return all(self._is_harmless(term, evidence) for term in left)
+
+    @property
+    def leaves_no_doubt(self) -> bool:
+        """The tie is so close that it can rule another value out."""
+        if self.slot.is_in_sentence or self.slot.is_doubtful or not self.is_printed:
+            return False
+        if (field := self.sought.wanted.field) and self.sought.terms == {field.term}:
+            return field.term in self.slot.label or bool(self.wholes)
+        return bool(self.terms_in("key")) and (bool(self.wholes) or not self.left)
+
+    def _has_cues(self) -> bool:
+        parts = [part for label in self.slot.labels for part in label.parts]
+        keys = [token.key for part in parts for token in part.scanned]
+        if self.slot.is_in_sentence:
+            keys = [token.key for token in self.slot.row.line.scan.tokens]
+            if NEGATIONS.intersection(keys) - {"no", "t"} - self.sought.keys:
+                return False
+        printed = {*keys, *map("".join, pairwise(keys)), *self.words}
+        return all(cue in printed or word_term(cue) in printed for cue in self.sought.cues)
+
+    def _is_its_own(self) -> bool:
+        """A section's heading names none of its entries, and a label further along a form's line no value."""
+        in_row = (
+            self.terms_in("row") if self.slot.key is None or self.slot.heading & {"@price", "@total"} else ()
+        )
+        return bool(
+            self.terms_in("key", "column") or in_row or self._evident or self.slot.trailing & self.named
+        )
+
+    def _says_more(self) -> bool:
+        """As "Cost of sales" does than "sales", and "Sales before tax"."""
+        for label in (label for label in self.slot.labels if label.role in ("key", "column")):
+            cover = self.sought.cover(label)
+            if not cover.terms or not cover.rest or label.is_implied:
+                continue
+            keys = [token.key for token in label.tokens]
+            has_other_head = any(one in cover.rest and other == "of" for one, other in pairwise(keys))
+            has_other_field = fields_in(label.terms) - cover.terms - {"@price", "@total"}
+            if has_other_head or has_other_field or not POLARITY.isdisjoint(cover.rest):
+                return True
+        return False
+
+    def _has_unsought_label(self) -> bool:
+        """Green tea is sought, and this is black tea."""
+        columns = self.covers("column")
+        is_column_unsought = not any(c.terms for c in columns) and any(
+            c.rest - _PLAIN_HEADINGS for c in columns
+        )
+        is_key_unsought = any(cover.rest for cover in self.covers("key")) and not self.slot.is_in_sentence
+        return is_column_unsought or is_key_unsought
+
+    def _is_harmless(self, term: str, evidence: Evidence) -> bool:
+        """Whether a term that its labels lack can be no part of the value's name."""
+        if any(map(str.isdigit, term)):
+            return False
+        if self.is_quoted or self.wholes == 2:
+            return not names_a_label(term, self.left, self.sought, evidence)
+        if term in evidence.slots_by_label:
+            return False
+        named = self.sought.positions(self.named)
+        is_beside = any(abs(i - j) == 1 for i in self.sought.positions(frozenset({term})) for j in named)
+        return not is_beside and not is_unspaced(term) and term in evidence.rows_by_word

@@ -1,0 +1,56 @@
+"""The name of a document's seller."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.sought import Sought
+from ledgermind.program.grounding.ties import Candidate, Shortlist, shortlist
+from ledgermind.program.structure.rows import Row, Stretch
+from ledgermind.program.structure.slots import Slot
+from ledgermind.program.text.vocabulary import LEGAL_FORMS
+from ledgermind.program.text.wanted import Wanted
+from ledgermind.program.text.words import squash
+
+_LETTERHEAD_ROWS = 8
+
+
+def shortlist_sellers(evidence: Evidence) -> Shortlist:
+    """The company labelled as the seller, or else the one with a legal form at the head of the page."""
+    labelled = shortlist(Sought("seller name", Wanted(frozenset(), "name")), evidence)
+    if labelled.is_settled and labelled.best[0].stretch.scanned[0].kind == "word":
+        return labelled
+    companies = [company for row in evidence.rows for company in _companies(row)]
+    is_one = len({squash(company.text) for company in companies}) == 1
+    is_settled = is_one and _is_letterhead(companies[0], evidence)
+    candidates = [Candidate(Slot((company,)), company) for company in companies]
+    return Shortlist(candidates, is_settled=is_settled, is_labelled=False)
+
+
+def _companies(row: Row) -> Iterator[Stretch]:
+    scan = row.line.scan
+    starts = [i for i in range(len(scan.tokens)) if i == 0 or not {"\t", ":"}.isdisjoint(scan.gap_before(i))]
+    for part in map(range, starts, [*starts[1:], len(scan.tokens)]):
+        end = next((index for index in reversed(part[1:]) if _ends_company(row, index, part)), None)
+        if end is not None:
+            yield Stretch(row, range(part.start, end + 1))
+
+
+def _ends_company(row: Row, index: int, part: range) -> bool:
+    scan = row.line.scan
+    before, token = scan.tokens[index - 1 : index + 1]
+    if before.kind != "word" or LEGAL_FORMS.isdisjoint((token.key, before.key + token.key)):
+        return False
+    if index == part[-1]:
+        return True
+    is_last_word = scan.gap_before(index + 1) not in (" ", "") or scan.tokens[index + 1].kind != "word"
+    return is_last_word and token.key != "co"  # "Co. No." is a label
+
+
+def _is_letterhead(company: Stretch, evidence: Evidence) -> bool:
+    """Near the top, whole, and not introduced by a label such as "Bill to:"."""
+    number = evidence.row_numbers[company.row]
+    is_introduced = company.tokens.start > 0 or (number > 0 and evidence.rows[number - 1].text.endswith(":"))
+    own_words = [i for i in company.tokens if company.row.line.scan.tokens[i].key not in LEGAL_FORMS]
+    return number < _LETTERHEAD_ROWS and not is_introduced and bool(own_words)

@@ -1,0 +1,178 @@
+"""The words by which a question or a claim names a value, and how far a printed label accounts for them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from ledgermind.program.structure.slots import Label
+from ledgermind.program.text.lines import ParsedLine, is_mark, read_line
+from ledgermind.program.text.parties import parties_in
+from ledgermind.program.text.terms import fields_in, figure_term, frame_terms, is_label_like, word_term
+from ledgermind.program.text.tokens import Token, needle_of
+from ledgermind.program.text.units import CURRENCY_WORDS, SCALE_WORDS
+from ledgermind.program.text.vocabulary import CHARGED, NEGATIONS, POLARITY
+from ledgermind.program.text.wanted import Wanted, read_question
+from ledgermind.program.text.words import is_function_word, split_camel_case
+
+_QUOTED = re.compile(r"\"([^\"]{1,120})\"|(?<!\w)'([^']{1,120})'(?!\w)")
+_LONGEST_LABEL = 120
+"""In letters."""
+_FILLERS = frozenset({*CURRENCY_WORDS, *SCALE_WORDS, "number", "nr", "value", "amount"})
+_ASIDE = re.compile(r"\([^()]*\)?|\[[^][]*\]")
+
+
+class Cover(NamedTuple):
+    """What one label has in common with the words sought."""
+
+    terms: frozenset[str] = frozenset()
+    """Those that tell labels apart."""
+    words: frozenset[str] = frozenset()
+    """Any, as they are spelled. "VAT" and "GST" have the same term, and "Paid in" and "Paid out"."""
+    rest: frozenset[str] = frozenset()
+    """The label's words that were not sought, grammar and units aside."""
+    is_literal: bool = False
+    """The words have it as it is printed."""
+    is_quoted: bool = False
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.terms) and not self.rest
+
+
+@dataclass(eq=False)
+class Sought:
+    text: str
+    wanted: Wanted
+    _covers: dict[Label, Cover] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, text: str) -> Sought:
+        return cls(text, read_question(text))
+
+    @cached_property
+    def line(self) -> ParsedLine:
+        return read_line(self.text if " " in self.text else split_camel_case(self.text))
+
+    @property
+    def tokens(self) -> tuple[Token, ...]:
+        return self.line.scan.tokens
+
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        return frozenset(token.key for token in self.tokens)
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        return frozenset(map(word_term, self.keys))
+
+    @cached_property
+    def _terms_at(self) -> dict[int, set[str]]:
+        """Each term under every token that it spans."""
+        at: dict[int, set[str]] = {}
+        for term in self.line.terms:
+            if term.text in self.wanted.terms:
+                for index in range(term.first, term.last + 1):
+                    at.setdefault(index, set()).add(term.text)
+        in_fields = {index for index, terms in at.items() if fields_in(terms)}
+        parties = {} if "@total" in self.wanted.terms else parties_in(self.tokens)  # one pays, one is paid
+        at |= {index: {f"~{party}"} for index, party in parties.items() if index not in in_fields}
+        figures = (
+            value for value in self.line.values if value.token.amount and not is_label_like(value.token)
+        )
+        return at | {value.index: {figure_term(value.token)} for value in figures if value.index not in at}
+
+    @cached_property
+    def terms(self) -> frozenset[str]:
+        """What the value's labels must account for."""
+        placed = frozenset(term for terms in self._terms_at.values() for term in terms)
+        return placed | (self.wanted.terms - self.line.term_set)
+
+    @cached_property
+    def optional(self) -> frozenset[str]:
+        """Words such as "amount", or "FROM" where it is set off, which count if a label has nothing else."""
+        set_off = (
+            token
+            for index, token in enumerate(self.tokens)
+            if token.kind == "word" and ((index and token.text[0].isupper()) or token.key in self._quoted)
+        )
+        frame = frame_terms(self.line.scan, range(len(self.tokens)))
+        return (
+            frozenset({*frame, *self.line.term_set, *(word_term(token.key) for token in set_off)})
+            - self.terms
+        )
+
+    @cached_property
+    def _quoted(self) -> frozenset[str]:
+        return frozenset(needle_of(one or other) for one, other in _QUOTED.findall(self.line.scan.text))
+
+    @cached_property
+    def phrases(self) -> dict[str, range]:
+        """Every run of its tokens by its spelling, so that a label is found however OCR spaced it."""
+        found: dict[str, range] = {}
+        for start in range(len(self.tokens)):
+            spelling = ""
+            for stop in range(start + 1, len(self.tokens) + 1):
+                spelling += self.tokens[stop - 1].key
+                if len(spelling) > _LONGEST_LABEL:
+                    break
+                found.setdefault(spelling, range(start, stop))
+        return found
+
+    def positions(self, terms: frozenset[str]) -> list[int]:
+        return sorted(index for index, own in self._terms_at.items() if not own.isdisjoint(terms))
+
+    def cover(self, label: Label) -> Cover:
+        if label not in self._covers:
+            self._covers[label] = self._cover(label)
+        return self._covers[label]
+
+    def _cover(self, label: Label) -> Cover:
+        terms = (label.terms | label.figures | label.parties) & self.terms
+        if label.is_implied:
+            return Cover(terms, terms, label.terms - terms)
+        span = self.phrases.get(label.spelling, range(0))
+        spelled = self.line.stems_in(span) if span else frozenset()
+        cut = {t.text for t in self.line.terms if t.field and (t.first in span) != (t.last in span)}
+        terms |= {term for index in span for term in self._terms_at.get(index, ())} - cut
+        is_quoted = label.spelling in self._quoted
+        if not terms and (is_quoted or label.terms <= self.optional):
+            terms = label.terms | spelled
+        if not terms:
+            return Cover(rest=label.terms)
+        rest = frozenset(() if span else self._unsought(label, terms))
+        return Cover(terms, spelled | (label.words & self.words), rest, bool(span), is_quoted)
+
+    def _unsought(self, label: Label, matched: frozenset[str]) -> Iterator[str]:
+        for row, tokens in label.parts:
+            scan = row.line.scan
+            asides = [aside.span() for aside in _ASIDE.finditer(scan.text)]
+            terms = [term for term in row.line.terms_in(tokens) if term.field]
+            known = {
+                i
+                for t in terms
+                if t.text in matched or t.text not in label.terms
+                for i in range(t.first, t.last + 1)
+            }
+            if label.parties & matched:
+                known |= {tokens.start + i for i in parties_in(scan.tokens[tokens.start : tokens.stop])}
+            for index in (index for index in tokens if index not in known):
+                token = scan.tokens[index]
+                if token.kind not in ("word", "identifier") or word_term(token.key) in self.words:
+                    continue
+                is_note = any(start < token.start < end for start, end in asides) or is_mark(scan, index)
+                is_filler = is_function_word(token.key, scan.language) or token.key in _FILLERS
+                if token.key in POLARITY or not (is_note or is_filler):
+                    yield token.key
+
+    @cached_property
+    def cues(self) -> frozenset[str]:
+        """Words such as "highest" and "not". Unless a label has them too, no label settles anything."""
+        in_fields = {
+            index for term in self.line.terms if term.field for index in range(term.first, term.last + 1)
+        }
+        keys = {token.key for index, token in enumerate(self.tokens) if index not in in_fields}
+        return self.wanted.cues - CHARGED | (keys & (NEGATIONS | POLARITY) - {"no", "t"})
