@@ -12,7 +12,7 @@ from ledgermind.program.ledger.events import Concluded, ToolCalled, Triaged
 from ledgermind.program.ledger.outputs import Calculation
 from ledgermind.program.ledger.state import State
 from ledgermind.program.ledger.trace import Trace
-from ledgermind.program.structure.passages import Match
+from ledgermind.program.structure.passages import Match, PrintedLabel
 from ledgermind.program.text.question import Question
 from ledgermind.report.explaining import Dispute, next_step, open_disputes, plainly
 from ledgermind.report.wording import ACCEPTED, DISPUTED, REVIEW, Rating, rating_of
@@ -30,15 +30,24 @@ class Ground:
     box: Box | None
     """None if it has no place on a page."""
     against: bool = False
+    labels: tuple[PrintedLabel, ...] = ()
 
     @property
     def page(self) -> int:
         return self.entry.page or 0
 
     @property
-    def row(self) -> Box:
-        """The whole entry that `box` is part of."""
-        return Box.around(filter(None, (self.box, self.entry.box)))
+    def name(self) -> str:
+        return " › ".join(label.text for label in self.labels)
+
+    def label_boxes(self, page: int) -> list[Box]:
+        """A table's headings may stand on an earlier page than the value."""
+        return [label.box for label in self.labels if label.box and (label.page or self.page) == page]
+
+    @property
+    def surroundings(self) -> Box:
+        """The value with its labels or, if it has none, the whole entry that it is part of."""
+        return Box.around(filter(None, (self.box, *(self.label_boxes(self.page) or [self.entry.box]))))
 
 
 @dataclass(frozen=True)
@@ -57,6 +66,12 @@ class ShownAnswer:
     @property
     def marks(self) -> list[Ground]:
         return [ground for ground in self.grounds if ground.box]
+
+    @property
+    def listed(self) -> list[Ground]:
+        """The grounds that say more than the answer does: operands, and values with labels."""
+        worked_out = self.outcome.reason_code == "computed"
+        return [g for g in self.grounds if g.labels or g.entry.measured or (worked_out and not g.against)]
 
     @property
     def links(self) -> tuple[str, ...]:
@@ -128,7 +143,9 @@ def _grounds(matches: Iterable[Match], state: State, *, against: bool = False) -
         rows = [state.entries[id_] for id_ in matched.confirmed_by if state.entries[id_].active]
         for entry in rows or [matched]:
             box = ((entry is matched and match.box) or entry.box) if entry.page in state.pages else None
-            grounds.setdefault((match.words, entry.id, box), Ground(match.words, entry, box, against))
+            grounds.setdefault(
+                (match.words, entry.id, box), Ground(match.words, entry, box, against, match.labels)
+            )
     return list(grounds.values())
 
 

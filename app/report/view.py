@@ -86,9 +86,9 @@ class TraceView:
         if not finding.marks:
             return None
         sheet = self.sheets[finding.marks[0].page]
-        rows = [mark.row for mark in finding.marks if mark.page == sheet.number]
-        line = min(*(row.height for row in rows), sheet.view.width // _LEAST_LINES_ACROSS)
-        return sheet, sheet.around(Box.around(rows), line)
+        marks = [mark for mark in finding.marks if mark.page == sheet.number]
+        line = min(*(mark.box.height for mark in marks if mark.box), sheet.view.width // _LEAST_LINES_ACROSS)
+        return sheet, sheet.around(Box.around(mark.surroundings for mark in marks), line)
 
     def strip(self, finding: ShownAnswer) -> tuple[PageSheet, Box] | None:
         """A window on the value alone, which may run over several lines."""

@@ -9,9 +9,10 @@ from PIL import ImageDraw
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.page import Page, map_box, scaled_size
+from ledgermind.program.structure.passages import PrintedLabel
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
 from ledgermind.program.witnesses.page_text import read_page
-from ledgermind.serve.replies import Reply
+from ledgermind.serve.replies import Placed, Reply
 
 MOST_CROPS = 4
 _MAX_SIDE = 1200
@@ -20,11 +21,13 @@ _OUTLINE = "#0b6fd0"
 
 
 def crops_of(reply: Reply, ocr: OcrEngine | None) -> Iterator[tuple[Page, bytes]]:
-    """A JPEG for each of the first pages with evidence, which is outlined."""
+    """A JPEG for each of the first pages with evidence, which is outlined with its labels."""
     boxes: defaultdict[int, list[Box]] = defaultdict(list)
     for placed in reply.evidence:
-        if placed.page and placed.box:
-            boxes[placed.page].append(placed.box)
+        parts: list[Placed | PrintedLabel] = [placed, *placed.labels]
+        for part in parts:
+            if part.page and part.box:
+                boxes[part.page].append(part.box)
     for page in islice((page for page in reply.pages if page.number in boxes), MOST_CROPS):
         # Boxes are in pixels of the upright page. A check has no trace to say how that was turned.
         turn = reply.trace.state.pages[page.number].turn if reply.trace else read_page(page, ocr)[0].turn

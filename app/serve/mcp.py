@@ -81,7 +81,8 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
     ) -> Annotated[CallToolResult, Verdict]:
         """Check one statement of yours against the files, with no model. Name each value's labels in it.
 
-        `grounded` means that nothing speaks against it. `failures` has what the page says instead.
+        Rely on it only if `confirmed`: the page ties each value to those labels. `grounded` means no more
+        than that nothing speaks against it. `failures` has what the page says instead.
         """
         return await answer(call, files, pages, service.check, claim, expression, aliases)
 

@@ -13,6 +13,7 @@ from ledgermind.program.documents.page import Page
 from ledgermind.program.extraction.results import FieldResult
 from ledgermind.program.ledger.trace import Trace, Usage
 from ledgermind.program.result import Result
+from ledgermind.program.structure.passages import PrintedLabel
 
 
 class Placed(Protocol):
@@ -20,6 +21,8 @@ class Placed(Protocol):
     def page(self) -> int | None: ...
     @property
     def box(self) -> Box | None: ...
+    @property
+    def labels(self) -> tuple[PrintedLabel, ...]: ...
 
 
 @dataclass(frozen=True)

@@ -156,6 +156,17 @@ def test_each_operand_has_a_box_of_its_own_even_in_one_row(report):
     assert len(set(re.findall(r'<rect class="mark [^>]*>', page))) == 2
 
 
+def test_each_value_is_named_by_its_labels_and_boxed_with_them(report):
+    lm = stubborn_lm({"answer": "18.37", "expression": "4.50+13.87"})
+    page = report(ask(lm, "What is the sum of Tea and Cake?").trace)
+    assert "Tea 4.50 Cake 13.87" in card(page)
+    assert len(set(re.findall(r'<rect class="label-box[^>]*>', page))) == 2
+
+
+def test_a_replaced_answer_stands_beside_the_new_one(report):
+    assert "18.37 The model first said 13.87" in card(report(KINDS["escalated"]()))
+
+
 class TestTables:
     def test_an_answer_that_is_one_is_shown_as_one(self, report):
         page = report(tabled())
