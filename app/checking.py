@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.grounding.checker import StrictChecker
 from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.pictured import Scene, weigh_pictured
 from ledgermind.program.grounding.verdicts import Verdict
 from ledgermind.program.settings import Settings
 from ledgermind.program.structure.passages import Passage
@@ -61,10 +62,12 @@ def check(
         for read in testify(claim, load_pages(images, pages=pages), panel, ocr):
             found.add(read)
     checker = StrictChecker(aliases=aliases or {})
-    verdict = checker.check_claim(claim, Evidence(found.passages), expression=expression)
+    printed = checker.check_claim(claim, Evidence(found.passages), expression=expression)
+    verdict = weigh_pictured(claim, printed, Scene(found.passages, found.measured, found.doubts.keys()))
     for notice in found.missing:
         warnings.warn(notice, stacklevel=2)
-    notes = (*verdict.notes, *found.missing, *(() if verdict.grounded else found.doubts))
+    fails_as_print = verdict is printed and not verdict.grounded
+    notes = (*verdict.notes, *found.missing, *(found.doubts.values() if fails_as_print else ()))
     return verdict.model_copy(update={"notes": notes})
 
 
@@ -74,8 +77,8 @@ class _Found:
 
     passages: list[Passage]
     measured: list[Measured] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    """Why a claim that fails may be true."""
+    doubts: dict[int, str] = field(default_factory=dict)
+    """For each page that OCR did not read well: why a claim that fails may be true."""
     missing: dict[str, None] = field(default_factory=dict)
     """What to do about each witness that could not run."""
 
@@ -92,7 +95,7 @@ class _Found:
         if read.type == "witness" and read.missing:
             self.missing[read.missing] = None
         if read.type == "text" and read.legibility == "unclear":
-            self.doubts.append(
+            self.doubts[read.page] = (
                 f"OCR could not read all of page {read.page} ({read.origin}): the claim may be true. "
                 "For another script, name the language with --ocr-language."
             )

@@ -1,8 +1,6 @@
-"""The dial reader on photos of gauges, and on pictures that have none. No language model is called.
+"""The dial reader's silence on pictures that have no gauge, and its speed. pictures.py has its accuracy.
 
-    python benchmarks/dials.py DATA/pictures-dev [--others DATA/docs-dev] [--speed]
-
-An answer is held against the scale in the question's unit or, if none is known to be, against every scale.
+python benchmarks/dials.py DATA/pictures-dev [--others DATA/docs-dev] [--speed]
 """
 
 from __future__ import annotations
@@ -15,51 +13,16 @@ from pathlib import Path
 from statistics import median
 from unittest.mock import patch
 
-from checker_common import Row, load, share, table
+from checker_common import load, share, table
 
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.structure.dials import DialReading
-from ledgermind.program.structure.readings import Word
-from ledgermind.program.witnesses.dials.units import units_in
 from ledgermind.program.witnesses.dials.witness import DialReader
 from ledgermind.program.witnesses.page_text import read_page
-
-FAR = 2
-"""Margins."""
-PARTS = ("tune", "check", "all")
 
 
 def read(image: Path) -> DialReading | None:
     return DialReader().read(load_pages([image])[0])
-
-
-def outcomes(row: Row, reading: DialReading | None) -> dict[str, bool]:
-    asked = units_in([Word(text=text, box=(0, 0, 0, 0)) for text in row["question"].rstrip("?").split()])
-    scales = reading.scales if reading else ()
-    scales = [scale for scale in scales if scale.unit in asked] or scales
-    right, wrong = float(row["answer"]), float(row["wrong_answer"])
-    return {
-        "dial found": reading is not None,
-        "dial read": bool(scales),
-        "right answer within the margin": any(scale.admits(right) for scale in scales),
-        "wrong answer within the margin": any(scale.admits(wrong) for scale in scales),
-        f"right answer over {FAR} margins off": bool(scales)
-        and all(abs(right - scale.value) > FAR * scale.margin for scale in scales),
-    }
-
-
-def accuracy(folder: Path, gauges: list[Row]) -> None:
-    results = [(row["part"], outcomes(row, read(folder / row["image"]))) for row in gauges]
-    table(
-        ["Gauges", *PARTS],
-        [
-            [
-                name,
-                *(share([found[name] for own, found in results if part in (own, "all")]) for part in PARTS),
-            ]
-            for name in results[0][1]
-        ],
-    )
 
 
 def silence(groups: dict[str, set[Path]]) -> None:
@@ -103,7 +66,6 @@ def main() -> None:
             groups.setdefault(name, set()).add(folder / row["image"])
     for other in arguments.others:
         groups[other.name] = {other / row["image"] for row in load(other / "questions.jsonl")}
-    accuracy(folder, gauges)
     silence(groups)
     if arguments.speed:
         speed([folder / row["image"] for row in gauges])

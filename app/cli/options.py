@@ -12,6 +12,7 @@ from cyclopts import Parameter
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.documents.decoding import read_text
+from ledgermind.program.settings import Part
 
 if TYPE_CHECKING:
     from ledgermind.program.module import LedgerMind
@@ -40,9 +41,7 @@ class ProgramOptions:
     """Read another script with Tesseract: ru, ko, ar, th, hi, vi... Repeat it for each."""
     preset: Literal["default", "paper"] | None = None
     """paper: the method as published."""
-    without: list[Literal["ledger", "typed-repair", "checks", "dual-read", "dispatcher"]] = field(
-        default_factory=list
-    )
+    without: list[Part] = field(default_factory=list)
     """Leave a part out."""
     assignments: Annotated[list[str], Parameter(name="--set")] = field(default_factory=list)
     """KEY=VALUE, for any setting or model option. MODEL:KEY=VALUE, for one of several models."""

@@ -105,6 +105,7 @@ _REPAIRS = {
     "snap": "corrected the answer to what is printed",
     "snap_to_nearest": "took the nearest number seen",
     "pick_label": "asked which printed label is meant, without the values",
+    "second_look": "had the model look again, as a witness differed",
     "take_other_view": "took a second, independent look",
     "take_full_path": "started again, step by step",
     "re_answer": "asked again, from the evidence alone",

@@ -67,6 +67,7 @@ class Variant:
         settings = source.settings if source else Settings()
         predictors = dict(self.program.named_predictors())
         options = _options_of(self.model)
+        witnesses = core.witnesses if core else ()
         return RunInfo(
             created=datetime.now(UTC),
             model=self.model.name,
@@ -76,7 +77,7 @@ class Variant:
             prompts={name: predictor.signature.instructions for name, predictor in predictors.items()},
             abstain=core.abstain if core else True,
             min_confidence=core.calibration.min_confidence if core and core.calibration else 0.0,
-            tools=tuple(tool.name for tool in source.tools) if source else (),
+            tools=tuple(tool.name for tool in (*(source.tools if source else ()), *witnesses)),
             program_fingerprint=fingerprint(predictors, settings),
             data=data,
             data_fingerprint=data_fingerprint,

@@ -19,10 +19,12 @@ ReasonCode = Literal[
     "picked_label",
     "views_agree",
     "computed",
+    "measured",
     "judgment",
     "unlabelled",
     "model_observation",
     "disputed",
+    "measure_differs",
     "outside_knowledge",
     # Why it does not.
     "absent",

@@ -25,6 +25,10 @@ def take_other_view(run: Run, finding: Finding) -> None:
         answering.answer(run, "text")
 
 
+def second_look(run: Run, finding: Finding) -> None:
+    answering.second_look(run)
+
+
 def verify_hypothesis(run: Run, finding: Finding) -> None:
     if finding.claim:
         reasoning.verify_hypothesis(run, finding.claim, _warning(finding))

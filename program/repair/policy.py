@@ -88,6 +88,10 @@ def _label_may_help(run: Run, finding: Finding) -> bool:
     return has_label and is_looked_up and bool(offered_labels(run))
 
 
+def _witness_differs(run: Run, finding: Finding) -> bool:
+    return finding.code == "measure_differs"
+
+
 def _has_computed(run: Run, finding: Finding) -> bool:
     return answer.computed_answer(run, finding) is not None
 
@@ -135,6 +139,7 @@ DEFAULT = (
     *_JUDGMENTS,
     Rule(_FAILED, "stop_and_answer", answer.take_computed, _has_computed, times=2),
     Rule(_FAILED, "stop_and_answer", answer.snap, _has_near_miss),
+    Rule(("unconfirmed",), "retry", answer.second_look, _witness_differs),
     Rule(("unconfirmed",), "switch", answer.take_other_view, _other_view_may_help),
     Rule(("unconfirmed",), "acquire", answer.pick_label, _label_may_help),
     Rule(("direct_failed",), "acquire", answer.look_again, _only_words_are_missing),

@@ -9,10 +9,11 @@ from ledgermind.program.ledger.claims import Claim, parse_citations
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.steps import prompting
 from ledgermind.program.steps.claiming import make_claim
-from ledgermind.program.steps.looking import record_observations
+from ledgermind.program.steps.looking import dial_region, record_observations
 from ledgermind.program.steps.replies import read_answer
 from ledgermind.program.steps.run import Run
 from ledgermind.program.steps.witnessing import consulting
+from ledgermind.program.tools.crop import Crop, crop
 from ledgermind.signatures.types import Observation
 
 View = Literal["image", "text"]
@@ -30,6 +31,14 @@ def answer(run: Run, view: View) -> Claim:
 
 def visual_fallback(run: Run) -> Claim:
     return submit(run, "visual_fallback", _ask(run, "visual_fallback", images=run.pictures()), view="image")
+
+
+def second_look(run: Run) -> Claim:
+    """At the dial up close, if one was found. The model is told neither its answer nor the witness's."""
+    dial = dial_region(run)
+    view = dial and crop(run.pages[dial[0]], dial[1], run.settings.zoom)
+    images = [view.image] if isinstance(view, Crop) else run.pictures()
+    return submit(run, "visual_fallback", _ask(run, "visual_fallback", images=images), view="image")
 
 
 def decide(run: Run, warning: str = "") -> Claim:

@@ -4,6 +4,7 @@ from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.steps.run import Run
 from ledgermind.program.support.calculated import is_computed
 from ledgermind.program.support.derived import calculation_for
+from ledgermind.program.support.measured import comparison_for
 from ledgermind.program.text.values import numbers_in
 
 
@@ -62,6 +63,8 @@ def _with_located(run: Run, draft: Claim) -> Claim:
         seen = [entry for entry in citable if entry.by_model]
         found += [match.entry for match in case.check(draft.text, seen).evidence] if seen else []
         found += [entry.id for entry in seen if entry.category == run.question.kind]
+    if (comparison := comparison_for(case)) and comparison.outcome == "agrees":
+        found += [match.entry for match in comparison.evidence]
     new = [
         id_ for id_ in dict.fromkeys(found) if id_ not in case.basis.entries and id_ not in draft.citations
     ]

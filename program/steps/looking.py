@@ -6,6 +6,7 @@ from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.progress import counted
 from ledgermind.program.base.threads import alongside
 from ledgermind.program.grounding.labels import find_label
+from ledgermind.program.grounding.measures import dials_in
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.outputs import Observed, Planned, Sighting
 from ledgermind.program.steps import prompting
@@ -96,10 +97,20 @@ def zoomed_reading(run: Run) -> list[Call]:
     question = run.question
     if question.kind not in ("reading", "location") or not run.pages:
         return []
-    page, region = _region_to_read(run)
+    page, region = (question.kind == "reading" and dial_region(run)) or _region_to_read(run)
     if question.kind == "location":
         return [ReadCrop(page, region, question.text, "object")]
     return [ReadCrop(page, region, question.text, "reading", reads=run.method.reads)]
+
+
+def dial_region(run: Run) -> tuple[int, Box] | None:
+    """The page and place of the dial that a witness found, if it is the only one."""
+    dials = dials_in(run.state.measured)
+    if len(dials) != 1 or not dials[0][0].alone:
+        return None
+    [(dial, found)] = dials
+    around = dial.box.padded(dial.box.width // 20, dial.box.height // 20)
+    return found.page, around.intersection(run.pages[found.page].box)
 
 
 def _region_to_read(run: Run) -> tuple[int, Box]:

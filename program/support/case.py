@@ -20,6 +20,7 @@ from ledgermind.program.text.values import same_value
 _PRIOR: dict[ReasonCode, float] = {
     "labelled": 0.97,
     "computed": 0.93,
+    "measured": 0.92,
     "picked_label": 0.91,
     "sole_candidate": 0.90,
     "judgment": 0.88,
@@ -28,6 +29,7 @@ _PRIOR: dict[ReasonCode, float] = {
     "model_observation": 0.68,
     "outside_knowledge": 0.55,
     "disputed": 0.40,
+    "measure_differs": 0.30,
 }
 _MOST_UNCORROBORATED = 0.72
 

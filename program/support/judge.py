@@ -6,6 +6,7 @@ from ledgermind.program.settings import Settings
 from ledgermind.program.support.case import Case, whole
 from ledgermind.program.support.checkers import checker_for
 from ledgermind.program.support.decisions import support_of_decision
+from ledgermind.program.support.measured import with_measures
 
 
 class Auditor:
@@ -20,7 +21,9 @@ class Auditor:
 
     def audit(self, claim: Claim, state: State) -> Audit:
         case = self.case(claim, state)
-        return support_of_decision(case) if claim.role == "decision" else _audit_step(case)
+        return (
+            with_measures(case, support_of_decision(case)) if claim.role == "decision" else _audit_step(case)
+        )
 
 
 def _audit_step(case: Case) -> Audit:

@@ -3,6 +3,7 @@
 import re
 
 from ledgermind.program.text.tokens import Token, scan
+from ledgermind.program.text.values import bare
 
 # COCO's kinds. A name after the first means the whole kind: a man is a person, but not every person is a man.
 # Left out are those that it boxes by the pair or the heap (skis, broccoli).
@@ -51,6 +52,10 @@ _COUNT = re.compile(
     rf"(?:{_HARMLESS} )*(?:how many|count the|#|(?P<noun>(?:number|count) of)) (?P<name>{_NAME})"
     rf"(?: {_HARMLESS})*(?(noun)(?: #)?)"
 )
+_COUNTING = re.compile(
+    rf"(?:in {_PICTURE},? )?(?:there (?:is|are) |there's |{_PICTURE} (?:shows|has|contains) "
+    r"|\w+ (?:can )?see )?(?:exactly |only |about |at least )?"
+)
 _LONGEST = 200
 
 
@@ -67,6 +72,30 @@ def kind_to_count(text: str) -> str | None:
     signs = "".join(scanned.gap_before(index) for index in range(len(scanned.tokens) + 1))
     match = _COUNT.fullmatch(phrase)
     return _KIND_OF[match["name"]] if match and not re.search(r"[^\s.,:?!'-]", signs) else None
+
+
+def stated_count(text: str, kind: str) -> int | None:
+    """How many of `kind` an answer or a claim says that there are, if that is all that it says."""
+    tokens = scan(bare(text)).tokens if len(text) <= _LONGEST else ()
+    counts = [token for token in tokens if _is_count(token)]
+    if len(counts) != 1 or not (counts[0].text == bare(text) or kind_to_count(text) == kind):
+        return None
+    return int(counts[0].amount.sizes()[0]) if counts[0].amount else None
+
+
+def counted_words(claim: str) -> str | None:
+    """What a claim counts, if it counts things that can be seen, whatever their kind or condition."""
+    figures = [token for token in scan(claim).tokens if token.kind != "word"]
+    if (
+        len(figures) != 1
+        or not _is_count(figures[0])
+        or (figures[0].text.isdecimal() and figures[0].text[2:])
+    ):
+        return None
+    if kind := kind_to_count(claim):
+        return " ".join(OBJECT_NAMES[kind])
+    before, after = claim[: figures[0].start], claim[figures[0].end :]
+    return after if _COUNTING.fullmatch(before.lower()) else None
 
 
 def _is_count(token: Token) -> bool:

@@ -21,7 +21,7 @@ _COUNT = _cue(
     r"how many|count|wie ?viele|combien de|cuánt[oa]s|quant[ie]|quant[oa]s", "几个|多少个|いくつ|何個"
 )
 _READING = _cue(
-    r"gauges?|dials?|needles?|thermometers?|speedometers?|barometers?|manometers?|(?:volt|am)meters?|rulers?|"
+    r"gauges?|dials?|needles?|(?:thermo|speedo|tacho|baro|hygro|alti|volt|am|\w*mano)meters?|rulers?|"
     r"protractors?|calipers?|(?:meter|scale|clock|cylinder|instrument) (?:read|show|indicate)s?|"
     r"reading (?:on|of)|the reading|measure (?:the|this)",
     "读数|刻度|仪表|指针",

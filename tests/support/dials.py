@@ -9,7 +9,6 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from ledgermind.program.structure.readings import Line
-from support.pages import page_of
 
 SIDE, RADIUS = 400, 165
 CENTRE = complex(SIDE, SIDE) / 2
@@ -59,7 +58,7 @@ class Dial:
         return self
 
     def photographed(self, squash=1.0, lean=0.0):
-        """The page and its engine. The view narrows by `squash`, and `lean` puts it in perspective."""
+        """The image and its engine. The view narrows by `squash`, and `lean` puts it in perspective."""
         to_centre = np.array([[1, 0, -CENTRE.real], [0, 1, -CENTRE.imag], [0, 0, 1]])
         view = np.linalg.inv(to_centre) @ [[squash, 0, 0], [0, 1, 0], [lean / RADIUS, 0, 1]] @ to_centre
         pixels = cv2.warpPerspective(
@@ -70,7 +69,13 @@ class Dial:
             x, y, depth = view @ [*_xy(place), 1]
             x, y, half = x / depth, y / depth, 4 * len(text)
             lines.append(Line.level(text, (x - half, y - 8, x + half, y + 8), 0.99))
-        return page_of(Image.fromarray(pixels)), PageEngine(lines)
+        return Image.fromarray(pixels), PageEngine(lines)
+
+
+def gauge(unit="psi"):
+    """From 0 to 100, with its needle at 37."""
+    dial = Dial().scale(range(0, 101, 10)).write("PRESSURE", CENTRE - 45j)
+    return dial.write(unit, CENTRE + 60j).needle(0.37)
 
 
 class PageEngine:

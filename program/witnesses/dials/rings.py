@@ -190,9 +190,15 @@ def _is_a_scale(ring: Ring, printed: Sequence[Numeral]) -> bool:
     if uneven[1:-1].any() or uneven.sum() > len(values) - _MIN_NUMERALS or steps.sum() > 2.5 * len(steps):
         return False
     # The ticks of an axis fit a flat arc nearly as well as they do a line.
+    off_ring = ring.ellipse.radius * np.linalg.norm(ring.misses.real)
+    # So do they with one stray number, which must not be all that bends the row.
+    straightest = min(_off_line(np.delete(places, index)) for index in range(len(places)))
+    return bool(_off_line(places) > 3 * off_ring and straightest > off_ring)
+
+
+def _off_line(places: Array) -> float:
     centred = places - places.mean()
-    off_line = np.linalg.svd(np.stack([centred.real, centred.imag]), compute_uv=False)[1]
-    return bool(off_line > 3 * ring.ellipse.radius * np.linalg.norm(ring.misses.real))
+    return float(np.linalg.svd(np.stack([centred.real, centred.imag]), compute_uv=False)[1])
 
 
 def _merit(ring: Ring) -> float:

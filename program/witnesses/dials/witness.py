@@ -7,7 +7,7 @@ from ledgermind.program.structure.dials import DialReading
 from ledgermind.program.witnesses.ocr.engine import OcrEngine, RapidOcr
 from ledgermind.program.witnesses.page_text import read_page
 
-_VERSION = 1
+_VERSION = 2
 """Raise it with any change to what a dial reads as."""
 
 

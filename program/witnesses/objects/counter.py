@@ -9,7 +9,7 @@ from ledgermind.program.structure.objects import ObjectCount, ObjectReading
 from ledgermind.program.text.counting import OBJECT_NAMES
 from ledgermind.program.witnesses.objects.detector import Detection, Detr
 
-_VERSION = 1
+_VERSION = 2
 """Raise it with any change to what is detected or counted."""
 _MAX_SIDE = 1333
 _STRICT, _LENIENT = 0.9, 0.45
@@ -31,13 +31,17 @@ class ObjectCounter:
 
     def read(self, page: Page) -> ObjectReading | None:
         image = page.preview(_MAX_SIDE)
-        found = self._detector.detect(image)
+        found = [one for one in self._detector.detect(image) if one.kind in OBJECT_NAMES]
+        if all(one.score < _STRICT for one in found):
+            return None  # In a picture that it makes nothing of, finding none of a kind says nothing.
+        steady = {kind: _steady_boxes(kind, found) for kind in sorted({one.kind for one in found})}
         counts = tuple(
             ObjectCount(kind=kind, boxes=tuple(map_box(box, image.size, page.box) for box in boxes))
-            for kind in OBJECT_NAMES
-            if (boxes := _steady_boxes(kind, found))
+            for kind, boxes in steady.items()
+            if boxes
         )
-        return ObjectReading(counts=counts) if counts else None
+        doubtful = tuple(kind for kind, boxes in steady.items() if not boxes)
+        return ObjectReading(box=page.box, counts=counts, doubtful=doubtful)
 
 
 def _steady_boxes(kind: str, found: Sequence[Detection]) -> list[Box]:

@@ -1,4 +1,5 @@
 import random
+from itertools import product
 
 import pytest
 from PIL import ImageDraw
@@ -6,6 +7,7 @@ from PIL import ImageDraw
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.dials import DialReading
 from ledgermind.program.structure.readings import Line
+from ledgermind.program.witnesses.dials.rings import Numeral, find_rings
 from ledgermind.program.witnesses.dials.witness import DialReader
 from support.dials import CENTRE, Dial, PageEngine
 from support.pages import FixedEngine, page_of, receipt
@@ -15,8 +17,8 @@ RIM = Box(30, 30, 370, 370)
 
 
 def read(dial, **view):
-    page, engine = dial.photographed(**view)
-    return DialReader(engine).read(page)
+    image, engine = dial.photographed(**view)
+    return DialReader(engine).read(page_of(image))
 
 
 def random_dial(rng, parallax=0):
@@ -147,7 +149,7 @@ def test_a_close_up_reads_numbers_that_the_page_did_not_show():
             boxes = [[(side - 25) * image.width / 350 for side in line.box] for line in self.lines]
             return [Line.level(line.text, box, 0.99) for line, box in zip(self.lines, boxes, strict=True)]
 
-    (scale,) = DialReader(ShortSighted(engine.lines)).read(page).scales
+    (scale,) = DialReader(ShortSighted(engine.lines)).read(page_of(page)).scales
     assert scale.admits(37)
 
 
@@ -163,3 +165,9 @@ def test_numbers_on_a_page_or_a_pie_are_no_dial(seed):
     strewn = [(str(rng.randint(0, 20)), rng.uniform(0, 380), rng.uniform(0, 380)) for _ in range(8 * seed)]
     lines = [Line.level(text, (x, y, x + 16, y + 12), 0.99) for text, x, y in axis + strewn]
     assert DialReader(FixedEngine(*lines)).read(page_of(image)) is None
+
+
+def test_an_axis_and_one_stray_number_are_no_ring():
+    ticks = [Numeral(5 * index, complex(20, 380 - 18 * index)) for index in range(8)]
+    for x, y in product(range(100, 400, 60), range(0, 200, 40)):
+        assert find_rings([*ticks, Numeral(99, complex(x, y))]) == []

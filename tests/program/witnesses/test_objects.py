@@ -25,12 +25,17 @@ def test_each_kind_is_counted_and_boxed_in_pixels_of_the_page(monkeypatch):
         row_of("dog", 0.99) * 2,
         row_of("dog", *[0.99] * 11),
         row_of("dog", 0.2),
-        row_of("N/A", 0.99),
     ],
-    ids=["moves with the threshold", "boxed twice", "a crowd", "none", "another kind"],
+    ids=["moves with the threshold", "boxed twice", "a crowd", "a trace"],
 )
 def test_it_is_silent_on_a_doubtful_count(monkeypatch, found):
-    detecting(monkeypatch, *found)
+    detecting(monkeypatch, *found, *row_of("cat", 0.99))
+    reading = ObjectCounter().read(page_of(photo()))
+    assert (reading.kinds, reading.doubtful) == (["cat"], ("dog",))
+
+
+def test_it_is_silent_when_sure_of_nothing_that_it_knows(monkeypatch):
+    detecting(monkeypatch, *row_of("cat", 0.6), *row_of("N/A", 0.99))
     assert counted(photo()) is None
 
 
