@@ -26,6 +26,7 @@ from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.result import Result
 from ledgermind.program.settings import Settings
 from ledgermind.program.steps import answering, looking, reasoning, searching
+from ledgermind.program.steps.cascading import cascade
 from ledgermind.program.steps.lifecycle import finish, is_corroborated, start, supervised
 from ledgermind.program.steps.run import Run
 from ledgermind.program.text.question import understand
@@ -46,7 +47,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
 
     Args:
         lm: A model's name or a `dspy.LM`. By default DSPy's, else `LEDGERMIND_MODEL`, else the built-in one.
-            A dict gives a model for each stage, and a `default`.
+            A list is a cascade. A dict gives either for each stage, and a `default`.
         abstain: Whether to hold back an answer that fails its checks, or return it as `unsupported`.
         tools: Sources of evidence beside the images: `FolderSearch`, `WebSearch`, or your own `@tool`.
         settings: A `Settings`, or a dict of the ones to change.
@@ -118,13 +119,14 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
             options: For multiple choice. The answer is then a letter.
             pages: Which pages of a PDF or TIFF to use, such as "1-3,7".
         """
-        run = start(self, understand(question, options, self.settings), images, pages)
-        with supervised(run):
-            if run.on_full_path:
-                self.full_path(run)
-            else:
-                self.direct_path(run)
-            check_and_act(run)
+        first = start(self, understand(question, options, self.settings), images, pages)
+        for run in cascade(first, self.settings):
+            with supervised(run):
+                if run.on_full_path:
+                    self.full_path(run)
+                else:
+                    self.direct_path(run)
+                check_and_act(run)
         return Result.of(finish(run), Trace(run.ledger.events), images)
 
     def direct_path(self, run: Run) -> None:

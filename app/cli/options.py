@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class ProgramOptions:
     model: list[str] = field(default_factory=list)
-    """Such as openai/gpt-5 or ollama/qwen3-vl. By default LEDGERMIND_MODEL, else the built-in model."""
+    """Such as openai/gpt-5 or ollama/qwen3-vl. By default LEDGERMIND_MODEL, else the built-in model.
+    Repeat it for a cascade: the next is asked where the last is not corroborated."""
     stage_model: list[str] = field(default_factory=list)
     """STAGE=NAME, to give a stage a model of its own."""
     api_base: str | None = None

@@ -55,6 +55,8 @@ def _step(event: events.Event, state: State) -> TimelineStep | None:
     match event:
         case events.Routed(path="full"):
             return TimelineStep("Went on step by step")
+        case events.HandedOver():
+            return TimelineStep(f"Handed on to {event.model}", event.cause)
         case events.ModelCalled():
             cost = f"{counted(event.calls, 'call')}, {counted(event.tokens, 'token')}"
             return TimelineStep(f"Asked the model: {wording.stage(event.stage)}", aside=cost)

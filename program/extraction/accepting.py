@@ -105,7 +105,7 @@ class Acceptance:
 
     def _doubt_of_absence(self, question: Question, outcome: Outcome) -> str | None:
         state = self.run.state
-        last = state.decisions(question)[-1]
+        last = state.claims[outcome.decision or ""]
         if not state.now().legible:
             return "But OCR could not read enough to confirm that."
         if last.placement:
@@ -115,7 +115,7 @@ class Acceptance:
         if label := next(iter(state.audits[last.id].candidates), find_label(question, page_of(self.run))):
             return f"But the page has “{state.entries[label.entry].text}”."
         # A small model answers whatever it is asked, so its guess says nothing.
-        if last.text and not self.run.model.small:
+        if last.text and not self.run.models.at("answer", state.tiers[last.id]).small:
             return f"But the model finds “{outcome.guess}”."
         return None
 

@@ -40,21 +40,19 @@ def page_of(run: Run) -> Evidence:
 
 
 def ask_one_by_one(run: Run, fields: Sequence[Field], direct_path: Callable[[Run], None]) -> None:
-    for field in fields:
-        own = about(run, field.question)
-        if field.columns:
-            _submit_no_rows(own)
-            continue
+    """A small model cannot list a table, so those are left."""
+    run.asked.add(STAGE)
+    for own in (about(run, field.question) for field in fields if not field.columns):
         with supervised(own):
             direct_path(own)
             check_and_act(own)
 
 
-def ask_together(run: Run, fields: Sequence[Field]) -> dict[str, PlacedTable]:
-    """Ask for all fields, then from the other view for those still in doubt. Returns the tables."""
+def ask_together(run: Run, fields: Sequence[Field]) -> list[FieldsReply]:
+    """Ask for all fields, then from the other view for those still in doubt. Tables are not yet recorded."""
     runs = {field.name: about(run, field.question) for field in fields if not field.columns}
     views: list[View] = ["image", "text"] if run.settings.first_view == "image" else ["text", "image"]
-    replies: list[_Reply] = []
+    replies: list[FieldsReply] = []
     wanted, warnings = list(fields), dict[str, str]()
     for view in views[: 1 + run.settings.re_answer]:
         if wanted and (reply := _ask(run, wanted, view, warnings)):
@@ -65,12 +63,17 @@ def ask_together(run: Run, fields: Sequence[Field]) -> dict[str, PlacedTable]:
             doubts = {field.name: _doubt(run, field, reply) for field in wanted}
             wanted = [field for field in wanted if doubts[field.name] is not None]
             warnings = {name: doubt for name, doubt in doubts.items() if doubt}
-    # Last, because a repair of another field may have replaced a row that a cell stands in.
-    return {table.name: _submit_table(run, table, replies) for table in fields if table.columns and replies}
+    return replies
+
+
+def best_listing(run: Run, table: Field, replies: Sequence[FieldsReply]) -> PlacedTable | None:
+    """The first among equals."""
+    listings = [place_table(table, reply.items(table), page_of(run)) for reply in replies]
+    return max(listings, key=lambda listing: (listing.tied, -len(listing.problems)), default=None)
 
 
 @dataclass(frozen=True)
-class _Reply:
+class FieldsReply:
     prediction: dspy.Prediction
     view: View
 
@@ -94,7 +97,7 @@ def _key(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def _ask(run: Run, fields: Sequence[Field], view: View, warnings: Mapping[str, str]) -> _Reply | None:
+def _ask(run: Run, fields: Sequence[Field], view: View, warnings: Mapping[str, str]) -> FieldsReply | None:
     """None if the cap on calls is reached."""
     text = prompting.page_text(run) if view == "text" else ""
     # Whoever is told that a value was wrong needs the pixels to do better.
@@ -107,11 +110,11 @@ def _ask(run: Run, fields: Sequence[Field], view: View, warnings: Mapping[str, s
             wanted="\n".join(field.describe() for field in fields),
             warnings="\n".join(f"{name}: {warning}" for name, warning in warnings.items()),
         )
-        return _Reply(prediction, "text" if text else "image")
+        return FieldsReply(prediction, "text" if text else "image")
     return None
 
 
-def _submit(run: Run, reply: _Reply, *, warned: bool) -> None:
+def _submit(run: Run, reply: FieldsReply, *, warned: bool) -> None:
     with supervised(run):
         # An answer that follows a warning is no independent look.
         answering.submit(
@@ -126,7 +129,7 @@ def _asks_no_question(rule: Rule) -> bool:
     return mends_evidence or rule.operator == "stop_and_answer"
 
 
-def _doubt(run: Run, field: Field, reply: _Reply) -> str | None:
+def _doubt(run: Run, field: Field, reply: FieldsReply) -> str | None:
     """None if asking again is of no use. Empty if nothing is wrong, but a second look could confirm it."""
     if field.columns:
         problems = place_table(field, reply.items(field), page_of(run)).problems
@@ -142,10 +145,13 @@ def _doubt(run: Run, field: Field, reply: _Reply) -> str | None:
     return None if decision.presence == "absent" and field.optional and not audit.candidates else ""
 
 
-def _submit_table(run: Run, table: Field, replies: Sequence[_Reply]) -> PlacedTable:
-    """Only the better listing is recorded: the rows of two listings need not correspond."""
-    listings = [place_table(table, reply.items(table), page_of(run)) for reply in replies]
-    placed = max(listings, key=lambda listing: (listing.tied, -len(listing.problems)))
+def submit_table(run: Run, table: Field, replies: Sequence[FieldsReply]) -> PlacedTable | None:
+    """Only the best listing is recorded: the rows of two listings need not correspond."""
+    placed = best_listing(run, table, replies)
+    if placed is None:
+        if run.model.small:
+            _submit_no_rows(about(run, table.question))
+        return None
     if not placed.items:
         _submit_no_rows(about(run, table.question))
     for row, (item, placements) in enumerate(zip(placed.items, placed.placements, strict=True)):

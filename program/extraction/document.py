@@ -8,14 +8,24 @@ from typing import Any
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.accepting import Acceptance, apply_rules
-from ledgermind.program.extraction.asking import STAGE, about, ask_one_by_one, ask_together
+from ledgermind.program.extraction.asking import (
+    STAGE,
+    FieldsReply,
+    about,
+    ask_one_by_one,
+    ask_together,
+    best_listing,
+    submit_table,
+)
 from ledgermind.program.extraction.declarations import Fields, read_fields
 from ledgermind.program.extraction.results import Extraction, reasons_for_review
 from ledgermind.program.extraction.rules import read_rules
+from ledgermind.program.extraction.schema import Field
 from ledgermind.program.ledger.events import Routed, Triaged
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.steps import looking, witnessing
+from ledgermind.program.steps.cascading import hand_over
 from ledgermind.program.steps.lifecycle import Program, finish, start, supervised
 from ledgermind.program.steps.run import Run
 from ledgermind.program.text.question import Question
@@ -33,22 +43,13 @@ def extract_document(
 
     # Its words pick the pages of a long document.
     task = Question(text=f"Extract: {', '.join(part.label for f in fields for part in (f, *f.columns))}")
-    run = _on_the_page(start(program, task, loaded, None))
-    with supervised(run):
-        looking.read_text(run)
-        witnessing.consult(run)
-        check_and_act(run, deciding=False)
-    tables = {}
-    if run.models.at(STAGE).small:
-        ask_one_by_one(run, fields, program.direct_path)
-    else:
-        tables = ask_together(run, fields)
+    run, replies = _ask_each_tier(program, start(program, task, loaded, None, lead=STAGE), fields)
+    # Last, because a repair of another field may have replaced a row that a cell stands in.
+    tables = {field.name: submit_table(run, field, replies) for field in fields if field.columns}
 
-    acceptance = Acceptance(
-        run, calibrated=program.calibration is not None, saw_every_page=len(run.pages) == len(loaded)
-    )
+    acceptance = _acceptance(program, run)
     results = {
-        field.name: acceptance.of_table(field, tables.get(field.name))
+        field.name: acceptance.of_table(field, tables[field.name])
         if field.columns
         else acceptance.of_field(field)
         for field in fields
@@ -62,6 +63,38 @@ def extract_document(
             finish(about(run, question))
     run.ledger.emit(Triaged(at=run.ledger.clock(), review=reasons_for_review(judged)))
     return Extraction(judged, Trace(run.ledger.events))
+
+
+def _ask_each_tier(program: Program, run: Run, fields: Sequence[Field]) -> tuple[Run, list[FieldsReply]]:
+    """The next model of a cascade gets the fields that are still open. Later models' replies come first."""
+    replies: list[FieldsReply] = []
+    while True:
+        run = _on_the_page(run)
+        with supervised(run):
+            looking.read_text(run)
+            witnessing.consult(run)
+            check_and_act(run, deciding=False)
+        if run.model.small:
+            ask_one_by_one(run, fields, program.direct_path)
+        else:
+            replies = [*ask_together(run, fields), *replies]
+        fields = [field for field in fields if run.successors and _is_open(program, run, field, replies)]
+        if not fields:
+            return run, replies
+        run = hand_over(run, program.settings, f"Still open: {', '.join(field.name for field in fields)}.")
+
+
+def _is_open(program: Program, run: Run, field: Field, replies: Sequence[FieldsReply]) -> bool:
+    if field.columns:
+        placed = best_listing(run, field, replies)
+        return placed is None or not placed.is_settled
+    result = _acceptance(program, run).of_field(field)
+    return result.support != "corroborated" and not (result.status == "absent" and result.accepted)
+
+
+def _acceptance(program: Program, run: Run) -> Acceptance:
+    saw_every_page = len(run.pages) == len(run.contents)
+    return Acceptance(run, calibrated=program.calibration is not None, saw_every_page=saw_every_page)
 
 
 def _on_the_page(run: Run) -> Run:

@@ -37,6 +37,12 @@ class PlacedTable:
         return list(dict.fromkeys([*failures, *missing])) if self.items else ["No row is listed."]
 
     @property
+    def is_settled(self) -> bool:
+        """Whether the page ties every cell, and shows no further row."""
+        filled = sum(cell.standing != "absent" for row in self.placements for cell in row.values())
+        return not self.problems and self.tied == filled
+
+    @property
     def tied(self) -> int:
         return sum(cell.standing in ("labelled", "sole") for row in self.placements for cell in row.values())
 

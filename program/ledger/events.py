@@ -52,6 +52,14 @@ class Routed(Timed):
     reasons: tuple[str, ...] = ()
 
 
+class HandedOver(Timed):
+    """The next model of a cascade takes over. What follows is its tier."""
+
+    type: Literal["handed_over"] = "handed_over"
+    model: str
+    cause: str
+
+
 class PageOpened(Timed):
     """A page that the question is asked about. Repeated if the page is then turned upright."""
 
@@ -155,6 +163,7 @@ class Failed(Timed):
 Event = Annotated[
     Started
     | Routed
+    | HandedOver
     | PageOpened
     | ModelCalled
     | ToolCalled

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -14,6 +15,8 @@ from ledgermind.program.ledger.events import (
     Audited,
     Claimed,
     Event,
+    HandedOver,
+    ModelCalled,
     PageOpened,
     Started,
     StatusChanged,
@@ -21,6 +24,7 @@ from ledgermind.program.ledger.events import (
     Witnessed,
 )
 from ledgermind.program.ledger.outputs import TextRead, WitnessRead
+from ledgermind.program.ledger.tiers import OfTier
 from ledgermind.program.structure.witnessed import Measure, Measured
 from ledgermind.program.text.question import Question
 
@@ -80,6 +84,14 @@ class State:
         self.measured: list[Measured] = []
         self.missing_witnesses: dict[str, str] = {}
         """Those that were called for and could not run, each with what to do about it."""
+        self.tier = 0
+        """How often a cascade has handed the question on."""
+        self.tiers: dict[str, int] = {}
+        """Of each claim, and each entry that no instrument gave."""
+        self.authors: dict[str, str | None] = {}
+        """The model that made each claim. None if the runtime did."""
+        self._callers: dict[str, str | None] = {}
+        self._whole: State | None = None
         self._moments: dict[str, Moment] = {}
         for event in events:
             self.apply(event)
@@ -88,6 +100,10 @@ class State:
         match event:
             case Started():
                 self.question = event.question
+            case HandedOver():
+                self.tier += 1
+            case ModelCalled():
+                self._callers[event.stage] = event.model
             case PageOpened():
                 self.pages[event.number] = event
             case ToolCalled():
@@ -108,6 +124,19 @@ class State:
                 self._add_claim(event.claim)
             case Audited():
                 self.audits[event.claim] = event.audit
+
+    def of_tier(self, tier: int) -> State:
+        """To read only: the instruments' entries with one model's work, so that it is blind to the others."""
+        whole = self._whole or self
+        if not whole.tier:
+            return whole
+        view = copy.copy(whole)
+        own = {name: OfTier(getattr(whole, name), whole.tiers, tier) for name in ("entries", "claims")}
+        vars(view).update(own, tier=tier, _whole=whole)
+        return view
+
+    def by_tier(self) -> list[State]:
+        return [self.of_tier(tier) for tier in range((self._whole or self).tier + 1)]
 
     def active(self) -> list[Entry]:
         return [entry for entry in self.entries.values() if entry.active]
@@ -202,6 +231,8 @@ class State:
         for id_, fact in mapped.items():
             self._require(*fact.parents)
             self.entries[id_] = Entry(**dict(fact), id=id_, source=call.tool, created=call.at)
+            if not self.entries[id_].by_instrument:
+                self.tiers[id_] = self.tier
         if isinstance(call.output, TextRead) and call.output.region is None:
             self.legibility[call.output.page] = call.output.legibility
             self._has_foreign_labels |= any(_FOREIGN_WORD.search(row.text) for row in call.output.rows)
@@ -212,7 +243,8 @@ class State:
                 self.missing_witnesses[call.tool] = call.output.missing
 
     def _add_claim(self, claim: Claim) -> None:
-        self._moments[claim.id] = self.now()
+        self._moments[claim.id] = self.of_tier(self.tier).now()
+        self.tiers[claim.id], self.authors[claim.id] = self.tier, self._callers.get(claim.stage)
         for id_ in claim.citations:
             if id_ in self.entries:
                 self._change(id_, cited_by=(*self.entries[id_].cited_by, claim.id))
@@ -234,7 +266,7 @@ class State:
     def _cited_claims(self, claim: Claim) -> list[Claim]:
         wanted = set(self._valid_ids(claim))
         found = []
-        for earlier in reversed(self.claims.values()):
+        for earlier in reversed(list(self.claims.values())):
             if earlier.id in wanted and earlier.role != "decision":
                 wanted.update(self._valid_ids(earlier))
                 found.append(earlier)

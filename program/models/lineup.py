@@ -55,8 +55,6 @@ def by_stage(choice: Choice, stages: Collection[str]) -> dict[str, list[Any]]:
         cascades[stage] = list(value) if isinstance(value, list | tuple) else [value]
         if not cascades[stage] or any(lm is None for lm in cascades[stage]):
             raise InputError(f"No model is given for {stage}. Give a name or a dspy.LM, or a list of them.")
-        if len(cascades[stage]) > 1:
-            raise InputError(f"Several models are given for {stage}. Give one.")
     return cascades
 
 

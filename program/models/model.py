@@ -3,7 +3,7 @@
 import base64
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -16,7 +16,7 @@ from ledgermind.program.models import faults
 from ledgermind.program.models.dspy_internals import trace_is_default
 from ledgermind.program.models.guard import Attempt, CutOffError, GuardedLM
 from ledgermind.program.models.json_adapter import SchemaAdapter
-from ledgermind.program.models.lineup import DEFAULT, cascades_of, name_of
+from ledgermind.program.models.lineup import DEFAULT, Lineup, cascades_of, name_of
 from ledgermind.program.models.replies import ReplyCache
 from ledgermind.program.models.small_adapter import SmallAdapter
 from ledgermind.program.models.usage import Meter
@@ -58,11 +58,23 @@ class Model:
         """The default model, or the last of its cascade."""
         return Model(cascades_of(self.lm)[DEFAULT][-1])
 
-    def at(self, stage: str, turn: int = 0) -> "Model":
-        """The one that serves `stage` at this turn of a cascade. The last of a shorter one stays on."""
+    def at(self, stage: str, tier: int = 0) -> "Model":
+        """The one that serves `stage` at this tier of a cascade. The last of a shorter one stays on."""
         cascades = cascades_of(self.lm)
         lms = cascades.get(stage) or cascades[DEFAULT]
-        return Model(lms[min(turn, len(lms) - 1)])
+        return Model(lms[min(tier, len(lms) - 1)])
+
+    @property
+    def tiers(self) -> int:
+        """The length of the longest cascade."""
+        return max(map(len, cascades_of(self.lm).values()))
+
+    def standing_in(self, stage: str, others: Iterable[str]) -> "Model":
+        """With the models of `stage` serving the `others` too."""
+        cascades = cascades_of(self.lm)
+        if len(cascades) == 1:
+            return self
+        return Model(Lineup({**cascades, **dict.fromkeys(others, cascades.get(stage) or cascades[DEFAULT])}))
 
     @property
     def small(self) -> bool:

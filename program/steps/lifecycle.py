@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 import dspy
 
-from ledgermind.program.base.errors import LedgerMindError, UnusableError
+from ledgermind.program.base.errors import LedgerMindError, ReplyError, UnusableError
 from ledgermind.program.configuration import Calibration
 from ledgermind.program.ledger.claims import Outcome
 from ledgermind.program.ledger.events import Concluded, Failed, Routed, Started
@@ -53,11 +53,12 @@ class Program(Protocol):
     def full_path(self, run: Run) -> None: ...
 
 
-def start(program: Program, question: Question, images: Any, pages: str | None) -> Run:
+def start(program: Program, question: Question, images: Any, pages: str | None, lead: str = "answer") -> Run:
+    """`lead` is the stage whose models answer."""
     began = program.clock()
     contents = Contents.of(images, pages, program.settings.limits, program.ocr)
     model = resolve_model(program.get_lm())
-    settings = program.settings.resolved(small_model=model.at("answer").small)
+    settings = program.settings.resolved(small_model=model.at(lead).small)
     method = method_for(settings)
     fingerprint = program.fingerprint()
     run = Run(
@@ -67,7 +68,7 @@ def start(program: Program, question: Question, images: Any, pages: str | None) 
         settings=settings,
         method=method,
         ledger=Ledger(method.auditor.audit, program.clock),
-        models=model,
+        models=model if lead == "answer" else model.standing_in(lead, ("answer", "visual_fallback")),
         predictors=program.stages,
         tools=program.tools,
         ocr=program.ocr,
@@ -90,9 +91,16 @@ def start(program: Program, question: Question, images: Any, pages: str | None) 
     )
     path = "full" if run.on_full_path else "direct"
     run.ledger.emit(Routed(at=program.clock(), path=path, reasons=question.reasons))
-    for page in contents.best(" ".join([question.text, *question.options]), settings.max_pages_shown):
-        run.open(page)
+    open_pages(run)
     return run
+
+
+def open_pages(run: Run) -> None:
+    """Those that match the question best, as many as the model is shown."""
+    wanted = " ".join([run.question.text, *run.question.options])
+    for page in run.contents.best(wanted, run.settings.max_pages_shown):
+        if page.number not in run.pages:
+            run.open(page)
 
 
 @contextmanager
@@ -104,6 +112,9 @@ def supervised(run: Run) -> Iterator[None]:
     except CallCapReached:
         pass
     except LedgerMindError as error:
+        if isinstance(error, ReplyError) and run.successors:
+            run.unusable.append(str(error))
+            return
         raise _with_trace(run, error) from error.__cause__
 
 

@@ -122,7 +122,7 @@ def _region_to_read(run: Run) -> tuple[int, Box]:
         row = min(3 * (box.y0 + box.y1) // (2 * page.box.height), 2)
         return page.number, Box.around([box, grid_cell(page, GRID[3 * row + column])])
     reply = run.ask("pick_region", images=run.pictures("low"), question=run.question.text)
-    pages = list(run.pages.values())
+    pages = [shown.page for shown in run.pictures()]
     page = pages[min(max(reply.image_number, 1), len(pages)) - 1]
     return page.number, grid_cell(page, reply.region)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections import Counter
@@ -87,6 +88,12 @@ class Run:
     """The module's own, for the repair that moves a question on to it."""
 
     pages: dict[int, Page] = field(default_factory=dict)
+    tier: int = 0
+    """Which model of a cascade is at work."""
+    asked: set[str] = field(default_factory=set)
+    """The stages that this tier has needed."""
+    unusable: list[str] = field(default_factory=list)
+    """Why a reply of this tier could not be used, where the next tier can make up for it."""
     model_calls: int = 0
     call_behind: dict[str, Call] = field(default_factory=dict)
     """By entry id."""
@@ -101,7 +108,7 @@ class Run:
 
     @property
     def state(self) -> State:
-        return self.ledger.state
+        return self.ledger.state.of_tier(self.tier)
 
     def case(self, claim: Claim) -> Case:
         return self.method.auditor.case(claim, self.state)
@@ -124,10 +131,16 @@ class Run:
     @property
     def model(self) -> Model:
         """The one that answers first, whose size decides the settings."""
-        return self.models.at("answer")
+        return self.models.at("answer", self.tier)
+
+    @property
+    def successors(self) -> list[str]:
+        """The models that the next tier would bring to the stages that this one needed."""
+        pairs = ([self.models.at(stage, self.tier + step) for step in (0, 1)] for stage in self.asked)
+        return sorted({later.name for own, later in pairs if later.lm is not own.lm})
 
     def pictures(self, detail: Detail = "high") -> list[PageShown]:
-        return [PageShown(page, detail) for page in self.pages.values()]
+        return [PageShown(page, detail) for _, page in sorted(self.pages.items())]
 
     def ask(self, stage: str, *, fresh: int = 0, sharing: int = 1, **inputs: Any) -> dspy.Prediction:
         """Run a stage's predictor within what is left of the cap, split among `sharing` concurrent calls.
@@ -135,10 +148,13 @@ class Run:
         `images` are pages or crops. They are encoded here, at the size that the stage's model takes.
         """
         announce(stage)
-        model = self.models.at(stage)
+        self.asked.add(stage)
+        model = self.models.at(stage, self.tier)
         if "images" in inputs:
             inputs["images"] = [self._picture(shown, model) for shown in inputs["images"]]
-        meter = Meter(limit=(self.settings.max_calls - self.model_calls) // sharing)
+        # A weak model that keeps repairing must leave the later ones their share.
+        cap = math.ceil(self.settings.max_calls * (self.tier + 1) / self.models.tiers)
+        meter = Meter(limit=(cap - self.model_calls) // sharing)
         start = time.perf_counter()
         try:
             return model.predict(self.predictors[stage], inputs, meter=meter, fresh=fresh)

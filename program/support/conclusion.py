@@ -3,10 +3,10 @@
 from ledgermind.program.ledger.claims import RANK, Audit, Cited, Claim, Outcome
 from ledgermind.program.ledger.state import State
 from ledgermind.program.structure.passages import PrintedLabel
+from ledgermind.program.support.cascade import DISSENT, Opinion, best_of
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.values import same_value
 
-_DISSENT = 0.85  # Confidence left when another attempt gave a different answer that also held.
 _UNSUPPORTED = 0.15
 
 
@@ -24,14 +24,21 @@ def standing_decision(state: State, question: Question) -> Claim | None:
 
 
 def conclude(state: State, question: Question, *, abstain: bool, min_confidence: float = 0.0) -> Outcome:
-    outcome = _outcome(state, question, abstain, min_confidence)
+    tiers = [tier for tier in state.by_tier() if tier.decisions(question)] or [state]
+    outcomes = [_outcome(tier, question, abstain) for tier in tiers]
+    outcome = best_of([Opinion(own, state.authors.get(own.decision or "")) for own in outcomes])
+    if abstain and outcome.answer is not None and outcome.confidence < min_confidence:
+        reason = f"Its confidence, {outcome.confidence:.2f}, is under the cut-off of {min_confidence:.2f}."
+        held_back = {"answer": None, "guess": outcome.answer, "support": "abstained"}
+        outcome = outcome.model_copy(update={**held_back, "reason": reason, "reason_code": "low_confidence"})
     missing = [
         f"The witness for {name} could not be loaded, so it was silent." for name in state.missing_witnesses
     ]
     return outcome.model_copy(update={"reason": " ".join([outcome.reason, *missing])})
 
 
-def _outcome(state: State, question: Question, abstain: bool, min_confidence: float) -> Outcome:
+def _outcome(state: State, question: Question, abstain: bool) -> Outcome:
+    """Of one model's work."""
     decision = standing_decision(state, question)
     if decision is None:
         return Outcome(
@@ -52,11 +59,11 @@ def _outcome(state: State, question: Question, abstain: bool, min_confidence: fl
     )
     first = _first_answer(state, question) or decision
     replaced = None if same_value(first.text, decision.text) else first.text
-    outcome = Outcome(
+    return Outcome(
         answer=decision.text,
         replaced=replaced,
         support=audit.support,
-        confidence=round(audit.confidence * (_DISSENT if dissent else 1), 4),
+        confidence=round(audit.confidence * (DISSENT if dissent else 1), 4),
         reason=f"{audit.reason} It replaces the model's first answer, “{replaced}”."
         if replaced
         else audit.reason,
@@ -64,11 +71,6 @@ def _outcome(state: State, question: Question, abstain: bool, min_confidence: fl
         evidence=_cited(state, decision, audit),
         decision=decision.id,
     )
-    if abstain and outcome.confidence < min_confidence:
-        reason = f"Its confidence, {outcome.confidence:.2f}, is under the cut-off of {min_confidence:.2f}."
-        held_back = {"answer": None, "guess": decision.text, "support": "abstained"}
-        return outcome.model_copy(update={**held_back, "reason": reason, "reason_code": "low_confidence"})
-    return outcome
 
 
 def _first_answer(state: State, question: Question) -> Claim | None:

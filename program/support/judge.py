@@ -17,7 +17,8 @@ class Auditor:
         self.checker = checker_for(settings)
 
     def case(self, claim: Claim, state: State) -> Case:
-        return Case(claim, state, self.checker, self.settings)
+        own = state.of_tier(state.tiers.get(claim.id, state.tier))
+        return Case(claim, own, self.checker, self.settings)
 
     def audit(self, claim: Claim, state: State) -> Audit:
         case = self.case(claim, state)

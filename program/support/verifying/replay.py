@@ -10,6 +10,7 @@ from ledgermind.program.ledger.events import (
     Concluded,
     Event,
     Failed,
+    HandedOver,
     ModelCalled,
     PageOpened,
     Started,
@@ -72,7 +73,7 @@ class Replay:
         match event:
             case Started():
                 self._contradiction("event", "The log starts a second time.")
-            case PageOpened():
+            case PageOpened() | ModelCalled() | HandedOver():
                 self.state.apply(event)
             case ToolCalled():
                 self._tool(event)

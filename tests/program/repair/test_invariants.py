@@ -11,7 +11,7 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
-from ledgermind import LedgerMind, Settings, ToolFailure, tool
+from ledgermind import LedgerMind, Settings, ToolFailure, tool, verify
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.ledger.events import ModelCalled, Repaired, ToolCalled
 from ledgermind.program.ledger.ledger import Ledger
@@ -185,3 +185,17 @@ def forgets_the_dependents(ledger, entry_id):
 def test_a_broken_operator_is_caught(method, broken, says):
     with mock.patch.object(Ledger, method, broken), pytest.raises(AssertionError, match=says):
         drive(100)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_cascade_of_liars_verifies_and_no_model_rests_on_anothers_word(seed):
+    chance = random.Random(seed)
+    models = [lying_lm(chance).copy(model=name) for name in "abc"]
+    ocr = ScriptedOcr(RECEIPT, zooms=[f"TOTAL {chance.choice(VALUES[:3])}"])
+    result = LedgerMind(models, ocr=ocr)(chance.choice(QUESTIONS), PAGE)
+    assert verify(result.trace).problems == ()
+    state = result.trace.state
+    for claim in state.claims.values():
+        basis = state.resolve(claim)
+        beneath = (*basis.entries, *(step.id for step in basis.claims))
+        assert {state.tiers[id_] for id_ in beneath if id_ in state.tiers} <= {state.tiers[claim.id]}
