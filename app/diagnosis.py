@@ -5,7 +5,7 @@ import re
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import dspy
@@ -13,7 +13,7 @@ from PIL import Image
 
 from ledgermind.data.canvas import Canvas
 from ledgermind.data.drawings import draw_bar_chart, draw_gauge
-from ledgermind.program.base.errors import UnusableError
+from ledgermind.program.base.errors import LedgerMindError, UnusableError
 from ledgermind.program.base.storage import cache_dir
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.models.model import Model
@@ -22,6 +22,7 @@ from ledgermind.program.models.usage import Meter
 from ledgermind.program.tools import meaning
 from ledgermind.program.witnesses.objects import detector
 from ledgermind.program.witnesses.ocr.engine import RapidOcr
+from ledgermind.program.witnesses.ocr.languages import Tesseract
 from ledgermind.program.witnesses.panel import panel_of
 
 _NUMBER = "4729"
@@ -81,6 +82,13 @@ def of_witnesses() -> Iterator[Diagnosis]:
         if draw := _SAMPLES.get(seat.source):
             reading = seat.hear(load_pages(draw())[0]).reading
             yield _tried(seat.source, bool(reading and reading.statements()))
+
+
+def of_languages(languages: Sequence[str]) -> Diagnosis:
+    try:
+        return Diagnosis("ok", "OCR languages", f"It has {Tesseract(*languages).name}.")
+    except LedgerMindError as error:
+        return Diagnosis("failed", "OCR languages", str(error))
 
 
 def of_weights() -> Iterator[Diagnosis]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
@@ -34,10 +35,12 @@ def _diagnoses(shared: ProgramOptions) -> Iterator[Diagnosis]:
     from ledgermind.program.models.model import Model
 
     try:
-        yield from diagnosis.of_models(Model(shared.build().get_lm()))
+        yield from diagnosis.of_models(Model(replace(shared, ocr_language=[]).build().get_lm()))
     except UnusableError as error:
         yield diagnosis.Diagnosis("failed", "model", str(error))
     yield from diagnosis.of_witnesses()
+    if shared.ocr_language:
+        yield diagnosis.of_languages(shared.ocr_language)
     yield from diagnosis.of_weights()
     yield from diagnosis.of_extras()
     yield diagnosis.of_cache()

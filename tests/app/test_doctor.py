@@ -79,3 +79,11 @@ def test_the_rest_is_checked_when_the_model_is_unknown(doctor, monkeypatch, tmp_
     statuses = {"model": "failed", "extra eval": "missing", "extra local": "ok", "cache": "failed"}
     assert (code, {part: one["status"] for part, one in found.items()}) == (3, statuses)
     assert "pip install '.[eval]'" in found["extra eval"]["detail"]
+
+
+def test_a_missing_tesseract_is_named_and_the_model_is_still_tried(doctor, monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with ChatServer(RIGHT) as server:
+        code, found = doctor("--model", server.model, "--api-base", server.url, "--ocr-language", "ru")
+    assert (code, found[server.model]["status"]) == (3, "ok")
+    assert "apt install tesseract-ocr" in found["OCR languages"]["detail"]
