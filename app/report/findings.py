@@ -94,8 +94,8 @@ def findings_of(trace: Trace, review: Mapping[str, str] | None) -> Iterator[Show
         failures = audit.failures if audit else ()
         if audit and outcome.evidence:
             grounds = _grounds(audit.evidence, state)
-        else:
-            grounds = _grounds((f.nearest for f in failures if f.nearest), state, against=True)
+        else:  # The reason is the first failure's. What lies nearest to a later one is often mere chance.
+            grounds = _grounds((f.nearest for f in failures[:1] if f.nearest), state, against=True)
         # A document's other fields are no concern of this one's. A question has the whole trace to itself.
         own = {ground.entry.id for ground in grounds}
         disputes = [d for d in all_disputes if not question.field or own & {side.id for side in d}]
