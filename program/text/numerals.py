@@ -30,7 +30,7 @@ def read_han(text: str) -> Amount | None:
 
     try:
         return Amount.exact(Decimal(cn2an(text, "normal")), spelled=True)
-    except ValueError:
+    except (ValueError, LookupError):  # It raises KeyError on 两十〇.
         return None
 
 

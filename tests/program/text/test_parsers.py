@@ -58,6 +58,7 @@ def test_any_expression_gives_a_short_result_or_an_input_error(expression):
         ("一百零五", 105),
         ("三百五", 350),
         ("十二三", None),
+        ("两十〇", None),
     ],
 )
 def test_chinese_numerals(text, value):
