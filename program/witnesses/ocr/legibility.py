@@ -48,12 +48,13 @@ def lacks_script(image: Image.Image, lines: Sequence[Line]) -> bool:
     """Whether a document seems to be printed in letters that the engine does not know."""
     wordlike = [line for line in lines if _size(line) > _WORDLIKE and not _is_figure(line)]
     doubted = [line for line in wordlike if line.confidence < SURE or unread_length(line)]
-    # Faint print comes out doubtful too, but hardly ever as nothing at all.
-    is_foreign = (
-        len(doubted) > 1
-        and sum(map(_size, doubted)) > _DOUBTED_SHARE * sum(map(_size, wordlike))
-        and sum(map(unread_length, doubted)) > _MAX_UNREAD
+    length = sum(map(_size, wordlike))
+    # Faint print is doubted too, but seldom comes out as nothing at all, or as guesses throughout.
+    is_lost = (
+        sum(map(unread_length, doubted)) > _MAX_UNREAD
+        or sum(_size(line) for line in doubted if line.confidence < DOUBTFUL) > length / 2
     )
+    is_foreign = len(doubted) > 1 and sum(map(_size, doubted)) > _DOUBTED_SHARE * length and is_lost
     return _drops_letters(lines) or (is_foreign and is_document(image, lines))
 
 
