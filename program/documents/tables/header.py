@@ -93,8 +93,9 @@ def _holds_figures(rows: Sequence[_Cells], column: int) -> bool:
 def _with_groups(names: _Cells, above: _Cells) -> list[str]:
     """A name that is missing or repeated takes that of its group, which spans the empty cells after it."""
     counts = Counter(names)
-    groups = accumulate(chain(above, [""] * len(names)), lambda before, cell: cell or before)
+    padded = [*above, *[""] * len(names)]
+    groups: Iterator[str] = accumulate(padded, lambda before, cell: cell or before)
     return [
         name if name and counts[name] == 1 else f"{group} {name}" if name else own
-        for name, group, own in zip(names, groups, chain(above, [""] * len(names)), strict=False)
+        for name, group, own in zip(names, groups, padded, strict=False)
     ]
