@@ -123,6 +123,9 @@ def _tool(call: events.ToolCalled, state: State) -> TimelineStep:
             return TimelineStep(
                 "Noted the labels that the model picked", quote=", ".join(output.labels) or "none"
             )
+        case outputs.TableListed(listing=listing):
+            rows = counted(len(listing.rows), "row")
+            return TimelineStep("Noted a table as the model listed it", quote=listing.table, aside=rows)
         case outputs.ToolFailure():
             return TimelineStep(f"{call.tool} failed", output.message, tone="bad")
     return TimelineStep("Made a plan", "; ".join(output.text.splitlines()))

@@ -103,7 +103,7 @@ class TraceView:
 def _statement(claim: Claim, state: State) -> Statement:
     audit = state.audits[claim.id]
     links = (
-        *(id_ for id_ in claim.citations if id_ in state.moment_of(claim).known),
+        *(id_ for id_ in claim.citations if state.knows(claim, id_)),
         *filter(None, [claim.calculation]),
         *state.resolve(claim).entries,
         *(match.entry for match in audit.evidence),

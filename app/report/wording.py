@@ -87,6 +87,7 @@ _STAGES = {
     "snap": "taken from the page",
     "snap_to_nearest": "the nearest number seen",
     "answer_from_label": "taken from the page",
+    "take_as_printed": "taken from the page",
 }
 _REPAIRS = {
     "retry_tool": "called the tool again",
@@ -111,6 +112,7 @@ _REPAIRS = {
     "re_answer": "asked again, from the evidence alone",
     "acquire_missing": "looked for the missing evidence",
     "answer_from_label": "took the value that stands with the label",
+    "take_as_printed": "took the same value as the page prints it",
     "reflect": "had the model think again",
     "abstain": "gave up rather than guess",
 }

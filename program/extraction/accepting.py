@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ledgermind.program.extraction.asking import page_of
 from ledgermind.program.extraction.results import FieldResult
 from ledgermind.program.extraction.rules import FieldRule, RuleTrial
+from ledgermind.program.extraction.runs import page_of
 from ledgermind.program.extraction.schema import Field
-from ledgermind.program.extraction.tables import PlacedTable
 from ledgermind.program.extraction.values import WrongTypeError, typed_value
 from ledgermind.program.grounding.labels import find_label
+from ledgermind.program.grounding.tables.placing import PlacedTable
 from ledgermind.program.ledger.claims import RANK, Outcome
 from ledgermind.program.ledger.outputs import Calculation
 from ledgermind.program.steps.run import Run
@@ -63,7 +63,7 @@ class Acceptance:
                 column.name: strict.of_field(column, table.cell_question(row, column))
                 for column in table.columns
             }
-            for row in range(len(placed.items) if placed else 0)
+            for row in range(len(placed.placements) if placed else 0)
         )
         cells = [cell for row in rows for cell in row.values() if cell.status != "absent"]
         result = FieldResult(
@@ -108,8 +108,8 @@ class Acceptance:
         last = state.claims[outcome.decision or ""]
         if not state.now().legible:
             return "But OCR could not read enough to confirm that."
-        if last.placement:
-            return None if last.placement.standing == "absent" else "But its row is in doubt."
+        if last.listed:
+            return None if self.run.case(last).placement.standing == "absent" else "But its row is in doubt."
         if not self.saw_every_page:
             return "But some pages were not read; raise the max_pages_shown setting."
         if label := next(iter(state.audits[last.id].candidates), find_label(question, page_of(self.run))):
@@ -124,7 +124,7 @@ class Acceptance:
             if self.run.model.small:
                 return "A small model cannot list a table. Choose a larger one."
             return "The limit on model calls was reached before any answer. Raise the max_calls setting."
-        if not placed.items:
+        if not placed.placements:
             return "The model lists no row, and nothing can confirm that there is none."
         if placed.left_out:
             return f"The row “{placed.left_out[0]}” looks like an item, and the model did not list it."

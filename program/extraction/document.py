@@ -8,19 +8,14 @@ from typing import Any
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.accepting import Acceptance, apply_rules
-from ledgermind.program.extraction.asking import (
-    STAGE,
-    FieldsReply,
-    about,
-    ask_one_by_one,
-    ask_together,
-    best_listing,
-    submit_table,
-)
+from ledgermind.program.extraction.asking import ask_one_by_one, ask_together
 from ledgermind.program.extraction.declarations import Fields, read_fields
 from ledgermind.program.extraction.results import Extraction, reasons_for_review
 from ledgermind.program.extraction.rules import read_rules
+from ledgermind.program.extraction.runs import STAGE, about
 from ledgermind.program.extraction.schema import Field
+from ledgermind.program.extraction.tables import best_listing, submit_table
+from ledgermind.program.grounding.tables.listing import Listing
 from ledgermind.program.ledger.events import Routed, Triaged
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.repair.loop import check_and_act
@@ -43,9 +38,9 @@ def extract_document(
 
     # Its words pick the pages of a long document.
     task = Question(text=f"Extract: {', '.join(part.label for f in fields for part in (f, *f.columns))}")
-    run, replies = _ask_each_tier(program, start(program, task, loaded, None, lead=STAGE), fields)
+    run, listings = _ask_each_tier(program, start(program, task, loaded, None, lead=STAGE), fields)
     # Last, because a repair of another field may have replaced a row that a cell stands in.
-    tables = {field.name: submit_table(run, field, replies) for field in fields if field.columns}
+    tables = {field.name: submit_table(run, field, listings) for field in fields if field.columns}
 
     acceptance = _acceptance(program, run)
     results = {
@@ -65,9 +60,9 @@ def extract_document(
     return Extraction(judged, Trace(run.ledger.events))
 
 
-def _ask_each_tier(program: Program, run: Run, fields: Sequence[Field]) -> tuple[Run, list[FieldsReply]]:
-    """The next model of a cascade gets the fields that are still open. Later models' replies come first."""
-    replies: list[FieldsReply] = []
+def _ask_each_tier(program: Program, run: Run, fields: Sequence[Field]) -> tuple[Run, list[Listing]]:
+    """The next model of a cascade gets the fields that are still open. Later models' listings come first."""
+    listings: list[Listing] = []
     while True:
         run = _on_the_page(run)
         with supervised(run):
@@ -77,16 +72,16 @@ def _ask_each_tier(program: Program, run: Run, fields: Sequence[Field]) -> tuple
         if run.model.small:
             ask_one_by_one(run, fields, program.direct_path)
         else:
-            replies = [*ask_together(run, fields), *replies]
-        fields = [field for field in fields if run.successors and _is_open(program, run, field, replies)]
+            listings = [*ask_together(run, fields), *listings]
+        fields = [field for field in fields if run.successors and _is_open(program, run, field, listings)]
         if not fields:
-            return run, replies
+            return run, listings
         run = hand_over(run, program.settings, f"Still open: {', '.join(field.name for field in fields)}.")
 
 
-def _is_open(program: Program, run: Run, field: Field, replies: Sequence[FieldsReply]) -> bool:
+def _is_open(program: Program, run: Run, field: Field, listings: Sequence[Listing]) -> bool:
     if field.columns:
-        placed = best_listing(run, field, replies)
+        placed = best_listing(run, field, listings)
         return placed is None or not placed.is_settled
     result = _acceptance(program, run).of_field(field)
     return result.support != "corroborated" and not (result.status == "absent" and result.accepted)

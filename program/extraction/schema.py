@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Literal
 
 from ledgermind.program.base.record import Record
+from ledgermind.program.grounding.tables.listing import ListedColumn, ListedRow, Listing, cell_name
 from ledgermind.program.text.kinds import ValueType
 from ledgermind.program.text.question import Question
 
@@ -46,6 +48,10 @@ class Field(Record):
         return "money" if (self.type, implied) == ("number", "money") else declared
 
     @property
+    def is_birth(self) -> bool:
+        return "@date of birth" in self.question.wanted.terms
+
+    @property
     def question(self) -> Question:
         """What a small model is asked, and what gives the checks their label."""
         if self.type == "boolean":
@@ -63,8 +69,25 @@ class Field(Record):
         return Question(
             text=f"What is the {column.label} in row {row + 1} of the {self.label}?",
             expected=column.question.expected,
-            field=f"{self.name}[{row}].{column.name}",
+            field=cell_name(self.name, row, column.name),
         )
+
+    def column_question(self, column: Field) -> str:
+        asked = f"Which column gives the {column.label} of each of the {self.label}?"
+        return f"{asked} {column.description}".strip()
+
+    def listing(self, rows: Iterable[ListedRow]) -> Listing:
+        columns = (
+            ListedColumn(
+                name=column.name,
+                words=column.label,
+                type="text" if column.type == "text" else column.value_type,
+                is_whole=column.type == "integer",
+                labels=tuple(filter(None, [column.description])),
+            )
+            for column in self.columns
+        )
+        return Listing(table=self.name, columns=tuple(columns), rows=tuple(rows))
 
     def describe(self) -> str:
         """On one line, for the model."""

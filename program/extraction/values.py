@@ -7,6 +7,7 @@ from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.support.decisions import truth_of
 from ledgermind.program.text.conventions import Conventions
+from ledgermind.program.text.dates import Day
 from ledgermind.program.text.tokens import scan
 from ledgermind.program.text.values import AmbiguousValueError, parse_value, same_value
 
@@ -27,7 +28,13 @@ def typed_value(field: Field, text: str, conventions: Conventions) -> TypedValue
     value = _parsed(field, text, conventions)
     if value is None:
         raise WrongTypeError(f"“{text}” is not a whole value of the type {field.type}.")
-    return value
+    return _as_birth(value, text) if isinstance(value, date) and field.is_birth else value
+
+
+def _as_birth(day: date, text: str) -> date:
+    """Only a year of two figures leaves the century open."""
+    born = Day(day.year, day.month, day.day).as_birth().as_date()
+    return day if born is None or str(day.year) in text else born
 
 
 def _parsed(field: Field, text: str, conventions: Conventions) -> TypedValue | None:

@@ -48,7 +48,9 @@ def missing_field(query: Wanted, evidence: Evidence, found: list[Mention]) -> st
     if not query.is_direct or not is_document(evidence):
         return None
     if query.field is not None:
-        return query.field.name if _lacks(query.field, evidence) else None
+        # No list has every way to word a date's label: "Please remit until" gives the due date.
+        is_worded = query.type == "date" and any(m.token.days and m.label and not m.fields for m in found)
+        return query.field.name if not is_worded and _lacks(query.field, evidence) else None
     if query.is_numbered and query.terms and query.terms.isdisjoint(evidence.rows_by_word):
         # The page may call it something else, or be in another language.
         return None if any(map(_has_unknown_key, found)) else "such number"

@@ -132,6 +132,14 @@ class BareAnswer:
         is_spelled_out = is_short_form and self.text[0].upper() == printed[0]
         return (is_spelled_out or printed.lower() in ("true", "false")) and not self._spelled_places
 
+    def is_cut_otherwise(self, printed: str) -> bool:
+        """It is that value, but an address without its "www.", or a date with the time beside it."""
+        if self.token is None:
+            return False
+        if self.token.kind == "url":
+            return len(self.token.text) < len(printed.rstrip("/"))
+        return self.type == "date" and any(value.token.kind == "time" for value in self.line.values)
+
     def has_its_type(self) -> bool:
         tokens = [self.token] if self.token else self.line.scan.tokens
         kinds = {token.kind for token in tokens}

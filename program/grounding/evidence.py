@@ -158,9 +158,7 @@ class Evidence:
             is_set_off = mention.value.tokens in line.cells[1:] or ":" in line.scan.gap_before(
                 mention.value.index
             )
-            if is_set_off and (
-                amount.sign == "brackets" or (amount.sign == "dash" and not self._dashes_lead)
-            ):
+            if is_set_off and (amount.sign == "brackets" or (amount.sign == "dash" and not self.dashes_lead)):
                 signs = (-1,)
             for size in self.conventions.sizes(amount):
                 yield Figure(mention, amount, size, signs)
@@ -170,7 +168,7 @@ class Evidence:
             yield Figure(mention, part, part.sizes()[0], (1,), is_part=True)
 
     @cached_property
-    def _dashes_lead(self) -> bool:
+    def dashes_lead(self) -> bool:
         """As on a menu, where each price has one."""
         signs = [mention.token.amount.sign for mention in self.mentions if mention.token.amount]
         return 2 * signs.count("dash") > len(signs) > 1

@@ -13,6 +13,8 @@ from ledgermind.program.grounding.ties import Candidate, Shortlist, shortlist
 from ledgermind.program.grounding.totals import amounts_of
 from ledgermind.program.structure.cells import overlap
 from ledgermind.program.structure.rows import Stretch
+from ledgermind.program.structure.slots import Mention
+from ledgermind.program.text.numbers import Amount
 from ledgermind.program.text.terms import fields_in
 from ledgermind.program.text.units import CURRENCY_WORDS, scale_in
 
@@ -152,12 +154,16 @@ class Tie:
         is_usual = mention.token.amount is not None and "." not in mention.token.key  # 48,210 is seldom 48.21
         return not is_usual and len(self.answer.evidence.conventions.readings(mention.token)) > 1
 
+    def _may_be_negative(self, mention: Mention, amount: Amount) -> bool:
+        is_punctuation = amount.is_bare_integer or mention.is_in_sentence or self.answer.evidence.dashes_lead
+        return amount.sign == "credit" or (amount.sign == "dash" and not is_punctuation)
+
     def _drops_part(self, candidate: Candidate) -> bool:
-        """A "CR", or a scale: under "in thousands", 48,210 is as printed, but $48,210 is wrong."""
+        """A "CR" or a dash, or a scale: under "in thousands", 48,210 is as printed, but $48,210 is wrong."""
         mention, token = candidate.mention, self.answer.token
         if not (mention and mention.token.amount and token and token.amount):
             return False
-        if mention.token.amount.sign == "credit" and token.amount.sign == "none":
+        if token.amount.sign == "none" and self._may_be_negative(mention, mention.token.amount):
             return True
         if (
             not mention.scale

@@ -56,6 +56,10 @@ class Placement(Record):
     failures: tuple[Failure, ...] = ()
     candidates: tuple[Match, ...] = ()
     """Values of the expected type that do stand with the question's label, best first."""
+    printed: Match | None = None
+    """The same value as the page has it, where the answer has more of its line or less."""
+    is_picked: bool = False
+    """Its label is one that a model chose for it."""
 
 
 class Testimony(Record):

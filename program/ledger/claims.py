@@ -5,7 +5,7 @@ from typing import Literal
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.record import Record
-from ledgermind.program.grounding.verdicts import Failure, Placement
+from ledgermind.program.grounding.verdicts import Failure
 from ledgermind.program.structure.passages import Match, PrintedLabel
 from ledgermind.program.text.question import Question
 
@@ -71,8 +71,8 @@ class Claim(Record):
     """What the model was shown, if it had seen no earlier answer."""
     question: Question | None = None
     """Set when it is about something other than the run's own question."""
-    placement: Placement | None = None
-    """For a cell of a table: how it stands by row and column, which only the whole table can tell."""
+    listed: str | None = None
+    """For a table's cell: the entry that holds the whole table as the model listed it."""
 
     @property
     def citations(self) -> tuple[str, ...]:

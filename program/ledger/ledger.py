@@ -68,9 +68,7 @@ class Ledger:
 
     def claim(self, draft: Claim) -> Claim:
         """Give the claim its id, record it and audit it."""
-        prefix = "d" if draft.role == "decision" else "c"
-        number = sum(id_.startswith(prefix) for id_ in self.state.claims) + 1
-        claim = draft.model_copy(update={"id": f"{prefix}{number}"})
+        claim = draft.model_copy(update={"id": self.state.next_claim_id(draft)})
         self.emit(Claimed(at=self.clock(), claim=claim))
         self._audit(claim)
         return claim

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.record import Record
+from ledgermind.program.grounding.tables.listing import Listing
 from ledgermind.program.structure.readings import TextRow, Word
 from ledgermind.program.structure.witnessed import Measure, Reading
 
@@ -209,6 +210,17 @@ class LabelsPicked(Record):
         return [Fact(text=text, kind="derivation", confidence=1.0, by_model=True)] if text else []
 
 
+class TableListed(Record):
+    """A table as the model listed it. It says which cells make a row, and supports none of them."""
+
+    type: Literal["table"] = "table"
+    listing: Listing
+
+    def facts(self) -> list[Fact]:
+        text = f"The rows listed for {self.listing.table}: {len(self.listing.rows)}"
+        return [Fact(text=text, kind="derivation", confidence=1.0, by_model=True)]
+
+
 class Calculation(Record):
     """The calculator's result, as confident as its weakest operand."""
 
@@ -243,6 +255,7 @@ ToolOutput = Annotated[
     | CropRead
     | Planned
     | LabelsPicked
+    | TableListed
     | Calculation
     | ToolFailure,
     Field(discriminator="type"),

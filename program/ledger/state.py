@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -23,7 +24,7 @@ from ledgermind.program.ledger.events import (
     ToolCalled,
     Witnessed,
 )
-from ledgermind.program.ledger.outputs import TextRead, WitnessRead
+from ledgermind.program.ledger.outputs import TextRead, ToolOutput, WitnessRead
 from ledgermind.program.ledger.tiers import OfTier
 from ledgermind.program.structure.witnessed import Measure, Measured
 from ledgermind.program.text.question import Question
@@ -48,12 +49,12 @@ class Basis:
     """One for each citation that leads nowhere."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Moment:
     """The surroundings in which a claim was made.
 
     Being fixed from then on, they leave its audit depending on nothing but what it cites, which is why
-    auditing only the dependents of a change is enough.
+    auditing only the dependents of a change is enough. Claims share one until the evidence changes.
     """
 
     instruments: tuple[str, ...]
@@ -66,8 +67,6 @@ class Moment:
     """Whether, too, no row was in conflict or in a foreign script. Only then can it say what is not there."""
     has_evidence: bool
     """Whether there was a page or a search result at all."""
-    known: frozenset[str]
-    """The ids that existed. A guess at a later one never comes true."""
 
 
 class State:
@@ -92,7 +91,14 @@ class State:
         """The model that made each claim. None if the runtime did."""
         self._callers: dict[str, str | None] = {}
         self._whole: State | None = None
+        self.pointers: dict[str, ToolOutput] = {}
+        """The output behind each entry that only points, such as a table's listing."""
         self._moments: dict[str, Moment] = {}
+        self._present: dict[int, Moment] = {}
+        """By tier."""
+        self._order: dict[str, int] = {}
+        self._claims_about: dict[Question, list[Claim]] = {}
+        self._claim_counts: Counter[str] = Counter()
         for event in events:
             self.apply(event)
 
@@ -124,6 +130,8 @@ class State:
                 self._add_claim(event.claim)
             case Audited():
                 self.audits[event.claim] = event.audit
+        if isinstance(event, PageOpened | StatusChanged):
+            self._present.clear()
 
     def of_tier(self, tier: int) -> State:
         """To read only: the instruments' entries with one model's work, so that it is blind to the others."""
@@ -157,6 +165,17 @@ class State:
         return [claim for claim in self._about(question) if claim.role != "decision"]
 
     def now(self) -> Moment:
+        moment = self._present[self.tier] = self._present.get(self.tier) or self._survey()
+        return moment
+
+    def knows(self, claim: Claim, id_: str) -> bool:
+        """Whether the id existed for the claim's model then. A guess at a later one never comes true."""
+        tier, end = self.tiers.get(claim.id, self.tier), len(self._order)
+        return (
+            self._order.get(id_, end) < self._order.get(claim.id, end) and self.tiers.get(id_, tier) == tier
+        )
+
+    def _survey(self) -> Moment:
         read_well = bool(self.pages) and all(self.legibility.get(n) in ("clear", "blank") for n in self.pages)
         entries = self.entries.values()
         return Moment(
@@ -167,7 +186,6 @@ class State:
             and not self._has_foreign_labels
             and not any(entry.is_row and entry.status == "conflicted" for entry in entries),
             has_evidence=bool(self.pages) or any(entry.kind != "derivation" for entry in entries),
-            known=frozenset((*self.entries, *self.claims)),
         )
 
     def moment_of(self, claim: Claim) -> Moment:
@@ -218,8 +236,13 @@ class State:
     def next_entry_ids(self, count: int) -> list[str]:
         return [f"e{len(self.entries) + offset}" for offset in range(1, count + 1)]
 
+    def next_claim_id(self, claim: Claim) -> str:
+        prefix = "d" if claim.role == "decision" else "c"
+        return f"{prefix}{self._claim_counts[prefix] + 1}"
+
     def _about(self, question: Question) -> list[Claim]:
-        return [claim for claim in self.claims.values() if self.question_of(claim) == question]
+        claims = self._claims_about.get(question, [])
+        return [claim for claim in claims if self._whole is None or self.tiers[claim.id] == self.tier]
 
     def _add_entries(self, call: ToolCalled) -> None:
         facts = call.output.facts()
@@ -233,6 +256,11 @@ class State:
             self.entries[id_] = Entry(**dict(fact), id=id_, source=call.tool, created=call.at)
             if not self.entries[id_].by_instrument:
                 self.tiers[id_] = self.tier
+            if self.entries[id_].is_pointer:
+                self.pointers[id_] = call.output
+            self._order[id_] = len(self._order)
+        if not facts or any(fact.kind != "derivation" for fact in facts):
+            self._present.clear()
         if isinstance(call.output, TextRead) and call.output.region is None:
             self.legibility[call.output.page] = call.output.legibility
             self._has_foreign_labels |= any(_FOREIGN_WORD.search(row.text) for row in call.output.rows)
@@ -248,7 +276,9 @@ class State:
         for id_ in claim.citations:
             if id_ in self.entries:
                 self._change(id_, cited_by=(*self.entries[id_].cited_by, claim.id))
-        self.claims[claim.id] = claim
+        self.claims[claim.id], self._order[claim.id] = claim, len(self._order)
+        self._claims_about.setdefault(self.question_of(claim), []).append(claim)
+        self._claim_counts[claim.id[:1]] += 1
 
     def _change(self, entry_id: str, **changes: object) -> None:
         self._require(entry_id)
@@ -260,11 +290,12 @@ class State:
                 raise BrokenLogError(f"An event names {id_}, which no tool gave. Run `ledgermind verify`.")
 
     def _valid_ids(self, claim: Claim) -> list[str]:
-        known = self.moment_of(claim).known
-        return [id_ for id_ in claim.citations if id_ in known]
+        return [id_ for id_ in claim.citations if self.knows(claim, id_)]
 
     def _cited_claims(self, claim: Claim) -> list[Claim]:
         wanted = set(self._valid_ids(claim))
+        if not any(id_ in self.claims for id_ in wanted):
+            return []
         found = []
         for earlier in reversed(list(self.claims.values())):
             if earlier.id in wanted and earlier.role != "decision":

@@ -16,16 +16,28 @@ from pydantic import Field, TypeAdapter, ValidationError
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.record import Record
 from ledgermind.program.base.storage import write_atomically
-from ledgermind.program.base.stored import Content, FileKind, unchanged
+from ledgermind.program.base.stored import Content, FileKind
 from ledgermind.program.ledger.claims import Outcome
 from ledgermind.program.ledger.events import Concluded, Event, ModelCalled, Started
 from ledgermind.program.ledger.state import State
+
+
+def _without_placements(content: Content) -> Content:
+    """Format 1 stored a verdict in each cell's claim. Today's judge takes none on trust."""
+
+    def migrated(event: Content) -> Content:
+        if not isinstance(claim := event.get("claim"), dict):
+            return event
+        return event | {"claim": {name: value for name, value in claim.items() if name != "placement"}}
+
+    return content | {"events": list(map(migrated, content["events"]))}
+
 
 TRACE = FileKind(
     "ledgermind-trace",
     "a trace",
     "Give a file written by `ledgermind ask --trace` or `result.trace.save()`.",
-    migrations=(unchanged,),
+    migrations=(_without_placements,),
     max_bytes=100_000_000,
 )
 

@@ -79,6 +79,10 @@ def snap(run: Run, finding: Finding) -> None:
     _put_forward(run, near_miss(run, finding))
 
 
+def take_as_printed(run: Run, finding: Finding) -> None:
+    _put_forward(run, as_printed(run, finding))
+
+
 def snap_to_nearest(run: Run, finding: Finding) -> None:
     if match := nearest_observed(run, finding):
         _put_forward(run, _answer_from(match, "snap_to_nearest"))
@@ -115,6 +119,12 @@ def near_miss(run: Run, finding: Finding) -> Claim | None:
         return None
     near = [match for match in finding.audit.candidates if is_near_miss(finding.claim.text, match.words)]
     return _single(run, near, "snap")
+
+
+def as_printed(run: Run, finding: Finding) -> Claim | None:
+    """The answer's own value, from where the page begins it to where the page ends it."""
+    match = run.case(finding.claim).placement.printed if finding.claim and finding.claim.text else None
+    return match and _if_confirmed(run, _answer_from(match, "take_as_printed"))
 
 
 def only_candidate(run: Run, finding: Finding) -> Claim | None:

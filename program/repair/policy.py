@@ -100,6 +100,10 @@ def _has_near_miss(run: Run, finding: Finding) -> bool:
     return answer.near_miss(run, finding) is not None
 
 
+def _is_cut_otherwise(run: Run, finding: Finding) -> bool:
+    return finding.code == "unlabelled" and answer.as_printed(run, finding) is not None
+
+
 def _has_only_candidate(run: Run, finding: Finding) -> bool:
     return answer.only_candidate(run, finding) is not None
 
@@ -140,6 +144,7 @@ DEFAULT = (
     Rule(_FAILED, "stop_and_answer", answer.take_computed, _has_computed, times=2),
     Rule(_FAILED, "stop_and_answer", answer.snap, _has_near_miss),
     Rule(("unconfirmed",), "retry", answer.second_look, _witness_differs),
+    Rule(("unconfirmed",), "stop_and_answer", answer.take_as_printed, _is_cut_otherwise),
     Rule(("unconfirmed",), "switch", answer.take_other_view, _other_view_may_help),
     Rule(("unconfirmed",), "acquire", answer.pick_label, _label_may_help),
     Rule(("direct_failed",), "acquire", answer.look_again, _only_words_are_missing),

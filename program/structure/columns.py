@@ -46,6 +46,7 @@ def label_columns(table: Table) -> None:
         captions += _share_out(line, columns, table.body)
     for column in columns:
         headings = [Label.of("column", level) for level in reversed(column.levels)]
+        table.columns.append((column.box, headings))
         scale = next(filter(None, (scale_in(label.text) for label in (*headings[::-1], *captions))), None)
         for slot in column.slots:
             slot.labels += [*headings, *captions]

@@ -31,7 +31,8 @@ class Structure:
         for number, sheet in enumerate(sheets):
             last = self._read(sheet, last, is_page=number < len(pages))
         sections.label_documents(pages)
-        self.texts = [slot for sheet in sheets for line in sheet for cell in line for slot in cell.texts]
+        self.lines = [line for sheet in sheets for line in sheet]
+        self.texts = [slot for line in self.lines for cell in line for slot in cell.texts]
 
     def _read(self, lines: list[CellLine], earlier: Table | None, *, is_page: bool) -> Table | None:
         """Returns the table that the next page may go on with."""

@@ -8,6 +8,7 @@ from itertools import takewhile
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.cells import Cell, CellLine, gap_below, overlap
+from ledgermind.program.structure.slots import Label
 
 _MOST_HEADING_LINES = 5
 _HEADING_GAP, _BODY_GAP = 2.5, 6.0
@@ -26,6 +27,12 @@ class Table:
     """Sentences just above it."""
     is_continued: bool = False
     """Its head is on an earlier page."""
+    columns: list[tuple[Box, list[Label]]] = field(default_factory=list)
+    """Each with its headings, from the widest down."""
+
+    def headings_over(self, cell: Cell) -> list[Label]:
+        box, headings = max(self.columns, key=lambda c: overlap(c[0], cell.box), default=(cell.box, []))
+        return headings if overlap(box, cell.box) > 0 else []
 
     @property
     def box(self) -> Box:

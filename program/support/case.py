@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from weakref import WeakKeyDictionary
 
 from ledgermind.program.grounding.checker import Checker
 from ledgermind.program.grounding.evidence import Evidence
@@ -12,6 +13,7 @@ from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.state import Basis, Moment, State
 from ledgermind.program.settings import Settings
 from ledgermind.program.structure.passages import Match
+from ledgermind.program.support.cells import place_cell
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.values import same_value
 
@@ -51,6 +53,16 @@ def evidence_of(entries: Iterable[Entry]) -> Evidence:
     """The checker's index of these entries. One question asks for the same few again and again."""
     chosen = tuple(entries)
     return _index(_Selection(tuple((e.id, e.created, e.text, e.page, e.box) for e in chosen), chosen))
+
+
+_pages: WeakKeyDictionary[Moment, Evidence] = WeakKeyDictionary()
+
+
+def page_at(state: State, moment: Moment) -> Evidence:
+    """All that the instruments had read then, at no cost however long it is."""
+    if moment not in _pages:
+        _pages[moment] = evidence_of(state.entries[id_] for id_ in moment.instruments)
+    return _pages[moment]
 
 
 @dataclass(frozen=True)
@@ -101,8 +113,8 @@ class Case:
     @cached_property
     def placement(self) -> Placement:
         """How the claim, as a bare answer, stands in what the instruments read."""
-        if self.claim.placement:
-            return self.claim.placement
+        if self.claim.listed:
+            return place_cell(self.claim, self.state, page_at(self.state, self.moment))
         overall = self.place(self.instruments)
         files = [
             [row for row in self.instruments if row.page in numbers] for numbers in self.state.pages_by_file()

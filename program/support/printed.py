@@ -56,7 +56,7 @@ def _tie_to_question(
     if entry.kind == "retrieval" and not _fits_image_best(case, entry):
         return None, ()
     if case.placement.standing == "labelled":
-        return "labelled", matches
+        return "picked_label" if case.placement.is_picked else "labelled", matches
     if case.placement.standing == "sole" or _is_only_news(case, entry):
         return "sole_candidate", matches
     if case.claim.picked:
@@ -107,7 +107,7 @@ def _is_only_news(case: Case, hit: Entry) -> bool:
 def _other_view_agrees(case: Case) -> bool:
     claim = case.claim
     return claim.view is not None and any(
-        other.id in case.moment.known
+        case.state.knows(claim, other.id)
         and other.view not in (None, claim.view)
         and same_value(other.text, claim.text)
         for other in case.state.decisions(case.question)

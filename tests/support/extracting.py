@@ -1,6 +1,12 @@
 """Scripted replies to the stage that extracts all fields at once."""
 
+import uuid
+
+from PIL import Image
+
 from ledgermind import LedgerMind
+from ledgermind.program.structure.readings import Line
+from support.pages import write
 from support.scripted import ScriptedOcr, page_with
 
 
@@ -19,3 +25,25 @@ def fields_reply(items=(), **values):
 
 def extract(lm, lines, fields, rules=(), **program):
     return LedgerMind(lm, ocr=ScriptedOcr(lines), **program).extract(page_with(lines), fields, rules=rules)
+
+
+class GridOcr:
+    """Reads rows such as "Tea|2|4.50" as cells in columns, whatever the image shows."""
+
+    def __init__(self, rows):
+        self.name, self.rows = f"grid {uuid.uuid4()}", rows
+
+    def read(self, image):
+        return [
+            Line.level(cell, (20 + 200 * x, 20 + 40 * y, 20 + 200 * x + 9 * len(cell), 40 + 40 * y), 0.99)
+            for y, row in enumerate(self.rows)
+            for x, cell in enumerate(row.split("|"))
+            if cell
+        ]
+
+
+def extract_grid(lm, rows, fields, rules=(), **program):
+    image = Image.new("RGB", (240 + 200 * max(row.count("|") for row in rows), 40 + 40 * len(rows)), "white")
+    for line in (ocr := GridOcr(rows)).read(image):
+        write(image, line.box[:2], line.text, size=16)
+    return LedgerMind(lm, ocr=ocr, **program).extract(image, fields, rules=rules)

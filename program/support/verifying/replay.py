@@ -152,13 +152,12 @@ class Replay:
                 [("event", f"The comparison of {id_} with the page is missing before this event.")]
             )
         self._witnesses_due.clear()
-        prefix = "d" if claim.role == "decision" else "c"
-        due = f"{prefix}{sum(id_.startswith(prefix) for id_ in self.state.claims) + 1}"
+        due = self.state.next_claim_id(claim)
         if claim.id != due:
             raise self._stuck(
                 "event", f"The claim {claim.id} stands where {due} should: one was removed or moved."
             )
-        self._require(*filter(None, (claim.calculation, claim.picked)))
+        self._require(*filter(None, (claim.calculation, claim.picked, claim.listed)))
         self.state.apply(event)
         self._audit([claim])
 

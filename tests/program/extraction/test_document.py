@@ -86,7 +86,7 @@ def test_only_the_failed_field_is_asked_again_with_what_was_wrong():
     lines = ["Name: Ada Byron", "City: Paris", "City: Lyon", "Total 18.37"]
     lm = saying(fields_reply(city="Rome", total="18.37"), fields_reply(city="Paris"))
     fields = extract(lm, lines, {"city": str, "total": Decimal})
-    assert (fields["city"].value, fields.usage.model_calls) == ("Paris", 2)
+    assert (fields["city"].value, lm.engine.stages.count("extract_fields")) == ("Paris", 2)
     assert fields["city"].support == "observed", "an answer after a warning is no second look"
     assert "“Rome” was not accepted" in lm.engine.prompts[1]
     assert "total (money)" in lm.engine.prompts[0]
@@ -231,3 +231,16 @@ def test_bad_input_is_refused_before_any_call(images, fields, rules):
     with pytest.raises(InputError):
         LedgerMind(lm).extract(page_with(RECEIPT) if images is None else images, fields, rules=rules)
     assert lm.engine.stages == []
+
+
+def test_a_field_s_label_is_picked_blind_within_the_document_s_cap():
+    lines = ["Operator: Ada Byron", "Keeper: Tom Gray", "Total 18.37"]
+    reply, wanted = fields_reply(driver="Ada Byron", owner="Tom Gray"), {"driver": str, "owner": str}
+    lm = saying(reply, pick_label={"picked": ["Operator"]})
+    fields = extract(lm, lines, wanted, settings={"max_calls": 3})
+    assert [(f.reason_code, f.accepted) for f in fields.values()] == [
+        ("picked_label", True),
+        ("views_agree", False),
+    ]
+    assert lm.engine.stages == ["extract_fields", "extract_fields", "pick_label"]
+    assert "Ada" not in lm.engine.prompts[-1] and verify(fields.trace)

@@ -7,16 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import BaseModel, Field
 
-from ledgermind import LedgerMind
+from ledgermind import LedgerMind, verify
 from ledgermind.data.drawings import draw_invoice
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.extraction.declarations import read_fields
-from ledgermind.program.extraction.tables import place_table
 from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.tables.placing import place_table
 from ledgermind.program.ledger.events import Concluded
 from ledgermind.program.structure.passages import Passage
 from ledgermind.program.structure.readings import Word
-from support.extracting import extract, fields_reply
+from support.extracting import extract, extract_grid, fields_reply
 from support.scripted import scripted_lm
 
 
@@ -59,13 +59,17 @@ def page(rows):
     return Evidence(passages)
 
 
+def place(listed, printed, table=TABLE):
+    return place_table(table.listing(listed), printed.structure)
+
+
 def standings(printed, listed):
-    placed = place_table(TABLE, items(listed), page(printed))
+    placed = place(items(listed), page(printed))
     return [" ".join(cell.standing for cell in row.values()) for row in placed.placements]
 
 
 def test_equal_values_are_boxed_in_their_own_row_and_column():
-    placed = place_table(TABLE, items(ROWS), page(HEADED))
+    placed = place(items(ROWS), page(HEADED))
     assert (placed.problems, placed.tied) == ([], 12)
     corners = [[cell.evidence[0].box[:2] for cell in row.values()] for row in placed.placements]
     assert corners == [[(300 * x, 40 * y) for x in range(4)] for y in (1, 2, 3)]
@@ -75,7 +79,7 @@ def test_equal_values_are_boxed_in_their_own_row_and_column():
 def test_a_cell_that_holds_any_other_printed_value_is_never_tied(row, column, other):
     listed, name = items(ROWS), list(Item.model_fields)[column]
     right, listed[row][name] = listed[row][name], other
-    standing = place_table(TABLE, listed, page(HEADED)).placements[row][name].standing
+    standing = place(listed, page(HEADED)).placements[row][name].standing
     assert (standing in ("labelled", "sole")) == (other == right or {other, right} == {"2", "2.00"})
 
 
@@ -100,7 +104,7 @@ def test_what_is_no_item_fails(listed):
 
 @pytest.mark.parametrize("missing", range(3))
 def test_a_row_that_is_left_out_is_noticed(missing):
-    placed = place_table(TABLE, items(ROWS[:missing] + ROWS[missing + 1 :]), page(HEADED))
+    placed = place(items(ROWS[:missing] + ROWS[missing + 1 :]), page(HEADED))
     assert placed.left_out == [ROWS[missing].replace("|", " ")]
 
 
@@ -173,3 +177,47 @@ def test_a_german_invoice_read_by_real_ocr():
     assert fields.accepted
     second = fields["items"].rows[1]
     assert second["unit_price"].evidence[0].box.x1 < second["amount"].evidence[0].box.x0
+
+
+def test_a_heading_called_amount_may_be_the_quantity():
+    printed = ["Amount|Product|Price|Total", "2.00|Tea|4.50 €|9.00 €", "3.00|Cake|2.00 €|6.00 €"]
+    assert standings(printed, ["Tea||4.50|9.00"])[0].endswith("labelled labelled")
+    assert standings(printed, ["Tea||4.50|2.00"])[0].endswith("unlabelled")
+
+
+def test_a_last_row_left_out_is_noticed_below_a_wrapped_description():
+    printed = [*HEADED[:3], "freshly pressed", "no sugar", "in a glass", *HEADED[3:]]
+    assert place(items(ROWS[:2]), page(printed)).left_out == ["Cake 3 2.00 6.00"]
+
+
+def test_a_figure_under_another_field_s_heading_is_not_the_only_one_left():
+    printed = ["Item|Qty|Discount", "Tea|2|0.50", "Cake|3|0.20"]
+    assert standings(printed, ["Tea|2||0.50"])[0].endswith("unlabelled")
+
+
+FOREIGN = ["Tuote|Kpl|Hinta|Veloitus", "Tee|2|4.50|9.00", "Kakku|3|2.00|6.00"]
+
+
+def picking(**headings):
+    def pick(prompt):
+        asked = prompt.rpartition("Which column gives the ")[2]
+        return {"picked": [heading for name, heading in headings.items() if asked.startswith(name)]}
+
+    return pick
+
+
+def test_a_column_s_heading_is_picked_blind():
+    reply = fields_reply(items(FOREIGN[1:]))
+    lm = scripted_lm(extract_fields=reply, pick_label=picking(unit="Hinta", amount="Veloitus"))
+    fields = extract_grid(lm, FOREIGN, {"items": list[Item]})
+    assert fields.accepted and verify(fields.trace)
+    assert fields["items"].rows[1]["amount"].reason_code == "picked_label"
+    assert lm.engine.stages == ["extract_fields", "pick_label", "pick_label"]
+    assert "9.00" not in lm.engine.prompts[-1]
+
+
+def test_a_picked_heading_takes_no_value_away_and_keeps_to_the_cap():
+    lm = scripted_lm(extract_fields=fields_reply(items(FOREIGN[1:])), pick_label=picking(unit="Veloitus"))
+    row = extract_grid(lm, FOREIGN, {"items": list[Item]}, settings={"max_calls": 2})["items"].rows[0]
+    assert (row["unit_price"].text, row["unit_price"].accepted) == ("4.50", False)
+    assert lm.engine.stages == ["extract_fields", "pick_label"]

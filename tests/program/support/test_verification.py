@@ -352,3 +352,34 @@ class TestUnreadable:
         document["events"][1]["type"] = "newfangled"
         with pytest.raises(InputError, match=r"Event 2 .* Upgrade"):
             verify(saved(reseal(document), tmp_path))
+
+
+def cell_events(document, name):
+    """The listing, and the claim, audit and conclusion of one cell."""
+    events = document["events"]
+    listing = next(e["output"]["listing"] for e in events if e["type"] == "tool" and "listing" in e["output"])
+    claim = next(
+        e["claim"] for e in events if e["type"] == "claim" and e["claim"]["question"]["field"] == name
+    )
+    audit = next(e["audit"] for e in events if e["type"] == "audit" and e["claim"] == claim["id"])
+    outcome = next(
+        e["outcome"] for e in events if e["type"] == "concluded" and e["question"]["field"] == name
+    )
+    return listing, claim, audit, outcome
+
+
+@pytest.mark.parametrize("in_listing_too", [False, True])
+def test_a_cell_s_value_that_is_changed_and_resealed_is_caught(in_listing_too, tmp_path):
+    listing, claim, _, outcome = cell_events(document := stored("extracted"), "items[0].amount")
+    claim["text"] = outcome["answer"] = "12.87"
+    if in_listing_too:
+        listing["rows"][0]["amount"] = "12.87"
+    verification = verify(saved(reseal(document), tmp_path))
+    assert verification.status == "altered"
+    assert "recorded as corroborated, but the checks give unsupported" in said(verification, "support")
+
+
+def test_so_is_its_place(tmp_path):
+    _, _, audit, outcome = cell_events(document := stored("extracted"), "items[0].amount")
+    audit["evidence"][0]["box"] = outcome["evidence"][0]["box"] = [1, 2, 30, 40]
+    assert verify(saved(reseal(document), tmp_path)).status == "altered"
