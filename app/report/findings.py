@@ -65,13 +65,15 @@ class ShownAnswer:
 
     @property
     def marks(self) -> list[Ground]:
-        return [ground for ground in self.grounds if ground.box]
+        """Where the model looked is shown only if no instrument has a place to show."""
+        boxed = [ground for ground in self.grounds if ground.box]
+        return [ground for ground in boxed if not ground.entry.by_model] or boxed
 
     @property
     def listed(self) -> list[Ground]:
         """The grounds that say more than the answer does: operands, and values with labels."""
         worked_out = self.outcome.reason_code == "computed"
-        return [g for g in self.grounds if g.labels or g.entry.measured or (worked_out and not g.against)]
+        return [g for g in self.grounds if g.labels or (worked_out and not g.against)]
 
     @property
     def links(self) -> tuple[str, ...]:

@@ -35,12 +35,13 @@ def timeline(trace: Trace) -> Iterator[tuple[float, TimelineStep]]:
     """Each step, with the seconds from the start to its end."""
     audits: dict[str, Audit] = {}
     told: set[str] = set()
+    names_models = len(trace.usage.by_model) > 1
     for event in trace.events:
         if isinstance(event, events.Audited):
             step = _audit(event, audits.get(event.claim), trace.state)
             audits[event.claim] = event.audit
         else:
-            step = _step(event, trace.state)
+            step = _step(event, trace.state, names_models)
         if step:
             # A failure that comes back unchanged is explained once. A repair always says why it was made.
             repeated = step.detail in told and not step.repair
@@ -51,7 +52,7 @@ def timeline(trace: Trace) -> Iterator[tuple[float, TimelineStep]]:
             )
 
 
-def _step(event: events.Event, state: State) -> TimelineStep | None:
+def _step(event: events.Event, state: State, names_models: bool) -> TimelineStep | None:
     match event:
         case events.Routed(path="full"):
             return TimelineStep("Went on step by step")
@@ -59,7 +60,8 @@ def _step(event: events.Event, state: State) -> TimelineStep | None:
             return TimelineStep(f"Handed on to {event.model}", event.cause)
         case events.ModelCalled():
             cost = f"{counted(event.calls, 'call')}, {counted(event.tokens, 'token')}"
-            return TimelineStep(f"Asked the model: {wording.stage(event.stage)}", aside=cost)
+            asked = event.model if names_models else "the model"
+            return TimelineStep(f"Asked {asked}: {wording.stage(event.stage)}", aside=cost)
         case events.ToolCalled():
             return _tool(event, state)
         case events.Witnessed() if event.outcome in _WITNESS and event.entry in state.entries:

@@ -38,6 +38,8 @@ class TraceView:
     def __init__(self, trace: Trace, pages: Sequence[Page], review: Mapping[str, str] | None = None) -> None:
         state, review = trace.state, review_of(trace) if review is None else review
         self.started, self.usage = trace.started, trace.usage
+        self.authors = state.authors if len(self.usage.by_model) > 1 else {}
+        """The model behind each claim, where there are several to tell apart."""
         self.error = next((event.error for event in trace.of(Failed)), None)
         self.sheets = sheets_of(state, pages)
         self.drawings = list(drawings_of(trace))

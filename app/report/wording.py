@@ -134,13 +134,13 @@ def rating_of(outcome: Outcome) -> Rating:
 
 def rating_of_claim(claim: Claim, audit: Audit) -> Rating:
     """To say rightly that something is not there is no failure."""
-    return ABSENT if audit.code == "absent" and not claim.text else SUPPORT[audit.support]
+    return ABSENT if audit.code == "absent" and not claim.text else rating_for(audit.support, audit.code)
 
 
 def rating_for(support: Support | Literal["unchecked"], code: ReasonCode | None) -> Rating:
     if support == "unchecked":
         return UNCHECKED
-    if (support, code) == ("observed", "disputed"):
+    if support == "observed" and code in ("disputed", "measure_differs"):
         return DISPUTED
     if support == "abstained" and code in _HELD_BACK_FOR:
         return replace(SUPPORT[support], advice=_HELD_BACK_FOR[code])

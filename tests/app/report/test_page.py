@@ -20,8 +20,10 @@ from ledgermind.report.findings import mark_failures
 from ledgermind.report.notebook import notebook_view
 from ledgermind.report.page import write_report
 from ledgermind.report.tables import table_in
+from support.dials import gauge
 from support.extracting import extract, fields_reply
-from support.pages import encoded
+from support.objects import detecting, photo, row_of
+from support.pages import FixedEngine, encoded
 from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, stubborn_lm
 from support.traces import KINDS, RECEIPT_PNG, ask, disputed, extraction, says, searched, tabled
 
@@ -165,6 +167,28 @@ def test_each_value_is_named_by_its_labels_and_boxed_with_them(report):
 
 def test_a_replaced_answer_stands_beside_the_new_one(report):
     assert "18.37 The model first said 13.87" in card(report(KINDS["escalated"]()))
+
+
+def test_a_cascade_says_which_model_said_what(report):
+    small = stubborn_lm({"answer": "", "presence": "absent"}).copy(model="small")
+    large = stubborn_lm({"answer": "18.37"}).copy(model="large")
+    page = report(ask([small, large]).trace)
+    assert card(page).count("by large") == 1 and "Asked small" in page and "Handed on to large" in page
+
+
+class TestWitnesses:
+    def test_a_needle_that_differs_is_drawn_and_reaches_the_banner(self, report):
+        image, engine = gauge().photographed()
+        lm, direct = stubborn_lm({"answer": "60"}), {"full_path": [], "escalate": False}
+        page = report(ask(lm, "What does the gauge read?", images=[image], ocr=engine, settings=direct).trace)
+        assert verdict(page) == "Readings differ" and "needle at 37" in card(page)
+        assert re.search(r'<g class="drawing">.*?<line .*?<text [^>]*>37[^<]* ± ', page, re.DOTALL)
+
+    def test_each_counted_object_is_numbered(self, report, monkeypatch):
+        detecting(monkeypatch, *row_of("dog", 0.99, 0.99))
+        lm, direct = stubborn_lm({"answer": "2"}), {"full_path": []}
+        result = ask(lm, "How many dogs are there?", images=[photo()], ocr=FixedEngine(), settings=direct)
+        assert re.findall(r"<text [^>]*>(.*?)</text>", report(result.trace)) == ["dog 1", "dog 2"]
 
 
 class TestTables:
