@@ -67,7 +67,8 @@ class Variant:
         settings = source.settings if source else Settings()
         predictors = dict(self.program.named_predictors())
         options = _options_of(self.model)
-        witnesses = core.witnesses if core else ()
+        tools = [tool.name for tool in source.tools] if source else []
+        witnesses = [witness.name for witness in core.witnesses] if core else []
         return RunInfo(
             created=datetime.now(UTC),
             model=self.model.name,
@@ -77,7 +78,7 @@ class Variant:
             prompts={name: predictor.signature.instructions for name, predictor in predictors.items()},
             abstain=core.abstain if core else True,
             min_confidence=core.calibration.min_confidence if core and core.calibration else 0.0,
-            tools=tuple(tool.name for tool in (*(source.tools if source else ()), *witnesses)),
+            tools=(*tools, *witnesses),
             program_fingerprint=fingerprint(predictors, settings),
             data=data,
             data_fingerprint=data_fingerprint,

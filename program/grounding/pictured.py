@@ -96,8 +96,9 @@ def _reads_a_scale(claim: str, scene: Scene) -> bool:
 
 
 def _unknown_names(claim: str, printed: Verdict) -> tuple[Failure, ...]:
-    """Those before the number. What follows it is a unit, or the things that are counted."""
-    subject = re.split(r"\d", claim, maxsplit=1)[0] if is_about_needle(claim) else ""
+    """Neither a unit nor the kind that is counted is a name that the page must print."""
+    counted = counted_words(claim)
+    subject = counted.strip().partition(" ")[2] if counted else re.split(r"\d", claim, maxsplit=1)[0]
     return tuple(
         failure for failure in printed.failures if failure.check == "entity" and failure.words in subject
     )

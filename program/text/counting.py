@@ -95,7 +95,9 @@ def counted_words(claim: str) -> str | None:
     if kind := kind_to_count(claim):
         return " ".join(OBJECT_NAMES[kind])
     before, after = claim[: figures[0].start], claim[figures[0].end :]
-    return after if _COUNTING.fullmatch(before.lower()) else None
+    # "Two dogs are on the sofa" can be seen, and "Two dogs died" cannot.
+    is_present = before or re.search(r"\b(?:is|are|can be seen)\b", after)
+    return after if is_present and _COUNTING.fullmatch(before.lower()) else None
 
 
 def _is_count(token: Token) -> bool:

@@ -14,7 +14,7 @@ QUANTITIES: tuple[dict[str, float], ...] = (
     {"V": 1, "mV": 0.001, "kV": 1000},
     {"A": 1, "mA": 0.001, "µA": 1e-6},
     {"W": 1, "kW": 1000},
-    *({unit: 1} for unit in ("Hz", "rpm", "%", "dB", "l/min")),
+    *({unit: 1.0} for unit in ("Hz", "rpm", "%", "dB", "l/min")),
 )
 """The size of each unit among those of its quantity."""
 

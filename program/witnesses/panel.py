@@ -120,8 +120,9 @@ def _stems(text: str) -> str:
 def _typed(found: object, source: str) -> Reading | None:
     if found is None or isinstance(found, Measure):
         return found
-    lines = list(found) if isinstance(found, Iterable) else [found]
-    if isinstance(found, str) or not all(isinstance(line, Line) for line in lines):
+    given = list(found) if isinstance(found, Iterable) else [found]
+    lines = [line for line in given if isinstance(line, Line)]
+    if len(lines) < len(given):
         raise InputError(
             f"The witness {source} returned a {type(found).__name__} that is no list of lines. "
             "Return [Line.level(text, box, confidence), ...], or None."
