@@ -26,13 +26,16 @@ class Result(dspy.Prediction):  # type: ignore[misc]
     replaced: str | None
     """The model's first answer, where another took its place."""
     evidence: list[Cited]
+    pages_unread: list[int]
+    """Of a long document, the pages that were left out."""
     usage: Usage
     trace: Trace
 
     @classmethod
     def of(cls, outcome: Outcome, trace: Trace, images: Any = None) -> Result:
         fields = {name: value for name, value in outcome if name != "decision"}
-        result = cls(**fields | {"evidence": list(outcome.evidence)}, usage=trace.usage, trace=trace)
+        lists = {"evidence": list(outcome.evidence), "pages_unread": list(outcome.pages_unread)}
+        result = cls(**fields | lists, usage=trace.usage, trace=trace)
         # As the caller gave them, not decoded: optimizers keep many results.
         result._images = images
         return result
@@ -43,6 +46,7 @@ class Result(dspy.Prediction):  # type: ignore[misc]
         return {
             **{name: self[name] for name in plain},
             "evidence": [cited.model_dump(mode="json") for cited in self.evidence],
+            "pages_unread": self.pages_unread,
             "usage": self.usage.model_dump(mode="json"),
         }
 

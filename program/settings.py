@@ -80,7 +80,9 @@ class Settings(Record):
     max_observations: Positive = 15
     zoom: Annotated[float, Field(ge=1, le=8)] = 2.5
     max_pages_shown: Positive = 6
-    """Of a longer document, only the pages that best fit the question are read and sent."""
+    """Of a longer file, so many pages are sent at a time, the best first."""
+    max_pages_read: Positive = 100
+    """For one question, in moving on to further pages and in sweeping."""
     max_evidence_characters: Positive = 12_000
     max_snippet_characters: Positive = 600
     """Of search results, for the direct path's second answer."""
@@ -111,6 +113,7 @@ _SMALL_MODEL: dict[str, Any] = {
     "pick_label": False,
     "re_answer": False,
     "max_pages_shown": 2,
+    "max_pages_read": 6,
     "max_evidence_characters": 3000,
 }
 

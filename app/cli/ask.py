@@ -88,6 +88,8 @@ def _ask(ask: Callable[[], Result], trace: Path | None) -> Result:
 
 
 def describe(result: Result) -> str:
+    from ledgermind.program.structure.survey import in_ranges
+
     question = result.trace.started.question
     answer = result.answer
     if answer in question.lettered:
@@ -99,6 +101,8 @@ def describe(result: Result) -> str:
     ]
     if result.guess:
         lines.append(f"Rejected: {result.guess}")
+    if result.pages_unread:
+        lines.append(f"Unread:   {in_ranges(result.pages_unread)}")
     for position, cited in enumerate(result.evidence):
         opened = result.trace.state.pages.get(cited.page or 0)
         at = place(cited.origin, opened.file_page if opened else cited.page, cited.box)

@@ -21,6 +21,7 @@ _VOID_CITATION = re.compile(r"There is no .* to cite\.", re.DOTALL)
 _NEXT_STEPS = {
     "disputed": "Look at the page, and take what you read there.",
     "measure_differs": "Compare the answer with what is drawn on the picture. Either may be wrong.",
+    "partial": "Look for what it leaves out. If pages were not read, raise max_calls and max_pages_read.",
     "absent": "If it should be there, ask in the page's own words, or give the page that has it.",
     "unreadable": "Try a sharper or closer picture.",
     "wrong_label": "Look at the page. If it calls the value something else, ask by that name.",

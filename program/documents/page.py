@@ -15,10 +15,11 @@ from ledgermind.program.documents.memo import ImageMemo
 
 _SURVEY_PIXELS = 700_000
 _CONTENT_MARGIN = 0.03
-_PREVIEW_PIXELS = 8_000_000
+_PREVIEW_PIXELS = 16_000_000
 
 # Not kept on the pages, or reading a long scan would hold all of it in memory.
 _surveys = ImageMemo(max_pixels=8 * _SURVEY_PIXELS)
+_previews = ImageMemo(max_pixels=_PREVIEW_PIXELS)
 
 
 class PixelSource(Protocol):
@@ -29,14 +30,6 @@ class PixelSource(Protocol):
 
     def render(self, box: Box, size: tuple[int, int]) -> Image.Image:
         """A new RGB image of `size` that shows `box`."""
-
-
-@dataclass(frozen=True)
-class _Kept:
-    """What has been worked out about a page, shared with its turned and renumbered copies."""
-
-    previews: ImageMemo = field(default_factory=lambda: ImageMemo(_PREVIEW_PIXELS))
-    content_boxes: dict[float, Box] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -55,7 +48,8 @@ class Page:
     source: PixelSource = field(repr=False, compare=False)
     turn: float = 0.0
     """Degrees anticlockwise beyond the file's own EXIF or PDF rotation: 0, 90, 180 or 270."""
-    _kept: _Kept = field(default_factory=_Kept, repr=False, compare=False)
+    _content_boxes: dict[float, Box] = field(default_factory=dict, repr=False, compare=False)
+    """By turn, and shared with its turned and renumbered copies."""
 
     @property
     def size(self) -> tuple[int, int]:
@@ -70,9 +64,9 @@ class Page:
     @property
     def content_box(self) -> Box:
         """The page without its blank margins. All of it, if it has none or is blank."""
-        if self.turn not in self._kept.content_boxes:
-            self._kept.content_boxes[self.turn] = self._find_content()
-        return self._kept.content_boxes[self.turn]
+        if self.turn not in self._content_boxes:
+            self._content_boxes[self.turn] = self._find_content()
+        return self._content_boxes[self.turn]
 
     def turned(self, degrees: float) -> Page:
         """This page after further quarter turns anticlockwise."""
@@ -88,7 +82,8 @@ class Page:
         """The page, or `box` of it, in RGB and shrunk to at most `max_side`. Repeated calls are cheap."""
         box = box or self.box
         size = _fitted(box, max_side)
-        return self._kept.previews.get((self.turn, box, size), lambda: self.render(box, size)).copy()
+        key = (self.digest, self.file_page, self.turn, box, size)
+        return _previews.get(key, lambda: self.render(box, size)).copy()
 
     def survey(self, box: Box | None = None) -> Image.Image:
         """A preview with enough detail to tell ink from paper, whatever the page's shape."""

@@ -1,6 +1,7 @@
 """A PDF page's text layer, and whether it tells what the page says without a look at the pixels."""
 
 from contextlib import closing
+from itertools import accumulate
 from typing import Any
 
 from pypdfium2 import raw
@@ -26,22 +27,29 @@ def sufficient_text(page: PdfPage) -> str | None:
             return None
         area = _area(opened.get_bbox())
         printed = sum(_area(layer.get_rect(index)) for index in range(layer.count_rects()))
-        return None if printed < _SPARSE_SHARE * area and _may_show_more(opened, area) else text
+        is_sparse = printed < _SPARSE_SHARE * area
+        return None if is_sparse and (_is_pictured(opened) or _has_outlines(opened)) else text
 
 
-def _may_show_more(page: Any, area: float) -> bool:
-    pictured = segments = 0.0
-    outermost = 0.0
+def has_large_picture(page: PdfPage) -> bool:
+    """Which may hold print that the layer lacks."""
+    with page.reader.opened(page.index) as opened:
+        return _is_pictured(opened)
+
+
+def _is_pictured(page: Any) -> bool:
+    pictured = outermost = 0.0
     for part in page.get_objects():
         if not part.level:
             outermost = _area(part.get_bounds())  # The bounds of a nested object are in its holder's units.
         if part.type == raw.FPDF_PAGEOBJ_IMAGE:
             pictured += outermost
-        elif part.type == raw.FPDF_PAGEOBJ_PATH:
-            segments += raw.FPDFPath_CountSegments(part)
-        if pictured > _PICTURE_SHARE * area or segments > _OUTLINE_SEGMENTS:
-            return True
-    return False
+    return pictured > _PICTURE_SHARE * _area(page.get_bbox())
+
+
+def _has_outlines(page: Any) -> bool:
+    segments = accumulate(map(raw.FPDFPath_CountSegments, page.get_objects([raw.FPDF_PAGEOBJ_PATH])))
+    return any(count > _OUTLINE_SEGMENTS for count in segments)
 
 
 def _area(bounds: tuple[float, float, float, float]) -> float:

@@ -111,7 +111,7 @@ class Acceptance:
         if last.listed:
             return None if self.run.case(last).placement.standing == "absent" else "But its row is in doubt."
         if not self.saw_every_page:
-            return "But some pages were not read; raise the max_pages_shown setting."
+            return "But some pages were not read; raise the max_pages_read and max_calls settings."
         if label := next(iter(state.audits[last.id].candidates), find_label(question, page_of(self.run))):
             return f"But the page has “{state.entries[label.entry].text}”."
         # A small model answers whatever it is asked, so its guess says nothing.
@@ -128,7 +128,7 @@ class Acceptance:
             return "The model lists no row, and nothing can confirm that there is none."
         if placed.left_out:
             return f"The row “{placed.left_out[0]}” looks like an item, and the model did not list it."
-        if not self.saw_every_page:
+        if self.run.state.survey:  # A table is asked for on the best pages only.
             return "Some pages were not read, so rows may be missing. Raise the max_pages_shown setting."
         return None
 

@@ -16,7 +16,7 @@ from ledgermind.program.grounding.tables.placing import place_table
 from ledgermind.program.repair import answer_actions
 from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.repair.rule import Rule
-from ledgermind.program.steps import answering, prompting
+from ledgermind.program.steps import answering, paging, prompting
 from ledgermind.program.steps.answering import View
 from ledgermind.program.steps.lifecycle import supervised
 from ledgermind.program.steps.run import Run
@@ -51,6 +51,7 @@ def ask_together(run: Run, fields: Sequence[Field]) -> list[Listing]:
             doubts = {field.name: _doubt(run, field, reply) for field in wanted}
             wanted = [field for field in wanted if doubts[field.name] is not None]
             warnings = {name: doubt for name, doubt in doubts.items() if doubt}
+    _look_further(run, [field for field in fields if not field.columns], runs)
     tables = ((table, best_listing(run, table, listings)) for table in fields if table.columns)
     listings = [with_picked_headings(run, table, placed) for table, placed in tables if placed]
     _pick_labels(run, runs.values())
@@ -66,6 +67,26 @@ def _pick_labels(run: Run, runs: Iterable[Run]) -> None:
         with supervised(own):
             check_and_act(own, only=lambda rule: rule.action is answer_actions.pick_label)
         run.model_calls = own.model_calls
+
+
+def _look_further(run: Run, fields: Sequence[Field], runs: Mapping[str, Run]) -> None:
+    """Ask the next best pages of a long document for the fields that have not been found."""
+
+    def not_found() -> list[Field]:
+        standing = ((field, standing_decision(run.state, field.question)) for field in fields)
+        return [
+            field for field, last in standing if last and run.state.audits[last.id].code in paging.NOT_FOUND
+        ]
+
+    if not (paging.can_turn(run) and (wanted := not_found())):
+        return
+    for _ in paging.next_pages(run, " ".join(field.label for field in wanted)):
+        if reply := _ask(run, wanted, run.settings.first_view, {}):
+            for field in wanted:
+                runs[field.name].shown = run.shown
+                _submit(runs[field.name], reply, warned=False)
+        if not (wanted := not_found()):
+            return
 
 
 @dataclass(frozen=True)

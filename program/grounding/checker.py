@@ -92,6 +92,7 @@ class StrictChecker:
                 f"The claim is longer than {MAX_CLAIM_LENGTH} characters. Check it sentence by sentence."
             )
             return Verdict(grounded=False, coverage=0, failures=(Failure(check="coverage", message=message),))
+        evidence = evidence.about(" ".join([claim, *premises]))
         examined = Examination(claim, evidence, None if cited is None else frozenset(cited), premises)
         value = check_expression(examined, expression, counts) if expression and expression.strip() else None
         if value is None and not examined.failures:
@@ -115,7 +116,8 @@ class StrictChecker:
     def check_answer(
         self, question: Question, answer: str, evidence: Evidence, labels: Sequence[str] = ()
     ) -> Placement:
-        return place_answer(question, answer, evidence, labels)
+        about = evidence.about(" ".join([question.text, answer, *labels]))
+        return place_answer(question, answer, about, labels)
 
     def check_observation(self, text: str, evidence: Evidence) -> Testimony:
         return weigh_observation(text, self.check_claim(text, evidence), evidence)

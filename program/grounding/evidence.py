@@ -13,7 +13,9 @@ from typing import NamedTuple
 
 from ledgermind.program.structure.inference import Structure
 from ledgermind.program.structure.passages import Passage
+from ledgermind.program.structure.readings import Word
 from ledgermind.program.structure.rows import Row, Stretch, rows_of
+from ledgermind.program.structure.running import RunningRow, running_rows, stray_numbers, without
 from ledgermind.program.structure.slots import Mention, Slot
 from ledgermind.program.text.conventions import Conventions, conventions_of
 from ledgermind.program.text.dates import month_name, weekday_name
@@ -51,6 +53,20 @@ class Evidence:
     def __init__(self, passages: Iterable[Passage]) -> None:
         self.passages = tuple(passages)
         self._runs_by_length: dict[int, dict[str, Stretch]] = {}
+        self._without: dict[frozenset[Word], Evidence] = {frozenset(): self}
+
+    @cached_property
+    def running(self) -> dict[str, RunningRow]:
+        """Running headers, footers and page numbers, by id."""
+        return {row.passage.id: row for row in running_rows(self.passages)}
+
+    def about(self, text: str) -> Evidence:
+        """Without the page numbers, and the like in headers and footers, unless `text` is about them."""
+        strays = stray_numbers(self.running.values(), text) if self.running else frozenset()
+        if strays not in self._without:
+            kept = (without(row, strays) if row.id in self.running else row for row in self.passages)
+            self._without[strays] = Evidence(kept)
+        return self._without[strays]
 
     @cached_property
     def rows(self) -> list[Row]:

@@ -25,6 +25,7 @@ ReasonCode = Literal[
     "model_observation",
     "disputed",
     "measure_differs",
+    "partial",
     "outside_knowledge",
     # Why it does not.
     "absent",
@@ -135,3 +136,4 @@ class Outcome(Record):
     """The model's first answer, where another took its place."""
     evidence: tuple[Cited, ...] = ()
     decision: str | None = None
+    pages_unread: tuple[int, ...] = ()

@@ -10,6 +10,7 @@ from ledgermind.program.base.record import Record
 from ledgermind.program.ledger.claims import Audit, Claim, Outcome
 from ledgermind.program.ledger.entries import EntryStatus
 from ledgermind.program.ledger.outputs import ToolOutput
+from ledgermind.program.structure.survey import Survey
 from ledgermind.program.text.question import Question
 
 Trigger = Literal[
@@ -24,6 +25,7 @@ Trigger = Literal[
     "unreadable",
     "unconfirmed",
     "direct_failed",
+    "unread_pages",
 ]
 Operator = Literal["drop", "refresh", "retry", "switch", "acquire", "stop_and_answer", "abstain"]
 
@@ -58,6 +60,13 @@ class HandedOver(Timed):
     type: Literal["handed_over"] = "handed_over"
     model: str
     cause: str
+
+
+class Surveyed(Timed):
+    """Every page was searched for the question's words, as only some can be shown."""
+
+    type: Literal["survey"] = "survey"
+    survey: Survey
 
 
 class PageOpened(Timed):
@@ -164,6 +173,7 @@ Event = Annotated[
     Started
     | Routed
     | HandedOver
+    | Surveyed
     | PageOpened
     | ModelCalled
     | ToolCalled

@@ -36,6 +36,7 @@ class Fact(Record):
     category: Category | None = None
     count: int | None = None
     """The length of a count observation's list of targets."""
+    targets: tuple[str, ...] = ()
     graduation: float | None = None
     """The finest step of the scale that a reading was taken from."""
     fetched: datetime | None = None
@@ -158,6 +159,7 @@ class Observed(Record):
             page=self.page,
             category=sighting.category,
             count=count,
+            targets=sighting.targets,
         )
 
 

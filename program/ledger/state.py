@@ -21,11 +21,13 @@ from ledgermind.program.ledger.events import (
     PageOpened,
     Started,
     StatusChanged,
+    Surveyed,
     ToolCalled,
     Witnessed,
 )
 from ledgermind.program.ledger.outputs import TextRead, ToolOutput, WitnessRead
 from ledgermind.program.ledger.tiers import OfTier
+from ledgermind.program.structure.survey import Survey
 from ledgermind.program.structure.witnessed import Measure, Measured
 from ledgermind.program.text.question import Question
 
@@ -67,6 +69,7 @@ class Moment:
     """Whether, too, no row was in conflict or in a foreign script. Only then can it say what is not there."""
     has_evidence: bool
     """Whether there was a page or a search result at all."""
+    unread: frozenset[int]
 
 
 class State:
@@ -78,6 +81,9 @@ class State:
         self.claims: dict[str, Claim] = {}
         self.audits: dict[str, Audit] = {}
         self.pages: dict[int, PageOpened] = {}
+        self.survey: Survey | None = None
+        self.unread: frozenset[int] = frozenset()
+        """The pages of a long document that have not been opened for the model at work."""
         self.legibility: dict[int, str] = {}
         self._has_foreign_labels = False
         self.measured: list[Measured] = []
@@ -108,16 +114,19 @@ class State:
                 self.question = event.question
             case HandedOver():
                 self.tier += 1
+                self.unread = frozenset(self.survey.pages if self.survey else ())
             case ModelCalled():
                 self._callers[event.stage] = event.model
+            case Surveyed():
+                self.survey, self.unread = event.survey, frozenset(event.survey.pages)
             case PageOpened():
                 self.pages[event.number] = event
+                self.unread -= {event.number}
             case ToolCalled():
                 self._add_entries(event)
-            case Witnessed(outcome="confirmed"):
-                self._change(event.entry, confirmed_by=event.by, page=event.page, box=event.box)
-            case Witnessed(outcome="near_miss"):
-                self._change(event.entry, page=event.page, box=event.box)
+            case Witnessed(outcome="confirmed" | "near_miss"):
+                confirmed = {"confirmed_by": event.by} if event.outcome == "confirmed" else {}
+                self._change(event.entry, page=event.page, box=event.box, **confirmed)
             case StatusChanged():
                 self._change(
                     event.entry,
@@ -159,7 +168,11 @@ class State:
         return claim.question or self.question
 
     def decisions(self, question: Question) -> list[Claim]:
-        return [claim for claim in self._about(question) if claim.role == "decision"]
+        """Without those that were made before more pages were read for it."""
+        made = [claim for claim in self._about(question) if claim.role == "decision"]
+        return [
+            claim for claim in made if self._moments[claim.id].unread == self._moments[made[-1].id].unread
+        ]
 
     def steps(self, question: Question) -> list[Claim]:
         return [claim for claim in self._about(question) if claim.role != "decision"]
@@ -186,6 +199,7 @@ class State:
             and not self._has_foreign_labels
             and not any(entry.is_row and entry.status == "conflicted" for entry in entries),
             has_evidence=bool(self.pages) or any(entry.kind != "derivation" for entry in entries),
+            unread=self.unread,
         )
 
     def moment_of(self, claim: Claim) -> Moment:

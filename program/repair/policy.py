@@ -4,6 +4,7 @@ from ledgermind.program.ledger.events import Trigger
 from ledgermind.program.ledger.outputs import ToolFailure
 from ledgermind.program.repair import answer_actions as answer
 from ledgermind.program.repair import evidence_actions as evidence
+from ledgermind.program.repair import page_actions as pages
 from ledgermind.program.repair.rule import Finding, Rule
 from ledgermind.program.repair.verifier import needs
 from ledgermind.program.settings import Settings
@@ -138,6 +139,8 @@ _FALLBACK = Rule(("unreadable",), "switch", answer.visual_fallback, _has_pages)
 _ABSTAIN = Rule(_FAILED, "abstain", answer.abstain, _may_abstain)
 
 DEFAULT = (
+    Rule(("unread_pages",), "acquire", pages.sweep, pages.has_parts_elsewhere, times=None),
+    Rule(("unread_pages",), "acquire", pages.move_on, pages.may_be_elsewhere, times=None),
     *_EVIDENCE,
     Rule(("unsteady_reading",), "retry", evidence.read_scale_again),
     *_JUDGMENTS,
@@ -145,6 +148,7 @@ DEFAULT = (
     Rule(_FAILED, "stop_and_answer", answer.snap, _has_near_miss),
     Rule(("unconfirmed",), "retry", answer.second_look, _witness_differs),
     Rule(("unconfirmed",), "stop_and_answer", answer.take_as_printed, _is_cut_otherwise),
+    Rule(("unconfirmed",), "retry", pages.gather_again, pages.leaves_parts_out),
     Rule(("unconfirmed",), "switch", answer.take_other_view, _other_view_may_help),
     Rule(("unconfirmed",), "acquire", answer.pick_label, _label_may_help),
     Rule(("direct_failed",), "acquire", answer.look_again, _only_words_are_missing),

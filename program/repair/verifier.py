@@ -8,6 +8,7 @@ from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.outputs import ToolFailure
 from ledgermind.program.repair.rule import Finding, Rule
 from ledgermind.program.steps.claiming import latest_judgments
+from ledgermind.program.steps.paging import can_turn
 from ledgermind.program.steps.run import Run
 from ledgermind.program.support.conclusion import standing_decision
 from ledgermind.program.text.values import same_value
@@ -64,6 +65,8 @@ def _audit_grounding(run: Run, claim: Claim | None) -> Iterator[Finding]:
         return
     if audit.support != "corroborated":
         yield Finding("unconfirmed", audit.reason, claim, audit)
+        if can_turn(run):
+            yield Finding("unread_pages", audit.reason, claim, audit)
     if audit.holds:
         return
     if not run.on_full_path:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ledgermind.program.ledger.events import HandedOver, Routed
 from ledgermind.program.settings import Settings
-from ledgermind.program.steps.lifecycle import open_pages
+from ledgermind.program.steps.paging import show_best
 from ledgermind.program.steps.run import Run
 from ledgermind.program.support.conclusion import conclude
 
@@ -33,7 +33,7 @@ def hand_over(run: Run, settings: Settings, cause: str) -> Run:
     _end_disputes(run)
     own = settings.resolved(small_model=run.models.at("answer", tier).small)
     run = replace(run, tier=tier, settings=own, asked=set(), unusable=[], anomalies=[], repairs=Counter())
-    open_pages(run)
+    show_best(run)
     return run
 
 

@@ -19,6 +19,7 @@ from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.models.usage import CallCapReached
 from ledgermind.program.settings import Settings
 from ledgermind.program.steps.method import method_for
+from ledgermind.program.steps.paging import show_best
 from ledgermind.program.steps.run import Run
 from ledgermind.program.steps.status import streaming_status
 from ledgermind.program.support.checkers import version_of
@@ -91,16 +92,8 @@ def start(program: Program, question: Question, images: Any, pages: str | None, 
     )
     path = "full" if run.on_full_path else "direct"
     run.ledger.emit(Routed(at=program.clock(), path=path, reasons=question.reasons))
-    open_pages(run)
+    show_best(run)
     return run
-
-
-def open_pages(run: Run) -> None:
-    """Those that match the question best, as many as the model is shown."""
-    wanted = " ".join([run.question.text, *run.question.options])
-    for page in run.contents.best(wanted, run.settings.max_pages_shown):
-        if page.number not in run.pages:
-            run.open(page)
 
 
 @contextmanager

@@ -68,7 +68,7 @@ def record_observations(run: Run, observations: Sequence[Observation], confidenc
     )
     if not sightings or not run.pages:
         return []
-    page = next(iter(run.pages)) if len(run.pages) == 1 else None
+    page = run.shown[0] if len(run.shown) == 1 else None
     entries = run.ledger.record(
         "observation", Observed(sightings=sightings, confidence=confidence, page=page)
     )

@@ -41,8 +41,8 @@ def method_of(question: Question) -> str:
 
 
 def page_text(run: Run) -> str:
-    """What OCR read, without ids."""
-    rows = [entry for entry in _usable(run) if entry.is_row]
+    """What OCR read on the pages that are shown, without ids."""
+    rows = [entry for entry in _usable(run) if entry.is_row and entry.page in run.shown]
     return "\n".join(entry.text for entry in _fitted(run, rows, run.settings.max_evidence_characters))
 
 

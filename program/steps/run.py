@@ -88,6 +88,11 @@ class Run:
     """The module's own, for the repair that moves a question on to it."""
 
     pages: dict[int, Page] = field(default_factory=dict)
+    """All that have been opened."""
+    shown: tuple[int, ...] = ()
+    """Those that the model gets now."""
+    seen: frozenset[int] = frozenset()
+    """Those that it has got for this question."""
     tier: int = 0
     """Which model of a cascade is at work."""
     asked: set[str] = field(default_factory=set)
@@ -112,6 +117,13 @@ class Run:
 
     def case(self, claim: Claim) -> Case:
         return self.method.auditor.case(claim, self.state)
+
+    def show(self, pages: Sequence[Page]) -> None:
+        for page in pages:
+            if page.number not in self.pages or page.number in self.state.unread:
+                self.open(self.pages.get(page.number, page))
+        self.shown = tuple(sorted(page.number for page in pages))
+        self.seen = self.seen.union(self.shown)
 
     def open(self, page: Page) -> None:
         """Ask about this page from now on, in place of any with the same number."""
@@ -140,7 +152,7 @@ class Run:
         return sorted({later.name for own, later in pairs if later.lm is not own.lm})
 
     def pictures(self, detail: Detail = "high") -> list[PageShown]:
-        return [PageShown(page, detail) for _, page in sorted(self.pages.items())]
+        return [PageShown(self.pages[number], detail) for number in self.shown]
 
     def ask(self, stage: str, *, fresh: int = 0, sharing: int = 1, **inputs: Any) -> dspy.Prediction:
         """Run a stage's predictor within what is left of the cap, split among `sharing` concurrent calls.

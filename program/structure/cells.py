@@ -124,7 +124,9 @@ def sheets_of(rows: Sequence[Row], mentions: Mapping[Row, list[Mention]]) -> Ite
     for row in rows:
         if row.word_boxes:
             pages[row.passage.page].append(row)
-    for page in pages.values():
+    for _, page in sorted(
+        pages.items(), key=lambda numbered: numbered[0] or 0
+    ):  # Not read in order, perhaps.
         tilt = _tilt(page)
         lines = [_printed_cells(row, mentions[row], tilt) for row in page]
         yield sorted(_regrouped(lines, tilt), key=lambda line: median(cell.box.y0 for cell in line))

@@ -32,6 +32,7 @@ _PRIOR: dict[ReasonCode, float] = {
     "outside_knowledge": 0.55,
     "disputed": 0.40,
     "measure_differs": 0.30,
+    "partial": 0.35,
 }
 _MOST_UNCORROBORATED = 0.72
 

@@ -4,6 +4,7 @@ from ledgermind.program.ledger.claims import RANK, Audit, Cited, Claim, Outcome
 from ledgermind.program.ledger.state import State
 from ledgermind.program.structure.passages import PrintedLabel
 from ledgermind.program.support.cascade import DISSENT, Opinion, best_of
+from ledgermind.program.support.sweeps import note_on_unread, pages_unread
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.values import same_value
 
@@ -34,7 +35,9 @@ def conclude(state: State, question: Question, *, abstain: bool, min_confidence:
     missing = [
         f"The witness for {name} could not be loaded, so it was silent." for name in state.missing_witnesses
     ]
-    return outcome.model_copy(update={"reason": " ".join([outcome.reason, *missing])})
+    unread = pages_unread(state, question)
+    notes = [*missing, note_on_unread(unread)] if unread else missing
+    return outcome.model_copy(update={"reason": " ".join([outcome.reason, *notes]), "pages_unread": unread})
 
 
 def _outcome(state: State, question: Question, abstain: bool) -> Outcome:

@@ -13,6 +13,7 @@ from ledgermind.program.support.calculated import (
 )
 from ledgermind.program.support.case import Case, whole
 from ledgermind.program.support.printed import by_instrument
+from ledgermind.program.support.sweeps import by_tally
 from ledgermind.program.text.values import numbers_in
 from ledgermind.program.text.words import content_words, words_in
 
@@ -148,7 +149,7 @@ def _by_count(case: Case) -> Audit | None:
     counted = [entry for entry in lists if entry.count == stated[0]] or (lists if total == stated[0] else [])
     if counted:
         reason = f"The model listed {stated[0]} of them. No instrument can count them."
-        return case.holds("observed", "model_observation", reason, whole(counted))
+        return by_tally(case, counted) or case.holds("observed", "model_observation", reason, whole(counted))
     if case.placement.standing == "labelled":
         return None
     last = lists[-1]

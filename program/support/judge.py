@@ -7,6 +7,7 @@ from ledgermind.program.support.case import Case, whole
 from ledgermind.program.support.checkers import checker_for
 from ledgermind.program.support.decisions import support_of_decision
 from ledgermind.program.support.measured import with_measures
+from ledgermind.program.support.sweeps import over_all_pages
 
 
 class Auditor:
@@ -22,9 +23,9 @@ class Auditor:
 
     def audit(self, claim: Claim, state: State) -> Audit:
         case = self.case(claim, state)
-        return (
-            with_measures(case, support_of_decision(case)) if claim.role == "decision" else _audit_step(case)
-        )
+        if claim.role == "decision":
+            return over_all_pages(case, with_measures(case, support_of_decision(case)))
+        return _audit_step(case)
 
 
 def _audit_step(case: Case) -> Audit:

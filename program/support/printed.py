@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from ledgermind.program.ledger.claims import Audit, ReasonCode
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.structure.passages import Match
-from ledgermind.program.support.case import Case, whole
+from ledgermind.program.support.case import Case, evidence_of, whole
+from ledgermind.program.text.reach import subject_words
 from ledgermind.program.text.values import numbers_in, same_value
 from ledgermind.program.text.words import content_words
 
@@ -57,7 +58,9 @@ def _tie_to_question(
         return None, ()
     if case.placement.standing == "labelled":
         return "picked_label" if case.placement.is_picked else "labelled", matches
-    if case.placement.standing == "sole" or _is_only_news(case, entry):
+    # The date in a footer is the only date of many pages, and says nothing of them.
+    is_sole = case.placement.standing == "sole" and entry.id not in evidence_of(case.instruments).running
+    if is_sole or _is_only_news(case, entry):
         return "sole_candidate", matches
     if case.claim.picked:
         picked = case.place(case.instruments, case.state.entries[case.claim.picked].text.splitlines())
@@ -70,8 +73,11 @@ def _may_be_chance(case: Case, row: Entry) -> bool:
     """A figure that was to be counted or worked out counts as printed only as in `Number of guests: 4`."""
     if case.question.kind not in ("count", "arithmetic", "reading") or not numbers_in(case.claim.text):
         return False
-    asked = set(content_words(case.question.text))
-    repeats_question = 2 * len(asked.intersection(content_words(row.text))) > len(asked)
+    asked = set(subject_words(case.question.text))
+    printed = " ".join(
+        [row.text, *(label.text for match in case.placement.evidence for label in match.labels)]
+    )
+    repeats_question = 2 * len(asked.intersection(content_words(printed))) >= len(asked) > 0
     return not (case.placement.standing == "labelled" and repeats_question)
 
 

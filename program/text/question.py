@@ -9,6 +9,7 @@ from ledgermind.program.base.record import Record
 from ledgermind.program.settings import RouteReason, Settings
 from ledgermind.program.text.cues import DEEP, KINDS, REASONS, SELECTS, YES_NO, QuestionKind
 from ledgermind.program.text.kinds import ValueType
+from ledgermind.program.text.reach import Reach, reach_of
 from ledgermind.program.text.wanted import Wanted, read_question
 
 _DEFAULTS = Settings()
@@ -37,6 +38,10 @@ class Question(Record):
     def wanted(self) -> Wanted:
         """The label and the type of value that it asks for."""
         return read_question(self.text)
+
+    @property
+    def reach(self) -> Reach:
+        return "one place" if self.field else reach_of(self.text)
 
     @property
     def reasons(self) -> tuple[RouteReason, ...]:

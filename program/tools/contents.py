@@ -12,8 +12,10 @@ from ledgermind.program.base.progress import counted
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
 from ledgermind.program.documents.pdf import PdfPage
-from ledgermind.program.documents.pdf_layer import sufficient_text
+from ledgermind.program.documents.pdf_layer import has_large_picture, sufficient_text
 from ledgermind.program.ledger.outputs import TextRead
+from ledgermind.program.structure.survey import Survey
+from ledgermind.program.text.words import content_words
 from ledgermind.program.tools.page_ranking import PageIndex
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
 from ledgermind.program.witnesses.page_text import read_page
@@ -26,7 +28,8 @@ class Contents(Sequence[Page]):
         self._pages, self._engine = tuple(pages), engine
         self._readings: dict[int, tuple[float, str]] = {}
         """Each page's turn and rows. As JSON, a long scan takes a tenth of the memory."""
-        self._indexes: dict[tuple[int, ...], PageIndex] = {}
+        self._indexed: PageIndex | None = None
+        self._unsearchable: set[int] = set()
         self._indexing = threading.Lock()
 
     @classmethod
@@ -46,26 +49,43 @@ class Contents(Sequence[Page]):
 
     def best(self, question: str, limit: int) -> list[Page]:
         """Of each file, the `limit` pages that best match `question`, in their order."""
-        chosen = []
-        for file in self._files():
-            best = set(self._index(file).ranked(question)[:limit]) if len(file) > limit else None
-            chosen += [page for page in file if best is None or page.number in best]
-        return chosen
+        files = [list(pages) for _, pages in groupby(self._pages, lambda page: (page.digest, page.name))]
+        if all(len(file) <= limit for file in files):
+            return list(self._pages)
+        place = {page.number: place for place, page in enumerate(self.ranked(question))}
+        best = (page for file in files for page in sorted(file, key=lambda page: place[page.number])[:limit])
+        return sorted(best, key=lambda page: page.number)
 
-    def _files(self) -> list[list[Page]]:
-        return [list(pages) for _, pages in groupby(self._pages, lambda page: (page.digest, page.name))]
+    def ranked(self, question: str) -> list[Page]:
+        """All the pages, best first."""
+        pages = {page.number: page for page in self._pages}
+        return [pages[number] for number in self._index().ranked(question)]
 
-    def _index(self, pages: Sequence[Page]) -> PageIndex:
-        numbers = tuple(page.number for page in pages)
+    def survey(self, question: str) -> Survey:
+        index = self._index()
+        return Survey(
+            pages=tuple(page.number for page in self._pages),
+            holding={word: tuple(index.holding(word)) for word in content_words(question)},
+            running_on=index.running_on,
+            unsearchable=tuple(sorted(self._unsearchable)),
+        )
+
+    def _index(self) -> PageIndex:
         with self._indexing:
-            if numbers not in self._indexes:
-                self._indexes[numbers] = PageIndex({page.number: self._skim(page) for page in counted(pages)})
-            return self._indexes[numbers]
+            if self._indexed is None:
+                self._indexed = PageIndex({page.number: self._skim(page) for page in counted(self._pages)})
+            return self._indexed
 
     def _skim(self, page: Page) -> str:
         """A text layer is not verified here, so it can draw attention to a page but never become evidence."""
-        layer = sufficient_text(page.source) if isinstance(page.source, PdfPage) else None
-        return layer or "\n".join(row.text for row in self.read(page)[1].rows)
+        if isinstance(page.source, PdfPage) and (text := sufficient_text(page.source)):
+            is_whole = not has_large_picture(page.source)
+        else:
+            _, read = self.read(page)
+            text, is_whole = "\n".join(row.text for row in read.rows), read.legibility != "unclear"
+        if not is_whole:
+            self._unsearchable.add(page.number)
+        return text
 
     def __len__(self) -> int:
         return len(self._pages)

@@ -15,6 +15,7 @@ from ledgermind.program.ledger.events import (
     PageOpened,
     Started,
     StatusChanged,
+    Surveyed,
     ToolCalled,
     Triaged,
     Witnessed,
@@ -73,7 +74,7 @@ class Replay:
         match event:
             case Started():
                 self._contradiction("event", "The log starts a second time.")
-            case PageOpened() | ModelCalled() | HandedOver():
+            case Surveyed() | PageOpened() | ModelCalled() | HandedOver():
                 self.state.apply(event)
             case ToolCalled():
                 self._tool(event)

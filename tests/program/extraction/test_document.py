@@ -148,7 +148,9 @@ def test_absent_is_told_from_uncertain(kind, said, lines, status, accepted):
 def test_absence_is_not_sure_while_pages_are_unread(tmp_path):
     page_with(INVOICE).save(path := tmp_path / "long.tiff", save_all=True, append_images=[page_with(INVOICE)])
     mind = LedgerMind(
-        saying(fields_reply(fax=None)), ocr=ScriptedOcr(INVOICE), settings={"max_pages_shown": 1}
+        saying(fields_reply(fax=None)),
+        ocr=ScriptedOcr(INVOICE),
+        settings={"max_pages_shown": 1, "max_pages_read": 1},
     )
     assert mind.extract(path, {"fax": "phone?"})["fax"].status == "uncertain"
     assert mind.extract(path, {"fax": "phone?"}, pages="2")["fax"].status == "absent"
