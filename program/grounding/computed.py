@@ -105,7 +105,9 @@ def _tie_operands(claim: Examination, working: Working, expression: str, counts:
     sizes = dict.fromkeys(
         operand.value
         for operand in working.operands
-        if operand.role == "term" or not _is_plain(operand, len(working.operands), expression)
+        if operand.role == "term"
+        or str(operand.value).endswith(".0")  # as a table prints it
+        or not _is_plain(operand, len(working.operands), expression)
     )
     sources = {size: found for size in sizes if size not in counts and (found := _sources(claim, size))}
     operands = Operands(_wording(claim, working), list(sources.values()), claim.evidence)

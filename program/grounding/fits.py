@@ -101,7 +101,8 @@ class Fit:
     @cached_property
     def wholes(self) -> int:
         column = self.covers("column")
-        is_column_whole = any(c.terms for c in column) and not any(c.rest for c in column if c.terms)
+        in_wholes = {term for cover in column if cover.is_whole for term in cover.terms}
+        is_column_whole = bool(in_wholes) and in_wholes == self.terms_in("column")
         return any(cover.is_whole for cover in self.covers("key")) + is_column_whole
 
     @cached_property

@@ -12,7 +12,7 @@ from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.passages import Match, PrintedLabel
 from ledgermind.program.structure.rows import Row, Stretch
 from ledgermind.program.text.dates import month_name
-from ledgermind.program.text.lines import Value, is_mark
+from ledgermind.program.text.lines import Value, is_mark, read_line
 from ledgermind.program.text.parties import parties_in
 from ledgermind.program.text.terms import fields_for, figure_term, label_of, word_term
 from ledgermind.program.text.tokens import Scan, Token
@@ -39,7 +39,8 @@ class Label:
     @classmethod
     def of(cls, role: Role, parts: Iterable[Stretch]) -> Label:
         parts = tuple(parts)
-        terms = label_of(term for row, tokens in parts for term in row.line.terms_in(tokens))
+        (row, tokens), *wrapped = parts
+        terms = label_of(read_line(" ".join(p.text for p in parts)).terms if wrapped else row.line.terms_in(tokens))
         label = cls(role, parts, terms)
         label.terms = terms or label.words  # "From" and "No." are labels too
         return label

@@ -6,7 +6,6 @@ from ledgermind.program.ledger.claims import Audit, ReasonCode
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.support.case import Case, evidence_of, whole
-from ledgermind.program.text.reach import subject_words
 from ledgermind.program.text.values import numbers_in, same_value
 from ledgermind.program.text.words import content_words
 
@@ -33,7 +32,7 @@ def by_instrument(case: Case) -> Audit | None:
     if placement.standing not in ("labelled", "sole", "unlabelled") or not matches:
         return None
     entries = case.entries_of(matches)
-    if _may_be_chance(case, entries[0]):
+    if _may_be_chance(case, matches[0]):
         return None
     row = " ".join(entry.text for entry in entries)
     code, tied = _tie_to_question(case, entries[0], matches)
@@ -69,16 +68,12 @@ def _tie_to_question(
     return None, ()
 
 
-def _may_be_chance(case: Case, row: Entry) -> bool:
-    """A figure that was to be counted or worked out counts as printed only as in `Number of guests: 4`."""
-    if case.question.kind not in ("count", "arithmetic", "reading") or not numbers_in(case.claim.text):
+def _may_be_chance(case: Case, match: Match) -> bool:
+    """A figure that was to be counted or worked out counts as printed only with a label."""
+    kind = case.question.kind
+    if kind not in ("count", "arithmetic", "reading") or not numbers_in(case.claim.text):
         return False
-    asked = set(subject_words(case.question.text))
-    printed = " ".join(
-        [row.text, *(label.text for match in case.placement.evidence for label in match.labels)]
-    )
-    repeats_question = 2 * len(asked.intersection(content_words(printed))) >= len(asked) > 0
-    return not (case.placement.standing == "labelled" and repeats_question)
+    return not (case.placement.standing == "labelled" or (kind == "count" and match.labels))
 
 
 def _pictured(case: Case) -> str:

@@ -16,7 +16,7 @@ _SPELLINGS: dict[Party, str] = {
         lieferanten rechnungssteller vendeur fournisseur emetteur vendedor proveedor emisor venditore
         fornitore fornecedor verkoper leverancier 卖方 销方 售方 供方""",
     "buyer": """
-        buyer buyers customer client purchaser billto billedto soldto invoiceto kaufer kaufers kunde
+        buyer buyers customer client purchaser billto billed billedto soldto invoiceto kaufer kaufers kunde
         kunden rechnungsempfanger leistungsempfanger acheteur comprador cliente acquirente koper klant
         买方 购方 客户 需方""",
 }
