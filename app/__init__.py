@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ledgermind.checking import check as check
+    from ledgermind.factchecking import factcheck as factcheck
     from ledgermind.program.base.errors import InputError as InputError
     from ledgermind.program.base.errors import LedgerMindError as LedgerMindError
     from ledgermind.program.base.errors import ModelError as ModelError
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that `ledgermind --help` and `check` never load DSPy.
 _NAMES_BY_MODULE = {
     "checking": ("check",),
+    "factchecking": ("factcheck",),
     "program.base.errors": ("InputError", "LedgerMindError", "ModelError", "UnusableError"),
     "program.document": ("Document",),
     "program.extraction.results": ("Extraction", "FieldResult"),

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 from ledgermind.program.extraction.declarations import Fields
 from ledgermind.program.extraction.results import Extraction
+from ledgermind.program.factcheck.results import FactCheck
 from ledgermind.program.result import Result
 from ledgermind.program.tools.contents import Contents
 
@@ -15,6 +16,7 @@ from ledgermind.program.tools.contents import Contents
 class _Program(Protocol):
     def __call__(self, *, question: str, images: Any, options: Sequence[str] | None) -> Result: ...
     def extract(self, images: Any, fields: Fields, *, rules: Sequence[str] = ()) -> Extraction: ...
+    def factcheck(self, text: str, sources: Any) -> FactCheck: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,3 +34,7 @@ class Document:
     def extract(self, fields: Fields, *, rules: Sequence[str] = ()) -> Extraction:
         """Read several fields, as the program's `extract` does."""
         return self.program.extract(self.pages, fields, rules=rules)
+
+    def factcheck(self, text: str) -> FactCheck:
+        """Check a text against it, statement by statement."""
+        return self.program.factcheck(text, self.pages)

@@ -18,10 +18,12 @@ from ledgermind.program.document import Document
 from ledgermind.program.extraction.declarations import Fields
 from ledgermind.program.extraction.document import extract_document
 from ledgermind.program.extraction.results import Extraction
+from ledgermind.program.factcheck.checking import FactChecker
+from ledgermind.program.factcheck.results import FactCheck
 from ledgermind.program.ledger.ledger import Clock, system_clock
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.models.lineup import Choice, by_stage
-from ledgermind.program.models.resolve import resolve_models
+from ledgermind.program.models.resolve import resolve_model, resolve_models
 from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.result import Result
 from ledgermind.program.settings import Settings
@@ -36,7 +38,7 @@ from ledgermind.program.witnesses.ocr.engine import OcrEngine
 from ledgermind.program.witnesses.ocr.languages import Tesseract
 from ledgermind.program.witnesses.panel import checked_witnesses
 from ledgermind.program.witnesses.protocol import Witness
-from ledgermind.signatures import stages
+from ledgermind.signatures import stages, statements
 from ledgermind.signatures.extraction import ExtractFields
 
 pickles.allow_old_paths()
@@ -92,6 +94,8 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         self.re_answer = dspy.Predict(stages.ReAnswer)
         self.visual_fallback = dspy.Predict(stages.VisualFallback)
         self.reflect = dspy.Predict(stages.Reflect)
+        self.restate = dspy.Predict(statements.Restate)
+        self.judge_statement = dspy.Predict(statements.JudgeStatement)
         self.extract_fields = dspy.Predict(ExtractFields)
         for name, stage in as_stages(self.stages).items():
             setattr(self, name, stage)
@@ -168,6 +172,14 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
             rules: What must hold between them, such as "subtotal + tax = total".
         """
         return extract_document(self, images, fields, rules, pages)
+
+    def factcheck(self, text: str, sources: Any, *, pages: str | None = None) -> FactCheck:
+        """Check a text against PDFs, images or text files. A model helps only if one was given."""
+        is_given = self.lm or any(stage.lm for stage in self.stages.values())
+        model = resolve_model(self.get_lm()) if is_given else None
+        return FactChecker(self.settings, self.ocr, self.witnesses, model, self.stages).check(
+            text, sources, pages
+        )
 
     async def aforward(self, *args: Any, **kwargs: Any) -> Result:
         ask = partial(LedgerMind.forward, self, *args, **kwargs)

@@ -17,6 +17,7 @@ _COMMANDS = {
     "extract": "Extract fields from many documents, and set the doubtful ones aside.",
     "review": "Correct an extraction in the browser.",
     "export": "Write an extraction, corrected, as a workbook, CSV or JSONL.",
+    "factcheck": "Check a written text against its sources, statement by statement.",
     "verify": "Audit a saved trace again, with no model.",
     "report": "Turn a trace or a run folder into a web page.",
     "eval": "Run a data set and score it.",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import permutations
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
@@ -12,7 +13,7 @@ from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.known_fields import BY_SPELLING, KnownField
 from ledgermind.program.text.terms import fields_in
 from ledgermind.program.text.wanted import Wanted
-from ledgermind.program.text.words import plain
+from ledgermind.program.text.words import is_unspaced, plain
 
 _MIN_LABELLED_VALUES = 2
 _MIN_WORDS = 25
@@ -51,10 +52,17 @@ def missing_field(query: Wanted, evidence: Evidence, found: list[Mention]) -> st
         # No list has every way to word a date's label: "Please remit until" gives the due date.
         is_worded = query.type == "date" and any(m.token.days and m.label and not m.fields for m in found)
         return query.field.name if not is_worded and _lacks(query.field, evidence) else None
-    if query.is_numbered and query.terms and query.terms.isdisjoint(evidence.rows_by_word):
+    if query.is_numbered and query.terms and not _has_any(query.terms, evidence):
         # The page may call it something else, or be in another language.
         return None if any(map(_has_unknown_key, found)) else "such number"
     return None
+
+
+def _has_any(terms: frozenset[str], evidence: Evidence) -> bool:
+    """In a script without spaces, one character is no word: two must stand together."""
+    if len(terms) > 1 and all(map(is_unspaced, terms)):
+        return any("".join(pair) in evidence.stream.text for pair in permutations(terms, 2))
+    return not terms.isdisjoint(evidence.rows_by_word)
 
 
 def lacks_amount(field: KnownField, evidence: Evidence) -> bool:

@@ -13,7 +13,9 @@ from ledgermind.program.grounding.entities import check_names
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.figures import check_values
+from ledgermind.program.grounding.meaning import check_meaning
 from ledgermind.program.grounding.observations import weigh_observation
+from ledgermind.program.grounding.restating import weigh_restatement
 from ledgermind.program.grounding.statements import fail_contested, tie_claim
 from ledgermind.program.grounding.synonyms import index_aliases
 from ledgermind.program.grounding.verdicts import Failure, Placement, Testimony, Verdict
@@ -100,6 +102,8 @@ class StrictChecker:
         check_values(examined, counts, tolerance)
         check_names(examined, self._aliases)
         fail_contested(examined)
+        check_meaning(examined)
+        weigh_restatement(examined)
         coverage = coverage_of(examined)
         if value is None and not examined.failures:
             check_coverage(examined, coverage, self._min_coverage)

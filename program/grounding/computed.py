@@ -61,7 +61,11 @@ def check_expression(claim: Examination, expression: str, counts: Sequence[int])
 def _fail(
     claim: Examination, check: Check, message: str, words: str = "", nearest: Match | None = None
 ) -> None:
-    claim.failures.append(Failure(check=check, message=message, words=words, nearest=nearest))
+    claim.failures.append(
+        Failure(
+            check=check, message=message, words=words, nearest=nearest, refutes=check in ("label", "number")
+        )
+    )
 
 
 def _without_stated_result(claim: Examination, expression: str) -> str:
@@ -180,6 +184,7 @@ def _check_result(claim: Examination, working: Working, result: Decimal, express
         wrong = (unexplained or stated)[-1]
         tokens = wrong.tokens
         claim.fail("number", tokens, f"is not the result: {expression} = {format_result(result)}")
+        claim.failures[-1] = claim.failures[-1].model_copy(update={"refutes": True})
         claim.shown.add(wrong.index)  # it has had its failure
 
 

@@ -11,11 +11,13 @@ from functools import cached_property
 from itertools import accumulate, groupby, islice
 from typing import NamedTuple
 
+from ledgermind.program.grounding.wording import stem_of
 from ledgermind.program.structure.inference import Structure
 from ledgermind.program.structure.passages import Passage
 from ledgermind.program.structure.readings import Word
 from ledgermind.program.structure.rows import Row, Stretch, rows_of
 from ledgermind.program.structure.running import RunningRow, running_rows, stray_numbers, without
+from ledgermind.program.structure.sentences import Sentence
 from ledgermind.program.structure.slots import Mention, Slot
 from ledgermind.program.text.conventions import Conventions, conventions_of
 from ledgermind.program.text.dates import month_name, weekday_name
@@ -114,6 +116,14 @@ class Evidence:
         for mention in self.mentions:
             for term in mention.terms:
                 index[term].append(mention)
+        return dict(index)
+
+    @cached_property
+    def sentences_by_stem(self) -> dict[str, list[Sentence]]:
+        index = defaultdict(list)
+        for sentence in self.structure.sentences:
+            for stem in {stem_of(token) for part in sentence.parts for token in part.scanned}:
+                index[stem].append(sentence)
         return dict(index)
 
     def column_names_in(self, line: ParsedLine) -> dict[int, str]:

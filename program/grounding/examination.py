@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
 
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.ties import Candidate
 from ledgermind.program.grounding.verdicts import Check, Failure
+from ledgermind.program.grounding.wording import Wording
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.structure.rows import Row, Stretch
+from ledgermind.program.structure.sentences import Sentence
 from ledgermind.program.text.lines import ParsedLine, Value, read_line
 from ledgermind.program.text.terms import fields_in, frame_terms
 from ledgermind.program.text.tokens import Token
@@ -24,6 +29,7 @@ _POINTERS = re.compile(
     r"|\b(?i:option|choice|step)s? \(?(?:[A-Z]|\d\d?)\b(?![.,]\d)\)?|(?P<letter>\([A-Z]\))"
 )
 _FRAME_REACH = 5
+_CLOSEST, _MOST_SENTENCES = 4, 30
 
 
 def without_pointers(text: str) -> str:
@@ -40,6 +46,12 @@ def _is_within_name(pointer: re.Match[str]) -> bool:
     is_abbreviation = before[-1].endswith(".") and (before[-1].isupper() or squash(before[-1]) in LEGAL_FORMS)
     is_name = before[-1][0].isupper() and (before[-1][-1].isalnum() or is_abbreviation)
     return is_name and after[0][0].isupper()
+
+
+class Contest(NamedTuple):
+    problem: str
+    instead: Match | None
+    is_printed: bool
 
 
 @dataclass
@@ -60,8 +72,8 @@ class Examination:
     """The terms that the layout gives those values, from rows that need not be cited."""
     tied: dict[range, Candidate] = field(default_factory=dict)
     """Its values that the page ties to its labels, by their tokens."""
-    contested: dict[range, tuple[str, Match | None]] = field(default_factory=dict)
-    """Those that its labels speak against: how, and what the page has in their place."""
+    contested: dict[range, Contest] = field(default_factory=dict)
+    """Those that its labels speak against."""
     is_confirmed: bool = False
 
     @cached_property
@@ -88,9 +100,26 @@ class Examination:
     def column_names(self) -> dict[int, str]:
         return self.evidence.column_names_in(self.line)
 
+    @cached_property
+    def wording(self) -> Wording:
+        return Wording(self.line)
+
+    @cached_property
+    def closest_sentences(self) -> list[Sentence]:
+        return self.sentences_with(self.wording.content)[:_CLOSEST]
+
+    def sentences_with(self, stems: Set[str]) -> list[Sentence]:
+        """Those that are cited, the ones with most of the stems first."""
+        index = self.evidence.sentences_by_stem
+        shared = Counter(sentence for stem in sorted(stems) for sentence in index.get(stem, ()))
+        cited = (each for each, _ in shared.most_common() if any(self.cites(part.row) for part in each.parts))
+        return list(islice(cited, _MOST_SENTENCES))
+
     def wanted(self, value: Value) -> frozenset[str]:
         """The terms that the claim gives one of its values."""
         terms = value.label | value.trailing
+        if "@subtotal" in value.trailing:  # "a total of 50 before tax"
+            terms -= {"@total"}
         if len(self.column_names) == 1 and "than" not in self.words:
             terms |= set(self.column_names.values())
         if fields_in(terms) or FRAME_WORDS.isdisjoint(self.words):
@@ -126,7 +155,15 @@ class Examination:
         self.shown.update(tokens)
         self.matches += matches
 
-    def fail(self, check: Check, tokens: range, problem: str, nearest: Match | None = None) -> None:
+    def fail(
+        self,
+        check: Check,
+        tokens: range,
+        problem: str,
+        nearest: Match | None = None,
+        *,
+        refutes: bool = False,
+    ) -> None:
         """`problem` completes a sentence that opens with the failed words."""
         words = self.quote(tokens)
         self.failures.append(
@@ -136,8 +173,28 @@ class Examination:
                 words=words,
                 span=self.line.printed(tokens),
                 nearest=nearest,
+                refutes=refutes or check == "meaning",
             )
         )
+
+    def failure_at(self, tokens: range) -> Failure | None:
+        start, end = self.line.printed(tokens)
+        return next(
+            (each for each in self.failures if each.span and each.span[0] < end and start < each.span[1]),
+            None,
+        )
+
+    def refute(self, tokens: range, problem: str, instead: Match | None) -> None:
+        """An earlier failure of the same words keeps its check, and learns what stands in their place."""
+        earlier = self.failure_at(tokens)
+        if earlier is None:
+            self.fail("label", tokens, problem, instead, refutes=instead is not None)
+        elif instead and not earlier.refutes:
+            is_said = earlier.nearest and earlier.nearest.words == instead.words
+            changes = {} if is_said else {"message": f'"{earlier.words}" {problem}.', "nearest": instead}
+            self.failures[self.failures.index(earlier)] = earlier.model_copy(
+                update={**changes, "refutes": True}
+            )
 
     def fail_as_missing(self, check: Check, tokens: range, nearest: Match | None) -> None:
         where = "the evidence" if self.cited is None else "the cited evidence"

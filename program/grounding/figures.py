@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
 
+from rapidfuzz.distance import OSA
+
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.matching import (
@@ -127,7 +129,17 @@ def _check_value(claim: Examination, value: Value, counts: Sequence[int], tolera
         _is_premise(claim, token) or _is_figure_of_speech(claim, value) or _found_in_pieces(claim, value)
     ):
         check: Check = "number" if token.kind in ("number", "date", "time", "phone") else "entity"
-        claim.fail_as_missing(check, tokens, nearest.match() if (nearest := _nearest(claim, value)) else None)
+        nearest = _nearest(claim, value)
+        claim.fail_as_missing(check, tokens, nearest.match() if nearest else None)
+        if nearest and _is_garbled(claim, token, nearest):
+            claim.refute(tokens, "", nearest.match())
+
+
+def _is_garbled(claim: Examination, token: Token, printed: Mention) -> bool:
+    """It is that value but for its sign or a figure or two, and the claim names a label of that."""
+    is_named = not printed.terms_of("key", "column").isdisjoint(claim.line.term_set - {token.key})
+    is_alike = token.days or OSA.distance(token.key, printed.token.key) <= min(2, len(token.key) // 2)
+    return is_named and bool(is_alike) and printed.token.key not in claim.words - {token.key}
 
 
 def _find(claim: Examination, value: Value, tolerance: float | None) -> list[Mention]:
@@ -173,12 +185,27 @@ def _check_label(claim: Examination, value: Value, found: list[Mention]) -> None
     if needs_label and (rival := rival_of(claim, value, found)):
         claim.headings |= rival.terms
         problem = f"is in {best.row.passage.id}, but not with this label; {_excerpt(rival)}"
-        claim.fail("label", value.tokens, problem, rival.match())
+        claim.fail("label", value.tokens, problem, rival.match(), refutes=_is_swapped(claim, found, rival))
     elif needs_label and all(is_labelled_otherwise(claim, value, mention) for mention in found):
         claim.fail("label", value.tokens, f"is labelled as something else; {_excerpt(best)}", best.match())
     else:
         claim.confirm(value.tokens, [best.match()])
         claim.notes += _ambiguity(best.token, claim.evidence.conventions)
+
+
+def _is_swapped(claim: Examination, found: list[Mention], rival: Mention) -> bool:
+    """The claim has the whole of a label in which the two differ, and nothing of the value's own."""
+    said = claim.line.term_set
+    return not rival.is_in_sentence and all(
+        any(
+            (theirs := rival.terms_of(role))
+            and theirs <= said
+            and (own := mention.terms_of(role) - theirs)
+            and own.isdisjoint(said)
+            for role in ("key", "column")
+        )
+        for mention in found
+    )
 
 
 def _only_seems_labelled(claim: Examination, value: Value) -> bool:

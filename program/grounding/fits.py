@@ -10,8 +10,9 @@ from itertools import pairwise
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.sought import Cover, Sought
 from ledgermind.program.structure.slots import Mention, Role, Slot
+from ledgermind.program.text.opposites import FALLS, RISES
 from ledgermind.program.text.terms import fields_in, word_term
-from ledgermind.program.text.vocabulary import FRAME_WORDS, NEGATIONS, POLARITY
+from ledgermind.program.text.vocabulary import FRAME_WORDS, LINKING, NEGATIONS, POLARITY, QUALIFIERS
 from ledgermind.program.text.words import is_unspaced
 
 # A value of one of these kinds shows by its form what it is.
@@ -24,6 +25,9 @@ _SELF_EVIDENT = {
 }
 _NEEDS_NO_LABEL = frozenset({"@price", "~seller", word_term("name")})
 """An amount is a price without saying so, and a document is its seller's."""
+_CLAUSE = 6
+"""So many tokens before a value in a sentence can qualify it."""
+_LINKING_WORDS = frozenset(map(word_term, LINKING))
 _POLAR_WORDS = frozenset(map(word_term, POLARITY))
 _PLAIN_HEADINGS = frozenset({"@price", "@total", *map(word_term, FRAME_WORDS)})
 
@@ -154,20 +158,32 @@ class Fit:
         parts = [part for label in self.slot.labels for part in label.parts]
         keys = [token.key for part in parts for token in part.scanned]
         if self.slot.is_in_sentence:
-            keys = [token.key for token in self.slot.row.line.scan.tokens]
-            if NEGATIONS.intersection(keys) - {"no", "t"} - self.sought.keys:
+            row, tokens = self.slot.stretch
+            keys = [
+                token.key for token in row.line.scan.tokens[max(tokens.start - _CLAUSE, 0) : tokens.stop + 2]
+            ]
+            if (NEGATIONS | QUALIFIERS).intersection(keys) - self.sought.keys:
                 return False
         printed = {*keys, *map("".join, pairwise(keys)), *self.words}
         return all(cue in printed or word_term(cue) in printed for cue in self.sought.cues)
 
     def _is_its_own(self) -> bool:
         """A section's heading names none of its entries, and a label further along a form's line no value."""
+        if self.slot.is_in_sentence:
+            return self._is_about_its_clause()
         in_row = (
             self.terms_in("row") if self.slot.key is None or self.slot.heading & {"@price", "@total"} else ()
         )
         return bool(
             self.terms_in("key", "column") or in_row or self._evident or self.slot.trailing & self.named
         )
+
+    def _is_about_its_clause(self) -> bool:
+        """In "North was closed, and sales in the South were 100", North is not what the 100 is about."""
+        key = self.covers("key")
+        if self.terms_in("title") - self.named:
+            return all(cover.is_whole for cover in key)
+        return bool(self._printed) and all(cover.terms or not cover.rest for cover in key)
 
     def _says_more(self) -> bool:
         """As "Cost of sales" does than "sales", and "Sales before tax"."""
@@ -195,7 +211,10 @@ class Fit:
         """Whether a term that its labels lack can be no part of the value's name."""
         if any(map(str.isdigit, term)):
             return False
-        if self.is_quoted or self.wholes == 2:
+        if term in _LINKING_WORDS and term not in evidence.slots_by_label:
+            return True
+        is_known = term in evidence.rows_by_word or term in RISES | FALLS or not self.sought.is_asserted
+        if self.is_quoted or (self.wholes == 2 and is_known):
             return not names_a_label(term, self.left, self.sought, evidence)
         if term in evidence.slots_by_label:
             return False

@@ -13,6 +13,9 @@ from ledgermind.program.text.tokens import Token
 from ledgermind.program.text.vocabulary import INDIRECT, LIMITS
 
 _MAX_PLACES = 20
+_CAPTIONS = frozenset(
+    {"figure", "fig", "table", "exhibit", "chart", "section", "abbildung", "tabelle", "tableau"}
+)
 _VAGUE_FIELDS = frozenset({"@date", "@time"})
 
 
@@ -80,6 +83,8 @@ def _reading_beside_bounds(
 def _outranks(rival: Mention, mention: Mention, value: Value, wanted: frozenset[str]) -> bool:
     """It has more of the claim's terms, or the claim gives its whole label and only part of the other's."""
     own, theirs = mention.terms & wanted, rival.terms & wanted
+    if _is_in_passing(rival):
+        return False
     if own < theirs or (own == theirs and _closest(mention) & wanted < _closest(rival) & wanted == own):
         return True
     if not rival.label or not rival.label <= wanted or mention.label <= wanted:
@@ -95,6 +100,12 @@ def _outranks(rival: Mention, mention: Mention, value: Value, wanted: frozenset[
     )
 
 
+def _is_in_passing(mention: Mention) -> bool:
+    """As the number is in "Figure 3: Sales by site"."""
+    scan, index = mention.row.line.scan, mention.value.index
+    return index == 1 and scan.tokens[0].key in _CAPTIONS
+
+
 def _closest(mention: Mention) -> frozenset[str]:
     return (
         mention.terms_of("key", "column", "row") | mention.trailing
@@ -104,6 +115,8 @@ def _closest(mention: Mention) -> frozenset[str]:
 
 
 def _can_compete(rival: Mention, value: Value, found: list[Mention]) -> bool:
+    if rival.is_heading or (rival.row.word_boxes and rival.is_in_sentence and not found[0].is_in_sentence):
+        return False
     if rival.is_tick or rival.row.line.is_prose or rival in found or _are_halves(rival, found[0]):
         return False
     if not value.noun and rival.label and rival.label == rival.row.line.subject and rival.value.noun:

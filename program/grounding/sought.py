@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ledgermind.program.structure.slots import Label
 from ledgermind.program.text.lines import ParsedLine, is_mark, read_line
+from ledgermind.program.text.opposites import FALLS, RISES
 from ledgermind.program.text.parties import parties_in
 from ledgermind.program.text.terms import fields_in, figure_term, frame_terms, is_label_like, word_term
 from ledgermind.program.text.tokens import Token, needle_of
@@ -47,6 +48,8 @@ class Cover(NamedTuple):
 class Sought:
     text: str
     wanted: Wanted
+    is_asserted: bool = False
+    """A claim vouches for each of its words, where a question may have some that only frame it."""
     _covers: dict[Label, Cover] = field(default_factory=dict)
 
     @classmethod
@@ -175,4 +178,5 @@ class Sought:
             index for term in self.line.terms if term.field for index in range(term.first, term.last + 1)
         }
         keys = {token.key for index, token in enumerate(self.tokens) if index not in in_fields}
-        return self.wanted.cues - CHARGED | (keys & (NEGATIONS | POLARITY) - {"no", "t"})
+        trends = {key for key in keys if word_term(key) in RISES | FALLS and "from" not in keys}
+        return self.wanted.cues - CHARGED | trends | (keys & (NEGATIONS | POLARITY) - {"no", "t"})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,8 +18,11 @@ from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.numbers import Amount
 from ledgermind.program.text.terms import fields_in
 from ledgermind.program.text.units import CURRENCY_WORDS, scale_in
+from ledgermind.program.text.words import squash
 
 _LONGEST_QUOTE = 80
+_END = re.compile(r"\b(from|to) +;", re.IGNORECASE)
+"""Just before the place of the value."""
 
 
 @dataclass
@@ -75,6 +79,8 @@ class Tie:
             return None
         if self.shortlist.is_settled and self.shortlist.is_labelled and self._is_far_from_label():
             return self._rival
+        if self._is_the_other_end():
+            return f"is at the other end; {self._own_row}"
         wanted, answer = self.sought.wanted, self.answer
         if not answer.mentions or self.sought.cues or any(m.is_in_sentence for m in answer.mentions):
             return None
@@ -83,6 +89,16 @@ class Tie:
         if name := missing_field(wanted, answer.evidence, answer.mentions) or self._unlabelled_amount():
             return f"is not labelled as that, and there is no {name} on the page; {self._own_row}"
         return None
+
+    def _is_the_other_end(self) -> bool:
+        """It is said to go to the name that stands after "From:", or the reverse."""
+        if (said := _END.search(self.sought.text)) is None:
+            return False
+        own = (
+            slot for slot in self.answer.evidence.structure.texts if slot.spelling == squash(self.answer.text)
+        )
+        ends = {slot.key.spelling for slot in own if slot.key} & {"from", "to"}
+        return bool(ends) and said[1].lower() not in ends
 
     def _unlabelled_amount(self) -> str | None:
         """The field that the value is given as, if it has another label and nothing has that one."""
@@ -98,7 +114,7 @@ class Tie:
 
     @property
     def _own_row(self) -> str:
-        row = self.answer.mentions[0].row
+        row = (self.answer.places or self.place)[0].row
         return f'{row.passage.id} has "{row.text[:_LONGEST_QUOTE]}"'
 
     def _is_far_from_label(self) -> bool:

@@ -7,8 +7,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ledgermind.program.grounding.bare_answer import BareAnswer
-from ledgermind.program.grounding.examination import Examination
+from ledgermind.program.grounding.examination import Contest, Examination
 from ledgermind.program.grounding.fits import fits_of
+from ledgermind.program.grounding.rivals import is_comparable
 from ledgermind.program.grounding.sought import Sought
 from ledgermind.program.grounding.standings import Tie, tie
 from ledgermind.program.structure.slots import Mention
@@ -35,8 +36,21 @@ def tie_claim(claim: Examination) -> None:
     if tried and all(_holds(claim, found) for found in tried.values()):
         _confirm(claim, tried)
     for span, found in tried.items():
-        if found.place and (problem := found.objection or found.suspicion):
-            claim.contested[span] = problem, next((each.match() for each in found.shortlist.best), None)
+        if (problem := found.objection or found.suspicion) and (len(tried) == 1 or _is_of_a_kind(found)):
+            instead = next((each.match() for each in found.shortlist.best), None)
+            claim.contested[span] = Contest(problem, instead, is_printed=bool(found.place))
+
+
+def _is_of_a_kind(found: Tie) -> bool:
+    """A clause may have lost the words that say what its value is, so only a like value can unseat that."""
+    token = found.answer.token
+    mentions = [candidate.mention for candidate in found.shortlist.best if candidate.mention]
+    is_figure = token is not None and not token.text.isalpha()
+    return (
+        token is not None
+        and is_figure
+        and any(is_comparable(token, each.token) and each.token.key.strip("0.,") for each in mentions)
+    )
 
 
 def _likeliest(claim: Examination, ties: dict[range, Tie]) -> dict[range, Tie]:
@@ -51,10 +65,9 @@ def _likeliest(claim: Examination, ties: dict[range, Tie]) -> dict[range, Tie]:
 
 def fail_contested(claim: Examination) -> None:
     """After the other checks, which say it better where the value is not on the page at all."""
-    for span, (problem, rival) in claim.contested.items():
-        start, end = claim.line.printed(span)
-        if not any(f.span and f.span[0] < end and start < f.span[1] for f in claim.failures):
-            claim.fail("label", span, problem, rival)
+    for span, (problem, instead, is_printed) in claim.contested.items():
+        if is_printed or claim.failure_at(span):  # Else it is rounded, or in other terms.
+            claim.refute(span, problem, instead)
 
 
 def _holds(claim: Examination, found: Tie) -> bool:
@@ -90,7 +103,7 @@ def _tie(claim: Examination, span: range, clause: range, context: str = "") -> T
     text = line.scan.text
     # The marks around the clause may be the quotes of a label.
     sought = Sought.of(f"{context} {text[max(first - 1, 0) : start]} ; {text[end : last + 1]}")
-    sought.wanted = replace(sought.wanted, is_open=False)
+    sought.wanted, sought.is_asserted = replace(sought.wanted, is_open=False), True
     value = next((each.token for each in line.values if _span(claim, each) == span), None)
     if value and value.kind in ("date", "time") and sought.wanted.type != value.kind:  # "paid by 3 May"
         sought.wanted = replace(sought.wanted, type=value.kind, field=None)
@@ -123,9 +136,14 @@ def _texts(claim: Examination) -> list[range]:
 def _after_copula(claim: Examination) -> Iterator[range]:
     tokens = claim.line.scan.tokens
     for index in range(1, len(tokens) - 1):
-        if tokens[index].key in COPULAS:
+        if tokens[index].key in COPULAS or _opens_party(claim, index + 1):
             yield range(index + 1, len(tokens))
-            return
+
+
+def _opens_party(claim: Examination, index: int) -> bool:
+    """As the name does in "sent to Ana Ruiz"."""
+    tokens = claim.line.scan.tokens
+    return index > 0 and tokens[index - 1].key in ("from", "to") and tokens[index].kind == "word"
 
 
 def _either_side(claim: Examination, first: int, last: int) -> Iterator[range]:
@@ -146,7 +164,11 @@ def _is_stated(claim: Examination, span: range) -> bool:
     """As the label's value, and not in passing as in "The cashier is at Harbour Cafe"."""
     tokens = claim.line.scan.tokens
     before = tokens[span.start - 1].key if span.start else ""
-    return before in COPULAS | STATING or ":" in claim.line.scan.gap_before(span.start)
+    return (
+        before in COPULAS | STATING
+        or _opens_party(claim, span.start)
+        or ":" in claim.line.scan.gap_before(span.start)
+    )
 
 
 def _by_clause(claim: Examination) -> dict[range, Tie]:

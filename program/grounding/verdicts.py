@@ -5,7 +5,9 @@ from typing import Literal
 from ledgermind.program.base.record import Record
 from ledgermind.program.structure.passages import Match
 
-Check = Literal["citation", "entity", "number", "label", "type", "absent", "expression", "coverage"]
+Check = Literal[
+    "citation", "entity", "number", "label", "meaning", "type", "absent", "expression", "coverage"
+]
 
 
 class Failure(Record):
@@ -19,6 +21,8 @@ class Failure(Record):
     """Where `words` stand in the claim."""
     nearest: Match | None = None
     """What the evidence has in their place."""
+    refutes: bool = False
+    """The evidence says otherwise, and does not merely lack the words."""
 
 
 class Verdict(Record):

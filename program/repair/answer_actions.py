@@ -124,7 +124,7 @@ def near_miss(run: Run, finding: Finding) -> Claim | None:
 def as_printed(run: Run, finding: Finding) -> Claim | None:
     """The answer's own value, from where the page begins it to where the page ends it."""
     match = run.case(finding.claim).placement.printed if finding.claim and finding.claim.text else None
-    return match and _if_confirmed(run, _answer_from(match, "take_as_printed"))
+    return _if_confirmed(run, _answer_from(match, "take_as_printed")) if match else None
 
 
 def only_candidate(run: Run, finding: Finding) -> Claim | None:

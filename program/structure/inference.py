@@ -9,6 +9,7 @@ from ledgermind.program.structure.cells import CellLine, sheets_of
 from ledgermind.program.structure.columns import label_columns
 from ledgermind.program.structure.paragraphs import read_paragraphs
 from ledgermind.program.structure.rows import Row
+from ledgermind.program.structure.sentences import Sentence
 from ledgermind.program.structure.slots import Mention, Slot, mentions_in
 from ledgermind.program.structure.stubs import label_rows
 from ledgermind.program.structure.tables import Table, tables_in
@@ -23,6 +24,7 @@ class Structure:
         by_row = {row: mentions_in(row) for row in rows}
         self.mentions: list[Mention] = [mention for mentions in by_row.values() for mention in mentions]
         self.tables: list[Table] = []
+        self.sentences: list[Sentence] = []
         self.texts: list[Slot] = []
         """Whatever stands after a label, as words: a name, a ticked option, a date with its time."""
         sheets = [sheet for sheet in sheets_of(list(by_row), by_row) if sheet]
@@ -36,7 +38,7 @@ class Structure:
 
     def _read(self, lines: list[CellLine], earlier: Table | None, *, is_page: bool) -> Table | None:
         """Returns the table that the next page may go on with."""
-        read_paragraphs(lines)
+        self.sentences += read_paragraphs(lines)
         tables = tables_in(lines, earlier if is_page else None) if is_page or len(lines) > 1 else []
         for table in tables:
             label_columns(table)
@@ -51,7 +53,7 @@ class Structure:
         sections.label_sections(lines)
         for cell in (cell for line in lines for cell in line):
             for slot in cell.slots:
-                slot.is_heading = cell.heads_column
+                slot.is_heading = cell.heads_column or cell.is_heading
                 slot.is_doubtful |= (
                     slot in cell.texts and bool(cell.named) and slot.key is None and "|" not in slot.row.text
                 )

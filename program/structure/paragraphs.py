@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 from ledgermind.program.structure.cells import Cell, CellLine, gap_below
-from ledgermind.program.structure.rows import Stretch
+from ledgermind.program.structure.sentences import Sentence, sentences_in, with_its_stop
 from ledgermind.program.structure.slots import Label
-from ledgermind.program.text.lines import ParsedLine, read_line
 from ledgermind.program.text.names import find_names
 from ledgermind.program.text.terms import label_of
+from ledgermind.program.text.vocabulary import PRONOUNS
 from ledgermind.program.text.words import is_function_word, is_unspaced
 
 _FEWEST_LINES = 3
@@ -19,16 +17,20 @@ _FEWEST_TOKENS = 4
 _GRAMMAR_SHARE = 0.25
 _LONG_LINE, _LONG_UNSPACED_LINE = 9, 24
 _LINE_GAP = 1.3
-_FULL_STOP = re.compile(r"[.!?][\"')]* ")
+_LONGEST_SUBJECT = 40
 
 
-def read_paragraphs(lines: Sequence[CellLine]) -> None:
+def read_paragraphs(lines: Sequence[CellLine]) -> list[Sentence]:
+    sentences: list[Sentence] = []
     for chain in _chains(lines):
-        if _runs_on(chain):
-            _label(chain)
-        else:
-            for cell in filter(_is_sentence, chain):
-                _label([cell])
+        for paragraph in [chain] if _runs_on(chain) else ([cell] for cell in chain):
+            is_prose = len(paragraph) > 1 or _is_sentence(paragraph[0])
+            if is_prose or _is_short_sentence(paragraph[0]):
+                own = list(sentences_in([part for cell in paragraph for part in cell.parts]))
+                sentences += own
+            if is_prose:
+                _label(paragraph, own)
+    return sentences
 
 
 def _chains(lines: Sequence[CellLine]) -> Iterator[list[Cell]]:
@@ -73,40 +75,36 @@ def _is_sentence(cell: Cell) -> bool:
     return len(cell.tokens) >= _LONG_LINE and _grammar(cell) >= _FEWEST_LINES - 1 and not cell.is_ruled
 
 
-def _label(cells: list[Cell]) -> None:
-    parts = [part for cell in cells for part in cell.parts]
-    mentions = [mention for cell in cells for mention in cell.places]
+def _is_short_sentence(cell: Cell) -> bool:
+    return len(cell.tokens) >= _FEWEST_LINES and with_its_stop(cell.parts[-1]).endswith((".", "!", ";"))
+
+
+def _label(cells: list[Cell], sentences: list[Sentence]) -> None:
+    mentions = {(mention.row, mention.value.index): mention for cell in cells for mention in cell.places}
     for cell in cells:
         cell.is_prose = True
-    for mention in mentions:
+    for mention in mentions.values():
         mention.is_in_sentence = True
-    if not mentions:
-        return
-    is_whole_row = len(parts) == 1 == len(parts[0].row.line.cells)
-    line = parts[0].row.line if is_whole_row else read_line(" ".join(map(_with_its_stop, parts)))
-    if len(line.values) != len(mentions):  # a value is wrapped
-        return
-    subjects = _subjects(line)
-    for mention, value in zip(mentions, line.values, strict=True):
-        if value.label != mention.value.label or not mention.key:
-            mention.set_key(Label("key", mention.parts, value.label, is_implied=True))
-        mention.labels.append(Label("title", mention.parts, subjects[value.index], is_implied=True))
+    for sentence in sentences if mentions else ():
+        own = [mentions[row, i] for row, tokens in sentence.parts for i in tokens if (row, i) in mentions]
+        if not own or len(sentence.line.values) != len(own):  # a value is wrapped
+            continue
+        for mention, value in zip(own, sentence.line.values, strict=True):
+            if value.label != mention.value.label or not mention.key:
+                mention.set_key(Label("key", mention.parts, value.label, is_implied=True))
+            mention.labels.append(
+                Label("title", mention.parts, _subject(sentence, value.index), is_implied=True)
+            )
 
 
-def _with_its_stop(part: Stretch) -> str:
-    return part.text + part.row.line.scan.gap_before(part.tokens.stop).partition("\t")[0].rstrip()
-
-
-def _subjects(line: ParsedLine) -> list[frozenset[str]]:
-    """For each token, the terms of its sentence, and of the last one that named something if it does not."""
-    count = len(line.scan.tokens)
-    starts = [i for i in range(count) if i == 0 or _FULL_STOP.search(line.scan.gap_before(i))]
-    named = {name.tokens.start for name in find_names(line) if not name.doubtful}
-    subjects: list[frozenset[str]] = []
-    about: frozenset[str] = frozenset()
-    for sentence in (range(start, stop) for start, stop in pairwise([*starts, count])):
-        terms = label_of(line.terms_in(sentence))
-        if not named.isdisjoint(sentence):
-            about = terms
-        subjects += [terms | about] * len(sentence)
-    return subjects
+def _subject(sentence: Sentence, stop: int) -> frozenset[str]:
+    """The terms before a token. After an opening "it", also the subject that was last named."""
+    terms = label_of(sentence.line.terms_in(range(max(stop - _LONGEST_SUBJECT, 0), stop)))
+    earlier = sentence.previous
+    if PRONOUNS.isdisjoint(token.key for token in sentence.line.scan.tokens[:2]):
+        return terms
+    for _ in range(_FEWEST_LINES):
+        if earlier and (name := next((n for n in find_names(earlier.line) if not n.doubtful), None)):
+            return terms | label_of(earlier.line.terms_in(range(name.tokens.stop + 1)))
+        earlier = earlier and earlier.previous
+    return terms

@@ -40,7 +40,9 @@ class Label:
     def of(cls, role: Role, parts: Iterable[Stretch]) -> Label:
         parts = tuple(parts)
         (row, tokens), *wrapped = parts
-        terms = label_of(read_line(" ".join(p.text for p in parts)).terms if wrapped else row.line.terms_in(tokens))
+        terms = label_of(
+            read_line(" ".join(p.text for p in parts)).terms if wrapped else row.line.terms_in(tokens)
+        )
         label = cls(role, parts, terms)
         label.terms = terms or label.words  # "From" and "No." are labels too
         return label

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html.parser import HTMLParser
 from itertools import groupby
 
 _MOST_WORDS_OF_A_HEADING = 8
 _WIDEST_SPAN = 100
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SHORTEST_WRAPPED = 55
+_GOES_ON = re.compile(r"(?!\d{1,3}[.)] |\w[\w ]{0,30}: )[\w($€£\"“]")
+_COLUMNS = re.compile(r"\||\S {3,}\S")
 _SENTENCE_END = re.compile(r"[^\W\d]{4}[.!?]$")
 
 
@@ -114,3 +117,18 @@ class _HtmlTables(HTMLParser):
             self._fill_in(self._row)
             self._parts[self._row_line].append(f"\n{_row([''.join(cell) for cell in self._row])}\n")
         self._row = None
+
+
+def unwrapped(lines: Iterable[str]) -> Iterator[str]:
+    """Each paragraph of a file that is wrapped at a fixed width, on one line."""
+    paragraph = ""
+    for line in lines:
+        is_cut_off = (
+            len(paragraph) > _SHORTEST_WRAPPED and paragraph[-1] not in ".!?:|" and "\t" not in paragraph
+        )
+        if is_cut_off and _GOES_ON.match(line) and not _COLUMNS.search(f"{paragraph} {line}"):
+            paragraph += f" {line}"
+        else:
+            yield paragraph
+            paragraph = line.rstrip()
+    yield paragraph

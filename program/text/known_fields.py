@@ -66,8 +66,8 @@ FIELDS = (
         "money",
         "grand total, amount due, total due, balance due, payable, to pay, final total, nett total, "
         "rounded total, total rounded, invoice total, zu zahlen, zahlbetrag, endbetrag, rechnungsbetrag, "
-        "brutto, bruttobetrag, gesamtbrutto, ttc, a payer, a pagar, da pagare, te betalen, 应付, 应收, "
-        "total bayar, 价税合计",
+        "brutto, bruttobetrag, gesamtbrutto, ttc, a payer, a regler, a pagar, da pagare, te betalen, "
+        "应付, 应收, total bayar, 价税合计",
         precedence=2,
         means="total",
     ),
@@ -152,9 +152,9 @@ FIELDS = (
     KnownField(
         "due date",
         "date",
-        "due date, date due, due by, due on, payment due, pay by, payable by, fallig, falligkeit, "
-        "falligkeitsdatum, zahlbar bis, zahlungsziel, echeance, vencimiento, scadenza, vencimento, "
-        "vervaldatum, "
+        "due date, date due, due by, due on, payment due, pay by, be paid by, payable by, fallig, "
+        "falligkeit, falligkeitsdatum, zahlbar bis, zahlungsziel, echeance, vencimiento, scadenza, "
+        "vencimento, vervaldatum, "
         "到期日, 付款期限",
         needs_label=True,
     ),

@@ -154,3 +154,19 @@ POLARITY = _words("""
 CHARGED = _words(
     "charge charged come comes came amount altogether total betrag montant importe importo bedrag"
 )
+# A statement that drops or adds one of these says something else.
+QUALIFIERS = _words("""
+    may might could would should will if unless whether expect expected plan plans aim hope forecast target
+    allege allegedly claim propose deputy vice acting interim assistant adjusted only all every each most
+    almost nearly""")
+REPORTING = _words("report document page table form states says shows lists notes mentions")
+# Verbs that join a thing to its value, and say nothing more.
+LINKING = _words("""
+    amount amounted amounting totalled totaled totalling totaling reach reached stood stand came come
+    made make report reported record recorded posted post comprise comprised comprises showed shown
+    listed named names called dated issued priced worth equal located found betragt betrug eleve emise
+    emis ausgestellt""")
+PRONOUNS = _words("it he she they er sie es il elle")
+ROLES = _words("""
+    chief executive officer director president manager chair chairman chairwoman founder head secretary
+    treasurer minister mayor governor coach captain owner editor author auditor ceo cfo coo cto""")

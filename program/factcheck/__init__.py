@@ -1,0 +1,1 @@
+"""Checking a written text against its sources, statement by statement."""

@@ -1,0 +1,80 @@
+"""From the checker's verdict on a statement to its status and its reason."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ledgermind.program.factcheck.results import STATUSES, Quote, Status
+from ledgermind.program.factcheck.sources import Sources
+from ledgermind.program.grounding.checker import Checker
+from ledgermind.program.grounding.verdicts import Failure, Verdict
+from ledgermind.program.grounding.wording import Wording
+from ledgermind.program.text.lines import read_line
+from ledgermind.program.text.vocabulary import PRONOUNS
+
+_NEXT_CLAUSE = re.compile(
+    r"; |,? (?:and|but|while|whereas) (?=the |an? )|, (?:and|but|while|whereas) (?=[A-Z])"
+)
+_ENTRY = re.compile(r"\be\d+\b(?= has|, but|\.?$)")
+_MOST_NAMED = 8
+
+
+class Ruling(NamedTuple):
+    status: Status
+    reason: str
+    evidence: tuple[Quote, ...] = ()
+    instead: str | None = None
+
+
+def lowest(rulings: Sequence[Ruling]) -> Ruling:
+    """A statement is as weak as its weakest part."""
+    worst = min(rulings, key=lambda ruling: STATUSES.index(ruling.status))
+    if worst.status == "contradicted":
+        return worst
+    return worst._replace(evidence=tuple(dict.fromkeys(quote for each in rulings for quote in each.evidence)))
+
+
+class Judge:
+    def __init__(self, checker: Checker, sources: Sources) -> None:
+        self._checker, self._sources = checker, sources
+
+    def rule_on(self, claim: str, expression: str | None = None) -> Ruling:
+        whole = self._as_one(claim, expression)
+        clauses = _NEXT_CLAUSE.split(claim)
+        if whole.status != "unverified" or expression or len(clauses) == 1:
+            return whole
+        return lowest([self._as_one(clause, None) for clause in clauses])
+
+    def _as_one(self, claim: str, expression: str | None) -> Ruling:
+        verdict = self._sources.dossier.verdict_on(claim, self._checker, expression)
+        quotes = tuple(map(self._sources.quote, verdict.evidence))
+        if refuting := next((failure for failure in verdict.failures if failure.refutes), None):
+            instead = (self._sources.quote(refuting.nearest),) if refuting.nearest else quotes
+            said = refuting.nearest.words if refuting.nearest else verdict.value
+            return Ruling("contradicted", _in_words(refuting), instead, said)
+        wording = Wording(read_line(claim))
+        if not verdict.confirmed:
+            return Ruling("unverified", self._unmatched(wording, verdict), quotes)
+        if wording.keys[0] in PRONOUNS:
+            return Ruling(
+                "unverified", f"It is not known what “{wording.tokens[0].text}” stands for.", quotes
+            )
+        return Ruling("confirmed", "The source has all that it says.", quotes)
+
+    def _unmatched(self, wording: Wording, verdict: Verdict) -> str:
+        if verdict.failures:
+            return " ".join(map(_in_words, verdict.failures[:2]))
+        printed = self._sources.dossier.evidence.rows_by_word
+        words = (wording.tokens[index] for index in wording.meaningful if wording.stems[index] not in printed)
+        if missing := [f"“{token.text}”" for token in words if token.kind == "word"][:_MOST_NAMED]:
+            return f"Nothing speaks against it, but the source does not have {', '.join(missing)}."
+        found = ", ".join(f"“{match.words}”" for match in verdict.evidence[:_MOST_NAMED]) or "its words"
+        return f"The source has {found}, but no label or sentence ties that to the rest of it."
+
+
+def _in_words(failure: Failure) -> str:
+    """A reader has no use for the ids of entries, and the nearest value is no finding unless it refutes."""
+    message = failure.message if failure.refutes else re.sub(r"; e\d+ has .*", ".", failure.message)
+    return _ENTRY.sub("the source", message).replace("the evidence", "the source")

@@ -1,0 +1,92 @@
+"""The files that a text is checked against: every page of each, and text files as they are."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.progress import counted
+from ledgermind.program.documents.decoding import named_errors, read_text
+from ledgermind.program.documents.page import Page
+from ledgermind.program.factcheck.results import Quote
+from ledgermind.program.settings import Settings
+from ledgermind.program.structure.passages import Match
+from ledgermind.program.structure.typed import unwrapped, with_pipes
+from ledgermind.program.support.dossier import Dossier
+from ledgermind.program.tools.contents import Contents
+from ledgermind.program.witnesses.ocr.engine import OcrEngine
+from ledgermind.program.witnesses.panel import Occasion, Seat
+
+TEXT_SUFFIXES = (".txt", ".md", ".markdown", ".csv", ".tsv", ".htm", ".html")
+MAX_SOURCE_BYTES = 10_000_000
+
+
+class Sources:
+    """Read once for all statements. `text` only decides which witnesses are heard."""
+
+    def __init__(
+        self,
+        files: Any,
+        text: str,
+        pages: str | None,
+        settings: Settings,
+        ocr: OcrEngine | None,
+        panel: Sequence[Seat],
+    ) -> None:
+        self.dossier = Dossier()
+        self.pages: list[Page] = []
+        self._origins: dict[str, str] = {}
+        given = files if isinstance(files, list | tuple) else [] if files is None else [files]
+        pictured = [file for file in given if not _is_text(file)]
+        contents = Contents.of(
+            files if len(pictured) == len(given) else pictured, pages, settings.limits, ocr
+        )
+        for page in counted(contents):
+            upright, read = contents.read(page)
+            self.pages.append(upright)
+            occasion = Occasion(text, read, len(contents))
+            ids = self.dossier.add(read)
+            ids += (
+                id_
+                for seat in panel
+                if seat.is_called(occasion)
+                for id_ in self.dossier.add(seat.hear(upright))
+            )
+            self._origins |= dict.fromkeys(ids, page.name)
+        for path in map(Path, filter(_is_text, given)):
+            self._origins |= dict.fromkeys(self.dossier.add_lines(_lines_of(path)), path.name)
+        if not given:
+            raise InputError("There is no source to check against. Give a PDF, an image or a text file.")
+        if not self.dossier.evidence.rows and not self.dossier.measured:
+            raise InputError(
+                "No text was found in the sources. For another script, name the language with --ocr-language."
+            )
+        self._facts = {passage.id: passage.text for passage in self.dossier.passages}
+
+    def quote(self, match: Match) -> Quote:
+        return Quote(
+            words=match.words,
+            fact=self._facts.get(match.entry, match.words),
+            origin=self._origins[match.entry],
+            page=match.page,
+            box=match.box,
+            labels=match.labels,
+        )
+
+
+def _is_text(file: object) -> bool:
+    is_path = isinstance(file, os.PathLike) or (isinstance(file, str) and "://" not in file)
+    return is_path and Path(str(file)).suffix.lower() in TEXT_SUFFIXES
+
+
+def _lines_of(path: Path) -> Iterator[str]:
+    with named_errors(str(path)):
+        size = path.stat().st_size
+    if size > MAX_SOURCE_BYTES:
+        raise InputError(
+            f"{path} has {size:,} bytes, and the limit is {MAX_SOURCE_BYTES:,}. Give a part of it."
+        )
+    return unwrapped(with_pipes(read_text(path).splitlines()))

@@ -1,0 +1,146 @@
+"""Where a claim and a sentence otherwise match: a negation, an opposite, or another person's role."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ledgermind.program.grounding.examination import Examination
+from ledgermind.program.grounding.statements import tie_claim
+from ledgermind.program.grounding.wording import Wording
+from ledgermind.program.structure.sentences import Sentence
+from ledgermind.program.text.names import find_names
+from ledgermind.program.text.opposites import ALIKE, FALLS, OPPOSED, RISES, VEILED_DENIALS
+from ledgermind.program.text.terms import word_term
+from ledgermind.program.text.values import signed_value
+from ledgermind.program.text.vocabulary import ROLES
+
+_ALIKE_SHARE = 0.5
+_FEWEST_SHARED = 2
+_REACH = 3
+"""In tokens, between a negation and what it denies, or a name and its role."""
+_ROLES = frozenset(map(word_term, ROLES))
+
+
+def check_meaning(claim: Examination) -> None:
+    _check_trend(claim)
+    _check_denied_tie(claim)
+    own = claim.wording
+    closest = claim.closest_sentences
+    if not closest or claim.failures:
+        return
+    sentence, theirs = closest[0], Wording(closest[0].line)
+    if len(own.content & theirs.content) >= max(_FEWEST_SHARED, _ALIKE_SHARE * len(own.content)):
+        others = [Wording(each.line) for each in closest]
+        for index, problem in (*_opposites(own, theirs, others), *_denials(own, theirs, others)):
+            _fail(claim, range(index, index + 1), problem, sentence)
+            return
+    _check_roles(claim)
+
+
+def _fail(claim: Examination, tokens: range, problem: str, sentence: Sentence) -> None:
+    match = sentence.match()
+    claim.fail("meaning", tokens, f'{problem}: {match.entry} has "{sentence.text[:200].rstrip(".")}"', match)
+
+
+def _check_trend(claim: Examination) -> None:
+    """Of "fell from 80 to 100"."""
+    own = claim.wording
+    rises, falls = (not words.isdisjoint(own.stems) for words in (RISES, FALLS))
+    ends = {
+        own.keys[value.index - 1]: (value.index, signed_value(amount))
+        for value in claim.line.values
+        if value.index and (amount := value.token.amount) and not amount.is_year and not amount.ordinal
+    }
+    if rises != falls and {"from", "to"} <= ends.keys() and sum(key == "from" for key in own.keys) == 1:
+        (_, before), (index, after) = ends["from"], ends["to"]
+        if min(before, after) > 0 and (after < before if rises else after > before):
+            claim.fail("meaning", range(index, index + 1), f"is {'less' if rises else 'more'} than it was")
+
+
+def _check_denied_tie(claim: Examination) -> None:
+    """ "The total is not 18.37" fails where the page confirms that it is."""
+    denials = [index for index, key in enumerate(claim.wording.keys) if key in ("not", "nicht", "never")]
+    if len(denials) != 1 or claim.is_confirmed or claim.failures:
+        return
+    start, end = claim.line.printed(range(denials[0], denials[0] + 1))
+    plain = Examination(claim.text[:start] + claim.text[end:], claim.evidence, claim.cited)
+    tie_claim(plain)
+    if plain.is_confirmed:
+        match = plain.matches[0]
+        claim.fail(
+            "meaning",
+            range(denials[0], denials[0] + 1),
+            f'denies what {match.entry} has: "{match.words}"',
+            match,
+        )
+
+
+def _opposites(own: Wording, theirs: Wording, closest: list[Wording]) -> Iterator[tuple[int, str]]:
+    """A word of the claim whose opposite the sentence has among the same neighbours."""
+    if own.denies != theirs.denies and "never" not in (*own.keys, *theirs.keys):
+        return
+    for index, stem in enumerate(own.stems):
+        if stem not in OPPOSED or any(own.stands_in(index, other, ALIKE[stem]) for other in closest):
+            continue
+        if not own.is_named(index) and own.stands_in(index, theirs, OPPOSED[stem] - set(own.stems)):
+            yield index, "is the opposite of what the evidence says"
+
+
+def _denials(own: Wording, theirs: Wording, closest: list[Wording]) -> Iterator[tuple[int, str]]:
+    """One of them denies some words that the other has undenied."""
+    for denying, plain in ((own, theirs), (theirs, own)):
+        if not VEILED_DENIALS.intersection(plain.stems) <= denying.content or (plain is own and own.denies):
+            continue
+        for index in denying.denials:
+            before, after = denying.neighbours(index)
+            shared = [stem for stem in (*before[-1:], *after) if stem in plain.content]
+            if len(shared) < _FEWEST_SHARED or after[0] not in shared or plain.is_denied(after[0]):
+                continue
+            # Another sentence that fits as well may agree with the claim.
+            agreeing = (each for each in closest if {*shared} <= each.content and each is not closest[0])
+            if not any(each.is_denied(after[0]) == (denying is own) for each in agreeing):
+                at = index if denying is own else own.stems.index(after[0])
+                yield at, "denies what the evidence says" if denying is own else "is denied by the evidence"
+
+
+def _check_roles(claim: Examination) -> None:
+    """The finance chief is not the chief executive."""
+    for name, role, tokens in _roles(claim.wording):
+        known = [
+            (*found, sentence)
+            for sentence in claim.sentences_with(name | role)
+            for found in _roles(Wording(sentence.line))
+        ]
+        own = [other for who, other, _, _ in known if who & name]
+        holders = [sentence for who, other, _, sentence in known if other == role and not who & name]
+        if own and holders and not any(role <= other or other <= role for other in own):
+            _fail(claim, tokens, "is another's role", holders[0])
+
+
+def _roles(wording: Wording) -> Iterator[tuple[frozenset[str], frozenset[str], range]]:
+    """Each name beside a role: the stems of both, and the role's tokens."""
+    runs = list(wording.role_phrases(_ROLES))
+    in_roles = {index for run in runs for index in run}
+    names = [
+        range(rest[0], rest[-1] + 1)
+        for name in find_names(wording.line)
+        if (rest := [index for index in name.tokens if index not in in_roles])
+    ]
+    spans = sorted([*runs, *names], key=lambda span: span.start)
+    pairs = [
+        pair
+        for pair in pairwise(spans)
+        if (pair[0] in runs) != (pair[1] in runs) and wording.are_joined(*pair, _REACH)
+    ]
+    for run in runs:
+        own = [one if other == run else other for one, other in pairs if run in (one, other)]
+        name = min(
+            own,
+            key=lambda name: (
+                abs(name.start - run.stop) if name.start > run.start else abs(run.start - name.stop)
+            ),
+            default=None,
+        )
+        if name is not None:
+            yield wording.stems_in(name), wording.stems_in(run), run

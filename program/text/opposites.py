@@ -1,0 +1,86 @@
+"""Words that exclude one another, and words that deny."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from ledgermind.program.text.terms import word_term
+from ledgermind.program.text.vocabulary import NEGATIONS
+
+_UP = "rise rose risen increase grow grew grown growth climb gain jump surge soar raise improve up stieg"
+_DOWN = "fall fell fallen decrease decline drop shrink shrank slip plunge sank cut reduce worsen down"
+# Within a line, the groups between bars exclude one another.
+_GROUPS = f"""
+    {_UP} | {_DOWN} | unchanged flat
+    more higher greater larger bigger above over exceed | less fewer lower smaller below under
+    highest largest biggest maximum | lowest smallest minimum
+    best better | worst worse
+    before earlier prior | after later
+    first | last
+    longest longer | shortest shorter
+    oldest older eldest elder | youngest younger
+    faster fastest | slower slowest
+    profit surplus | loss deficit
+    win won victory beat | lose lost defeat
+    buy bought purchase acquire | sell sold
+    import | export
+    lend lent | borrow
+    accept approve agree grant | reject refuse decline deny denied
+    allow permit | ban forbid prohibit
+    open opened reopen | close closed shut
+    start begin began launch | end finish stop
+    hire appoint join | fire dismiss sack resign quit
+    arrive arrival | depart departure
+    include | exclude
+    support | oppose
+    succeed success pass | fail failure
+    remember | forget forgot
+    guilty convict | innocent acquit
+    alive survive | dead die died
+    public publicly | private privately
+    majority | minority
+    positive | negative
+    strong stronger strengthen | weak weaker weaken
+    legal | illegal
+    temporary | permanent
+    always | never
+    net | gross
+    inside indoor | outside outdoor
+    north northern | south southern | east eastern | west western
+    minute | hour hourly | day daily | week weekly | month monthly | quarter quarterly | year yearly annual
+    morning | afternoon | evening night
+    spring | summer | autumn | winter
+    man men male boy | woman women female girl
+    father dad | mother mum mom
+    son | daughter
+    brother | sister
+    husband | wife
+    red | green | blue | yellow | black | white
+"""
+
+
+def _tables() -> tuple[dict[str, set[str]], dict[str, set[str]]]:
+    alike: dict[str, set[str]] = defaultdict(set)
+    opposed: dict[str, set[str]] = defaultdict(set)
+    for line in _GROUPS.strip().splitlines():
+        groups = [set(map(word_term, group.split())) for group in line.split("|")]
+        for group in groups:
+            for word in group:
+                alike[word] |= group
+                opposed[word] |= set().union(*groups) - group
+    return dict(alike), dict(opposed)
+
+
+ALIKE, OPPOSED = _tables()
+"""By stem."""
+RISES, FALLS = (frozenset(map(word_term, words.split())) for words in (_UP, _DOWN))
+DENIALS = NEGATIONS - {"false", "incorrect", "faux", "falso", "isn", "doesn", "non"} | {
+    "aucun",
+    "aucune",
+    "ningun",
+    "ninguna",
+    "keinen",
+}
+_VEILED = "without fail refuse deny denied unable lack hardly yet none nobody nothing unlikely cease stop"
+VEILED_DENIALS = frozenset(map(word_term, _VEILED.split()))
+"""With one of these, a sentence may say what another says with "not"."""

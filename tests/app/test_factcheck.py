@@ -1,0 +1,33 @@
+"""`ledgermind factcheck`."""
+
+import json
+
+from ledgermind.cli import main
+
+
+def run(tmp_path, capsys, text, *flags):
+    (source := tmp_path / "bill.csv").write_text("Item,Price\nTea,4.50\nCake,13.87\n")
+    (summary := tmp_path / "summary.md").write_text(text)
+    code = main(["factcheck", str(summary), str(source), *map(str, flags)])
+    return code, capsys.readouterr().out
+
+
+def test_it_exits_with_0_only_if_every_statement_is_confirmed(tmp_path, capsys):
+    assert run(tmp_path, capsys, "Tea costs 4.50.")[0] == 0
+    code, out = run(tmp_path, capsys, "Tea costs 4.50. Cake costs 4.50. All were happy.")
+    assert (
+        code == 1
+        and "13.87  (bill.csv)" in out
+        and out.endswith("1 confirmed, 1 contradicted, 1 unverified.\n")
+    )
+
+
+def test_json_and_the_report_have_each_statement_as_text(tmp_path, capsys):
+    report = tmp_path / "report.html"
+    _, out = run(
+        tmp_path, capsys, "Cake costs 4.50. Then <script>alert(1)</script> ran.", "--json", "--report", report
+    )
+    first = json.loads(out)["statements"][0]
+    assert (first["span"], first["status"], first["instead"]) == ([0, 16], "contradicted", "13.87")
+    page = report.read_text()
+    assert "1 contradicted" in page and "&lt;script&gt;" in page and "<script" not in page
