@@ -54,6 +54,8 @@ def open_disputes(state: State) -> Iterator[Dispute]:
 
 def next_step(outcome: Outcome, *, disputed: bool) -> str:
     """Nothing, for an answer that needs no look."""
+    if outcome.answer is None and outcome.pages_unread:
+        return "Ask about the pages that were not read, or raise max_calls and max_pages_read."
     code = "disputed" if disputed and outcome.answer is not None else outcome.reason_code
     return _NEXT_STEPS.get(code) or _BY_SUPPORT.get(outcome.support, "")
 

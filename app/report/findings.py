@@ -13,6 +13,7 @@ from ledgermind.program.ledger.outputs import Calculation
 from ledgermind.program.ledger.state import State
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.structure.passages import Match, PrintedLabel
+from ledgermind.program.support.sweeps import note_on_unread
 from ledgermind.program.text.question import Question
 from ledgermind.report.explaining import Dispute, next_step, open_disputes, plainly
 from ledgermind.report.wording import ACCEPTED, DISPUTED, REVIEW, Rating, rating_of
@@ -114,13 +115,19 @@ def findings_of(trace: Trace, review: Mapping[str, str] | None) -> Iterator[Show
             question=question,
             outcome=outcome,
             rating=rating,
-            reason="" if told_as_dispute else plainly(doubt or outcome.reason, state),
+            reason="" if told_as_dispute else plainly(doubt or _own_reason(outcome), state),
             next_step=next_step(outcome, disputed=bool(disputes)),
             failures=failures,
             grounds=[*grounds, *_disputed_places(disputes, own, state)],
             disputes=disputes,
             in_review=bool(doubt) or (review is None and rating.tone in ("caution", "bad")),
         )
+
+
+def _own_reason(outcome: Outcome) -> str:
+    """The pages that were not read have a line of their own."""
+    unread = outcome.pages_unread
+    return outcome.reason.removesuffix(f" {note_on_unread(unread)}") if unread else outcome.reason
 
 
 def _broken_rules(trace: Trace, outcomes: Mapping[Question, Outcome]) -> dict[str, str]:

@@ -50,7 +50,7 @@ def sheets_of(state: State, pages: Sequence[Page]) -> dict[int, PageSheet]:
             at_hand.get((opened.digest, opened.file_page)),
             [entry for entry in state.entries.values() if entry.page == number and entry.box],
         )
-        for number, opened in state.pages.items()
+        for number, opened in sorted(state.pages.items())
     }
 
 

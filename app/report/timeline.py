@@ -77,6 +77,9 @@ def _step(event: events.Event, state: State, names_models: bool) -> TimelineStep
             return TimelineStep(
                 f"Repair: {wording.repair(event.action)}", event.cause, aside=cost, repair=True
             )
+        case events.Surveyed():
+            pages = counted(len(event.survey.pages), "page")
+            return TimelineStep("Searched every page for the question's words", aside=pages)
         case events.Triaged() if event.review:
             return TimelineStep("Set aside for review", quote=", ".join(event.review), tone="caution")
         case events.Concluded(question=None):

@@ -11,13 +11,14 @@ from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.events import Failed
 from ledgermind.program.ledger.state import State
 from ledgermind.program.ledger.trace import Trace
+from ledgermind.program.structure.survey import in_ranges
 from ledgermind.program.text.question import Question
 from ledgermind.report.drawings import drawings_of
 from ledgermind.report.explaining import plainly
 from ledgermind.report.findings import ShownAnswer, findings_of, review_of
 from ledgermind.report.sheets import PageSheet, sheets_of
 from ledgermind.report.timeline import timeline
-from ledgermind.report.wording import UNFINISHED, Rating, rating_of_all
+from ledgermind.report.wording import UNFINISHED, Rating, counted, rating_of_all
 
 _LEAST_LINES_ACROSS = 15  # A bar or a dial is no line of print, and needs no such margin.
 
@@ -42,14 +43,16 @@ class TraceView:
         """The model behind each claim, where there are several to tell apart."""
         self.error = next((event.error for event in trace.of(Failed)), None)
         self.sheets = sheets_of(state, pages)
+        self.files = list(dict.fromkeys(state.pages[number].name for number in self.sheets))
         self.drawings = list(drawings_of(trace))
-        self.caveats = list(state.missing_witnesses.values())
-        """What was not looked at."""
         self.timeline = list(timeline(trace))
         self.statements = [
             _statement(claim, state) for claim in state.claims.values() if claim.id in state.audits
         ]
         self.findings = sorted(findings_of(trace, review), key=lambda finding: not finding.in_review)
+        unread = {page for finding in self.findings for page in finding.outcome.pages_unread}
+        self.caveats = [*([_left_out(unread)] if unread else []), *state.missing_witnesses.values()]
+        """What was not looked at."""
         self.chosen = {found.outcome.decision for found in self.findings if found.outcome.answer is not None}
 
         fields = {finding.question.field for finding in self.findings} - {None}
@@ -100,6 +103,10 @@ class TraceView:
         boxes = [mark.box for mark in finding.marks if mark.box and mark.page == first.page]
         sheet, line = self.sheets[first.page], boxes[0].height
         return sheet, Box.around(boxes).padded(line // 3, line // 10).intersection(sheet.view)
+
+
+def _left_out(pages: set[int]) -> str:
+    return f"{counted(len(pages), 'page')} not read: {in_ranges(pages)}."
 
 
 def _statement(claim: Claim, state: State) -> Statement:

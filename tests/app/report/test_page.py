@@ -15,6 +15,7 @@ from ledgermind.program.documents import fetching
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.grounding.verdicts import Failure
 from ledgermind.program.ledger.events import PageOpened, StatusChanged, Triaged
+from ledgermind.program.structure.survey import in_ranges
 from ledgermind.report.explaining import plainly
 from ledgermind.report.findings import mark_failures
 from ledgermind.report.notebook import notebook_view
@@ -22,6 +23,7 @@ from ledgermind.report.page import write_report
 from ledgermind.report.tables import table_in
 from support.dials import gauge
 from support.extracting import extract, fields_reply
+from support.long_reports import Report, looked_up, reader
 from support.objects import detecting, photo, row_of
 from support.pages import FixedEngine, encoded
 from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, stubborn_lm
@@ -174,6 +176,17 @@ def test_a_cascade_says_which_model_said_what(report):
     large = stubborn_lm({"answer": "18.37"}).copy(model="large")
     page = report(ask([small, large]).trace)
     assert card(page).count("by large") == 1 and "Asked small" in page and "Handed on to large" in page
+
+
+def test_the_pages_that_were_not_read_are_named_once(report):
+    settings = {"max_pages_shown": 2, "max_pages_read": 3}
+    long = Report("sheets", pages=6, sites=2).digital()
+    result = ask(
+        reader([], looked_up), "What is the fax number?", images=long, ocr=FixedEngine(), settings=settings
+    )
+    said = card(report(result.trace))
+    assert f"3 pages not read: {in_ranges(result.pages_unread)}." in said and "Not read" not in said
+    assert "What to do: Ask about the pages that were not read" in said
 
 
 class TestWitnesses:
