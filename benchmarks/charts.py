@@ -21,7 +21,7 @@ from checker_common import table
 
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.structure.charts import ChartMark, ChartReading
-from ledgermind.program.witnesses.charts.figures import quantities
+from ledgermind.program.text.figures import quantities
 from ledgermind.program.witnesses.charts.reader import ChartReader
 from ledgermind.program.witnesses.ocr.engine import RapidOcr
 from ledgermind.program.witnesses.ocr.scanning import Ocr

@@ -13,6 +13,7 @@ from ledgermind.program.grounding.entities import check_names
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.figures import check_values
+from ledgermind.program.grounding.grids.claims import weigh_on_tables
 from ledgermind.program.grounding.meaning import check_meaning
 from ledgermind.program.grounding.observations import weigh_observation
 from ledgermind.program.grounding.restating import weigh_restatement
@@ -107,7 +108,7 @@ class StrictChecker:
         coverage = coverage_of(examined)
         if value is None and not examined.failures:
             check_coverage(examined, coverage, self._min_coverage)
-        return Verdict(
+        verdict = Verdict(
             grounded=not examined.failures,
             confirmed=examined.is_confirmed and not examined.failures,
             coverage=coverage,
@@ -116,6 +117,7 @@ class StrictChecker:
             value=value,
             notes=tuple(dict.fromkeys(examined.notes)),
         )
+        return verdict if expression else weigh_on_tables(claim, verdict, evidence, cited)
 
     def check_answer(
         self, question: Question, answer: str, evidence: Evidence, labels: Sequence[str] = ()

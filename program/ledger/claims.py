@@ -23,6 +23,7 @@ ReasonCode = Literal[
     "judgment",
     "unlabelled",
     "model_observation",
+    "shown_measure",
     "disputed",
     "measure_differs",
     "partial",
@@ -68,7 +69,7 @@ class Claim(Record):
     """The entry that holds the labels that were picked for its question."""
     outside_knowledge: str = ""
     presence: Literal["present", "absent", "unreadable"] = "present"
-    view: Literal["image", "text"] | None = None
+    view: Literal["image", "text", "chart"] | None = None
     """What the model was shown, if it had seen no earlier answer."""
     question: Question | None = None
     """Set when it is about something other than the run's own question."""

@@ -19,7 +19,7 @@ def take_full_path(run: Run, finding: Finding) -> None:
 
 
 def take_other_view(run: Run, finding: Finding) -> None:
-    if run.state.decisions(run.question)[0].view == "text":
+    if run.state.decisions(run.question)[0].view in ("text", "chart"):
         answering.visual_fallback(run)
     else:
         answering.answer(run, "text")

@@ -12,21 +12,25 @@ from ledgermind.program.steps.claiming import make_claim
 from ledgermind.program.steps.looking import dial_region, record_observations
 from ledgermind.program.steps.replies import read_answer
 from ledgermind.program.steps.run import Run
-from ledgermind.program.steps.witnessing import consulting
+from ledgermind.program.steps.witnessing import consult, consulting
 from ledgermind.program.tools.crop import Crop, crop
 from ledgermind.signatures.types import Observation
 
-View = Literal["image", "text"]
+View = Literal["image", "text", "chart"]
 
 
 def answer(run: Run, view: View) -> Claim:
-    """Answer from the images alone, or from OCR's text beside smaller images."""
-    text = prompting.page_text(run) if view == "text" and not run.question.options else ""
+    """Answer from the images alone, or from OCR's text or a chart's reading beside smaller images."""
+    text = ""
+    if view == "text" and not run.question.options:
+        consult(run)
+        text = prompting.chart_text(run)
+        view, text = ("chart", text) if text else (view, prompting.page_text(run))
     # Where the text cannot stand in for the pixels, they are sent in full.
     images = run.pictures("low" if text and run.state.now().legible else "high")
     with consulting(run):
         reply = _ask(run, "answer", images=images, page_text=text)
-    return submit(run, "answer", reply, view="text" if text else "image")
+    return submit(run, "answer", reply, view=view if text else "image")
 
 
 def visual_fallback(run: Run) -> Claim:

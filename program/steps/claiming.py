@@ -4,6 +4,7 @@ from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.steps.run import Run
 from ledgermind.program.support.calculated import is_computed
 from ledgermind.program.support.derived import calculation_for
+from ledgermind.program.support.gridded import finding_for
 from ledgermind.program.support.measured import comparison_for
 from ledgermind.program.text.values import numbers_in
 
@@ -65,6 +66,8 @@ def _with_located(run: Run, draft: Claim) -> Claim:
         found += [entry.id for entry in seen if entry.category == run.question.kind]
     if (comparison := comparison_for(case)) and comparison.outcome == "agrees":
         found += [match.entry for match in comparison.evidence]
+    if (finding := finding_for(case)) and finding.truth:
+        found += [match.entry for match in finding.evidence]
     new = [
         id_ for id_ in dict.fromkeys(found) if id_ not in case.basis.entries and id_ not in draft.citations
     ]

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
+from ledgermind.program.grounding.grids.sources import answer_from, charts_in
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.steps.run import Run
+from ledgermind.program.support.case import evidence_of
 from ledgermind.program.text.cues import QuestionKind
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.words import content_words
@@ -44,6 +46,14 @@ def page_text(run: Run) -> str:
     """What OCR read on the pages that are shown, without ids."""
     rows = [entry for entry in _usable(run) if entry.is_row and entry.page in run.shown]
     return "\n".join(entry.text for entry in _fitted(run, rows, run.settings.max_evidence_characters))
+
+
+def chart_text(run: Run) -> str:
+    """What the chart reader makes of the question. A small model cannot rank or add a table's values."""
+    charts = charts_in(run.state.measured)
+    rows = evidence_of(entry for entry in run.state.active() if entry.is_row)
+    found = answer_from(run.question.text, charts, rows) if charts else None
+    return f"By the values in the chart, the answer is {found}." if found else ""
 
 
 def evidence(run: Run, entries: Iterable[Entry] | None = None, limit: int | None = None) -> str:

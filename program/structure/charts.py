@@ -27,7 +27,7 @@ class Measurement(Record):
 
 
 class ChartMark(Record):
-    """A bar, a part of a stacked bar, a point of a line, or a slice. It is printed, measured, or both."""
+    """A bar, a part of a stacked bar, a point of a line, or a slice."""
 
     category: ChartText
     series: ChartText | None = None
@@ -36,10 +36,8 @@ class ChartMark(Record):
     colour: tuple[int, int, int]
     """Red, green and blue."""
     printed: ChartText | None = None
-    """The value that stands at the mark, and never a tick of an axis."""
-    measured: Measurement | None = None
-    borne_out: bool = False
-    """Whether the mark is both printed and measured, and the two agree."""
+    """The value that stands at the mark and agrees with its size. It is never a tick of an axis."""
+    measured: Measurement
     interpolated: bool = False
     """Whether the category is not printed, but counted off between those that are, as 2011 lies between the
     ticks 2010 and 2012. Its box is then the place where it would stand."""
@@ -50,6 +48,9 @@ class ChartReading(Record):
 
     type: Literal["chart"] = "chart"
     kind: ChartKind
+    box: Box
+    """Around its marks, ticks and names."""
+    is_horizontal: bool = False
     title: ChartText | None = None
     value_title: ChartText | None = None
     """The title of the value axis."""
@@ -69,5 +70,5 @@ class ChartReading(Record):
 def _spelt(mark: ChartMark) -> str:
     labels = ", ".join(label.text for label in (mark.category, mark.series) if label)
     printed = [mark.printed.text] if mark.printed else []
-    measured = [f"measured {mark.measured.value:g} ± {mark.measured.margin:g}"] if mark.measured else []
-    return f"{labels}: {', '.join(printed + measured)}"
+    measured = f"measured {mark.measured.value:g} ± {mark.measured.margin:g}"
+    return f"{labels}: {', '.join([*printed, measured])}"

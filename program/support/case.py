@@ -27,6 +27,7 @@ _PRIOR: dict[ReasonCode, float] = {
     "sole_candidate": 0.90,
     "judgment": 0.88,
     "views_agree": 0.72,
+    "shown_measure": 0.72,
     "unlabelled": 0.70,
     "model_observation": 0.68,
     "outside_knowledge": 0.55,

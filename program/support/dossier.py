@@ -8,6 +8,7 @@ from functools import cached_property
 
 from ledgermind.program.grounding.checker import Checker
 from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.grounding.grids.claims import weigh_on_charts
 from ledgermind.program.grounding.pictured import Scene, weigh_pictured
 from ledgermind.program.grounding.verdicts import Verdict
 from ledgermind.program.ledger.outputs import TextRead, WitnessRead
@@ -62,6 +63,7 @@ class Dossier:
     def verdict_on(self, claim: str, checker: Checker, expression: str | None = None) -> Verdict:
         printed = checker.check_claim(claim, self.evidence, expression=expression)
         verdict = weigh_pictured(claim, printed, Scene(self.passages, self.measured, self.doubts.keys()))
+        verdict = weigh_on_charts(claim, expression, verdict, self.evidence, self.measured)
         fails_as_print = verdict is printed and not verdict.grounded
         notes = (*verdict.notes, *self.missing, *(self.doubts.values() if fails_as_print else ()))
         return verdict.model_copy(update={"notes": notes})

@@ -6,6 +6,7 @@ from ledgermind.program.settings import Settings
 from ledgermind.program.support.case import Case, whole
 from ledgermind.program.support.checkers import checker_for
 from ledgermind.program.support.decisions import support_of_decision
+from ledgermind.program.support.gridded import with_grids
 from ledgermind.program.support.measured import with_measures
 from ledgermind.program.support.sweeps import over_all_pages
 
@@ -24,7 +25,7 @@ class Auditor:
     def audit(self, claim: Claim, state: State) -> Audit:
         case = self.case(claim, state)
         if claim.role == "decision":
-            return over_all_pages(case, with_measures(case, support_of_decision(case)))
+            return over_all_pages(case, with_measures(case, with_grids(case, support_of_decision(case))))
         return _audit_step(case)
 
 

@@ -128,6 +128,7 @@ YES_NO_OPENERS = _words(
 )
 COPULAS = _words("is was are were ist war lautet est etait es era e 是 为")
 STATING = _words("says gives shows reads lists states")
+AGGREGATES = _words("total totals subtotal sum overall grand all average mean gesamt summe totale totaal")
 NAME_TITLES = _words("mr mrs ms miss dr prof sir dame lord lady jr sr st rev herr frau mme mlle sra")
 LEGAL_FORMS = _words("""
     ltd limited llc llp plc inc incorporated corp corporation co pty pte pvt sdn bhd berhad sb

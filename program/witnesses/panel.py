@@ -19,6 +19,8 @@ from ledgermind.program.structure.witnessed import Measure, PlainReading, Readin
 from ledgermind.program.text.counting import kind_to_count
 from ledgermind.program.text.instruments import is_about_needle
 from ledgermind.program.text.words import fold, is_unspaced, stem, words_in
+from ledgermind.program.witnesses.charts.occasion import may_show_chart
+from ledgermind.program.witnesses.charts.reader import ChartReader
 from ledgermind.program.witnesses.dials.witness import DialReader
 from ledgermind.program.witnesses.objects.counter import ObjectCounter
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
@@ -66,6 +68,7 @@ def panel_of(
 ) -> list[Seat]:
     """The built-in witnesses that are not turned off, then the user's own."""
     built_in = [
+        Seat("charts", ChartReader(ocr), lambda occasion: may_show_chart(occasion.text, occasion.page.rows)),
         Seat("dials", DialReader(ocr), lambda occasion: is_about_needle(occasion.text)),
         Seat("objects", ObjectCounter(), _counts_in_a_photo),
     ]

@@ -111,3 +111,19 @@ class KnowingOcr:
             line.model_copy(update={"corners": tuple((x - shown.x0, y - shown.y0) for x, y in line.corners)})
             for line in self.drawn.lines
         ]
+
+
+YEARS = ["2020", "2021", "2022", "2023"]
+WHEAT, RICE = [12, 31, 22, 17], [25, 14, 36, 17]
+
+
+def harvest(*, printed):
+    figure = Figure((7, 4.5), dpi=100, layout="tight")
+    axes = figure.add_subplot(
+        title="Harvest by year", ylabel="Million tonnes", xticks=range(4), xticklabels=YEARS
+    )
+    for shift, name, values, colour in ((-0.2, "Wheat", WHEAT, "tab:blue"), (0.2, "Rice", RICE, "tab:red")):
+        bars = axes.bar(np.arange(4) + shift, values, 0.4, label=name, color=colour)
+        axes.bar_label(bars, None if printed else [""] * 4, padding=2)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return render(figure)

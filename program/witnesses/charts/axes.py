@@ -13,9 +13,9 @@ import numpy as np
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.charts import Measurement
+from ledgermind.program.text.figures import quantities
 from ledgermind.program.text.numbers import DecimalMark
 from ledgermind.program.witnesses.charts.colours import Pixels, runs
-from ledgermind.program.witnesses.charts.figures import quantities
 from ledgermind.program.witnesses.charts.labels import Label
 from ledgermind.program.witnesses.charts.picture import Picture
 

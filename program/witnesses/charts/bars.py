@@ -9,10 +9,10 @@ from statistics import median
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.charts import ChartText
+from ledgermind.program.text.figures import quantities
 from ledgermind.program.witnesses.charts.axes import Axis, find_axes, sole_axis, ticks_of
 from ledgermind.program.witnesses.charts.categories import name_places
 from ledgermind.program.witnesses.charts.colours import SAME, Colour, apart, which_colour
-from ledgermind.program.witnesses.charts.figures import quantities
 from ledgermind.program.witnesses.charts.findings import Finding
 from ledgermind.program.witnesses.charts.groups import Grouping, group_slots
 from ledgermind.program.witnesses.charts.labels import Label
@@ -92,6 +92,7 @@ def _find_plot(picture: Picture, series: Series) -> _Plot | None:
     found = find_slots(find_pieces(picture, hollow=hollow), zero)
     if found is None and axes and not hollow:
         hollow, found = True, find_slots(find_pieces(picture, hollow=True), zero)
+        found = found if found and len(found[0]) > 2 else None  # The corners of a grid look like two.
     if found is None:
         return None
     places, base = found
@@ -121,6 +122,8 @@ def _on_base(axis: Axis, base: float) -> Axis | None:
         if axis.is_ruled:
             return axis if abs(off) <= 4 or axis.values[-1] > 0 else None
         return replace(axis, intercept=axis.intercept - axis.slope * off, error=max(1.5, axis.error / 2))
+    if 1900 < axis.values[-1] < axis.values[0] < 2100:
+        return None  # Years are categories.
     is_at_foot = base > axis.ticks[-1].y - axis.size and axis.reaches(base) and axis.value_at(base) > 0
     return axis if is_at_foot else None
 
@@ -156,7 +159,9 @@ def _names(plot: _Plot, grouping: Grouping) -> list[Label | None]:
         feet = [round(plot.base), *feet, *([round(plot.axis.ticks[-1].y)] if plot.axis else [])]
     boxes = [slot.box(segment) for slot in plot.slots for segment in slot.segments]
     on_bars = [
-        n for n in plot.picture.labels if any(2 * b.intersection(n.box).area > n.box.area for b in boxes)
+        n
+        for n in plot.picture.labels
+        if quantities(n.text) and any(2 * b.intersection(n.box).area > n.box.area for b in boxes)
     ]
     picture = plot.picture.without(on_bars)
     inside = [i for i, place in enumerate(grouping.places) if plot.box.x0 - 1 < place < plot.box.x1 + 1]

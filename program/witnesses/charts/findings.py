@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.charts import ChartKind, ChartMark, ChartReading
+from ledgermind.program.text.figures import quantities, unit_of
 from ledgermind.program.witnesses.charts.axes import Axis
-from ledgermind.program.witnesses.charts.figures import quantities, unit_of
 from ledgermind.program.witnesses.charts.labels import Label, blocks
 from ledgermind.program.witnesses.charts.picture import Picture
 
@@ -29,8 +29,12 @@ class Finding:
         value_title, category_title = self._value_title(words), self._category_title(words)
         title = self._title(upright)
         printed = [mark.printed.text for mark in marks if mark.printed]
+        boxes = [self.plot, *([self.axis.box] if self.axis else [])]
+        texts = (text for mark in marks for text in (mark.category, mark.printed))
         return ChartReading(
             kind=self.kind,
+            box=Box.around([*map(picture.on_page, boxes), *(text.box for text in texts if text)]),
+            is_horizontal=picture.is_turned,
             title=upright.cite(title) if title else None,
             value_title=picture.cite(value_title) if value_title else None,
             unit=unit_of(tick.text for tick in (self.axis.ticks if self.axis else ())) or unit_of(printed),

@@ -18,8 +18,8 @@ from ledgermind.program.witnesses.charts.colours import Pixels, apart, median_co
 _SWATCHES = "☐☑■□▪▫●○•·◆◇▲△▼★◼◻口"
 """What OCR makes of a legend's swatch."""
 _SLANTS = (0, 90, *range(15, 80, 5), *range(-15, -80, -5))
-_LEVEL_ASPECT = 0.33
-"""Level print is at least so wide for each character, in heights of its box."""
+_LEVEL_ASPECT, _SLANTED_ASPECT = 0.42, 0.19
+"""Print so wide for each character, in heights of its box, is sure to be level, or not to be."""
 _SPACE = 0.9
 """The widest gap between the words of a phrase, in sizes of their print."""
 _NUMERIC = re.compile(r"\W{0,2}\d[\d.,]*\W?")
@@ -63,18 +63,37 @@ class Label:
         return math.hypot(max(box.x0 - x, 0, x - box.x1), max(box.y0 - y, 0, y - box.y1))
 
 
-def fit_row(words: Sequence[Word], pixels: Pixels) -> list[Label]:
-    """The words of one row of OCR, with their slant, and with boxes that fit their ink."""
-    frame = Box(0, 0, pixels.shape[1], pixels.shape[0])
-    words = [
-        Word(text=text, box=box)
-        for word in words
-        if (text := word.text.strip(_SWATCHES).lstrip("'")) and (box := word.box.intersection(frame)).area
+def fit_rows(rows: Sequence[Sequence[Word]], pixels: Pixels) -> list[Label]:
+    """The phrases in OCR's rows, with their slant, and with boxes that fit their ink."""
+    rows = [_without_swatches(row, Box(0, 0, pixels.shape[1], pixels.shape[0])) for row in rows]
+    slants = [_slant(row, pixels) for row in rows]
+    if sum(len(row) for row, slant in zip(rows, slants, strict=True) if slant % 90) == 1:
+        slants = [0 if slant % 90 else slant for slant in slants]  # Names slant together, or not at all.
+    return [
+        label for row, slant in zip(rows, slants, strict=True) for label in _join(_fit(row, slant, pixels))
     ]
-    if slant := _slant(words, pixels):
+
+
+def _fit(words: Sequence[Word], slant: int, pixels: Pixels) -> list[Label]:
+    if slant:
         size = median(_slanted_size(word, slant) for word in words)
         return [Label(word.text, word.box, size, slant) for word in words]
     return [_fitted(part, pixels) for word in words for part in _cut_at_swatch(word, pixels)]
+
+
+def _without_swatches(words: Sequence[Word], frame: Box) -> list[Word]:
+    return [
+        Word(text=text, box=box)
+        for word in words
+        if (text := word.text.strip(_SWATCHES + "~").lstrip("'"))
+        if (box := _past_swatch(word).intersection(frame)).area
+    ]
+
+
+def _past_swatch(word: Word) -> Box:
+    box = word.box
+    is_taken_in = word.text[0] in _SWATCHES and box.width > 1.1 * box.height
+    return box._replace(x0=box.x0 + round(0.7 * box.height)) if is_taken_in else box
 
 
 def _cut_at_swatch(word: Word, pixels: Pixels) -> list[Word]:
@@ -114,7 +133,7 @@ def _slant(words: Sequence[Word], pixels: Pixels) -> int:
             across = xs * np.sin(angle) + ys * np.cos(angle)
             counts = np.bincount((across - across.min()).astype(int))
             scores[index] += (np.convolve(counts, np.ones(5)) ** 2).sum()
-    scores[0] *= 1.1
+    scores[0] *= 0 if longest.box.width < _SLANTED_ASPECT * longest.box.height * len(longest.text) else 1.1
     return _SLANTS[int(scores.argmax())]
 
 
@@ -145,7 +164,7 @@ def _fitted(word: Word, pixels: Pixels) -> Label:
     return Label(text, Box(whole.x0, body.y0, whole.x1, body.y1), max(tallest, 0.5 * box.height))
 
 
-def join_row(words: Sequence[Label]) -> list[Label]:
+def _join(words: Sequence[Label]) -> list[Label]:
     """The phrases of one row."""
     phrases: list[list[Label]] = []
     for word in words:

@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 
 from ledgermind.program.base.geometry import Box
+from ledgermind.program.text.figures import quantities
 from ledgermind.program.witnesses.charts.colours import SAME, Colour, apart, ink_colour, median_colour
-from ledgermind.program.witnesses.charts.figures import quantities
 from ledgermind.program.witnesses.charts.labels import Label, wraps
 from ledgermind.program.witnesses.charts.picture import Picture
 
@@ -43,7 +43,8 @@ def find_legend(picture: Picture) -> list[Key]:
         return []
     named = {word for key in keys for word in key.name.words}
     spare = [label for label in picture.labels if not label.slant and named.isdisjoint(label.words)]
-    return [_with_wrapped_lines(key, spare) for key in legend]
+    # Under a lone name may stand another, whose swatch is too pale to see.
+    return [_with_wrapped_lines(key, spare) for key in legend] if len(legend) > 1 else legend
 
 
 def _may_stand_alone(name: Label, picture: Picture) -> bool:

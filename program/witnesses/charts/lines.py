@@ -10,9 +10,16 @@ import cv2
 import numpy as np
 
 from ledgermind.program.base.geometry import Box
+from ledgermind.program.text.figures import quantities
 from ledgermind.program.witnesses.charts.axes import Axis, find_axes, sole_axis, ticks_of
-from ledgermind.program.witnesses.charts.colours import Pixels, apart, common_colours, hue_angle, which_colour
-from ledgermind.program.witnesses.charts.figures import quantities
+from ledgermind.program.witnesses.charts.colours import (
+    Pixels,
+    apart,
+    common_colours,
+    hue_angle,
+    median_colour,
+    which_colour,
+)
 from ledgermind.program.witnesses.charts.findings import Finding
 from ledgermind.program.witnesses.charts.labels import Label, wraps
 from ledgermind.program.witnesses.charts.legends import Key
@@ -23,6 +30,7 @@ from ledgermind.program.witnesses.charts.values import Draft, settle
 
 _MAX_ERROR = 0.035
 """Of the plot's height. A point that is less sure is left out."""
+_STUB = 14
 _Point = tuple[Station, float, float]
 """With its row and the error of that."""
 
@@ -92,7 +100,8 @@ def _furniture(picture: Picture, plot: Box, axis: Axis | None, legend: Sequence[
     columns = is_grey[plot.y0 : plot.y1].mean(axis=0) > 0.35
     near_rule = cv2.dilate((rows[:, None] | columns[None]).astype(np.uint8), np.ones((3, 3), np.uint8))
     hidden |= is_grey & (near_rule > 0)
-    hidden[ink.mean(axis=1) > 0.88] = True
+    for row in np.flatnonzero(ink.mean(axis=1) > 0.88):
+        hidden[row] |= apart(picture.pixels[row], median_colour(picture.pixels[row])) < 40
     # What is left of tick marks and icons is small. What is left of a line, between its neighbours, is long.
     left_over = cv2.dilate((ink & ~hidden).astype(np.uint8), np.ones((9, 9), np.uint8))
     _, owner, stats, _ = cv2.connectedComponentsWithStats(left_over)
@@ -120,6 +129,9 @@ def _points(track: Track, stations: Sequence[Station], plot: Box) -> tuple[list[
     corners = np.array([(round(station.x), round(y)) for station, y, _ in points], np.int32)
     if len(points) > 1:
         cv2.polylines(joined, [corners], False, 1, round(track.thickness) + 12)
+        # Up to a hair beyond its ends, what has its colour may be its name.
+        joined[:, max(0, corners[0, 0] - _STUB) : corners[0, 0]] = 1
+        joined[:, corners[-1, 0] : corners[-1, 0] + _STUB] = 1
     explained = joined[track.mask].mean()
     if explained < 0.7:
         # The line has more points than the years, so it may have none for a year.
@@ -210,9 +222,11 @@ def _line_named(label: Label, tracks: Sequence[Track], picture: Picture) -> Trac
     ground = common_colours(crop, 1)[0]
     ink = crop.mean(axis=(0, 1))  # The coloured fringes of grey print cancel out.
     hues = sorted((float(hue_angle(ink, track.colour, ground)), index) for index, track in enumerate(tracks))
-    if hue_angle(ink, (0, 0, 0) if sum(ground) > 380 else (255, 255, 255), ground) > 5:
-        is_clear = hues[0][0] < 8 and all(hue > 2 * hues[0][0] + 1 for hue, _ in hues[1:])
-        return tracks[hues[0][1]] if is_clear else None
+    tint = hue_angle(ink, (0, 0, 0) if sum(ground) > 380 else (255, 255, 255), ground)
+    if tint > 5 and hues[0][0] < 8 and all(hue > 2 * hues[0][0] + 1 for hue, _ in hues[1:]):
+        return tracks[hues[0][1]]
+    if tint > 12:
+        return None
     gaps = sorted((label.distance(*track.path[-1]), index) for index, track in enumerate(tracks))
     if gaps[0][0] < 3.5 * label.size and all(gap > 1.5 * gaps[0][0] + label.size for gap, _ in gaps[1:]):
         return tracks[gaps[0][1]]

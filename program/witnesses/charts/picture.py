@@ -14,7 +14,7 @@ from ledgermind.program.documents.page import Page, map_box, turn_box
 from ledgermind.program.structure.charts import ChartText
 from ledgermind.program.structure.readings import TextRow, Word
 from ledgermind.program.witnesses.charts.colours import Colour, Pixels, apart, find_grounds
-from ledgermind.program.witnesses.charts.labels import Label, fit_row, join_row, turned_label
+from ledgermind.program.witnesses.charts.labels import Label, fit_rows, turned_label
 
 _MAX_SIDE = 1_300
 _MAX_SIZE = 5
@@ -37,14 +37,15 @@ class Picture:
         image = page.preview(_MAX_SIDE)
         pixels, frame = np.asarray(image), Box(0, 0, *image.size)
         usual = median(min(word.box.width, word.box.height) for row in rows for word in row.words)
-        labels: list[Label] = []
-        for row in rows:
-            words = [
-                Word(text=word.text.strip("~"), box=map_box(word.box, page.size, frame))
+        lines = [
+            [
+                Word(text=word.text, box=map_box(word.box, page.size, frame))
                 for word in row.words
                 if min(word.box.width, word.box.height) < _MAX_SIZE * usual or len(word.text) > 2
             ]
-            labels += join_row(fit_row(words, pixels))
+            for row in rows
+        ]
+        labels = fit_rows(lines, pixels)
         printed = tuple(word.box for label in labels for word in label.words)
         return cls(pixels, find_grounds(pixels), tuple(labels), printed, page.box)
 

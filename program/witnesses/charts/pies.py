@@ -10,9 +10,9 @@ import cv2
 import numpy as np
 
 from ledgermind.program.structure.charts import Measurement
+from ledgermind.program.text.figures import quantities
 from ledgermind.program.witnesses.charts.colours import SAME, which_colour
 from ledgermind.program.witnesses.charts.discs import Disc, Slice, find_disc, turn_between
-from ledgermind.program.witnesses.charts.figures import quantities
 from ledgermind.program.witnesses.charts.findings import Finding
 from ledgermind.program.witnesses.charts.labels import Label, wraps
 from ledgermind.program.witnesses.charts.legends import Key

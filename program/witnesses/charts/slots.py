@@ -81,8 +81,8 @@ def _across_gridlines(pieces: Sequence[tuple[Box, Colour]]) -> list[Box]:
     joined: list[tuple[Box, Colour]] = []
     for box, colour in sorted(pieces):
         for index, (left, other) in enumerate(joined):
-            is_level = abs(left.y0 - box.y0) <= 1 and abs(left.y1 - box.y1) <= 1
-            if is_level and 0 <= box.x0 - left.x1 <= 2 and apart(colour, other) <= 3:
+            is_level = abs(left.y0 - box.y0) <= 2 and abs(left.y1 - box.y1) <= 2
+            if is_level and 0 <= box.x0 - left.x1 <= 3 and apart(colour, other) <= 6:
                 joined[index] = (Box.around([left, box]), other)
                 break
         else:
@@ -197,11 +197,11 @@ def _stretches(
         return []
     parts = _without_specks(parts, known)
     seams = [(before[1], after[0]) for before, after in pairwise(parts)]
-    rim = next((count for count in range(_SEAM) if not is_bar[parts[-1][1] + count :][:1].any()), 2)
+    rim = next((count for count in range(_SEAM) if not is_bar[parts[-1][1] + count :][:1].any()), _SEAM)
     seams.append((parts[-1][1], parts[-1][1] + rim))
     edges = [0.0, *((a + b) / 2 for a, b in seams)]
     return [
-        (start, end, part[2], max(1, (b - a) / 2))
+        (start, end, part[2], max(1, 0.65 * (b - a)))
         for part, (start, end), (a, b) in zip(parts, pairwise(edges), seams, strict=True)
     ]
 
@@ -241,8 +241,10 @@ def is_flat_chart(picture: Picture, slots: Sequence[Slot]) -> bool:
         if not slot.segments:
             continue
         box = Box.around(slot.box(segment) for segment in slot.segments)
-        for x in (slot.left - 4, slot.right + 3):
-            if 0 <= x < picture.width and not any(other.left - 3 <= x < other.right + 3 for other in slots):
-                flanked.append((x > slot.x, np.median(picture.strength[box.y0 : box.y1, x]) > 2 * SAME))
+        for x in (slot.left - 6, slot.right + 5):
+            if 0 <= x < picture.width and not any(other.left - 5 <= x < other.right + 5 for other in slots):
+                beside = median_colour(picture.pixels[box.y0 : box.y1, x])
+                is_own = any(apart(beside, segment.colour) <= 2 * SAME for segment in slot.segments)
+                flanked.append((x > slot.x, picture.off_ground(beside) > 2 * SAME and not is_own))
     sides = ([is_flanked for side, is_flanked in flanked if side == right] for right in (False, True))
     return all(sum(side) <= max(0.5 * len(side), len(side) == 1) for side in sides)

@@ -92,13 +92,16 @@ def place_names(names: Sequence[Label], tracks: Sequence[Track]) -> list[Station
 def _on_dots(stations: Sequence[Station], tracks: Sequence[Track]) -> list[Station]:
     """Names may all stand a little to one side of their markers."""
     dots = np.array([x for track in tracks for x, _ in track.dots])
-    if not len(dots) or not stations:
+    if not len(dots) or len(stations) < 2:
         return list(stations)
     offsets = np.array([dots[np.abs(dots - station.x).argmin()] - station.x for station in stations])
     shift = float(np.median(offsets))
-    if abs(shift) > 0.6 * stations[0].name.size or (np.abs(offsets - shift) <= 2).mean() < 0.6:
+    size, pitch = stations[0].name.size, min(b.x - a.x for a, b in pairwise(stations))
+    is_on_dot = np.abs(offsets - shift) <= 2 + 0.3 * size
+    if abs(shift) > max(0.6 * size, min(1.5 * size, 0.2 * pitch)) or is_on_dot.mean() < 0.6:
         return list(stations)
-    return [replace(station, x=station.x + shift) for station in stations]
+    shifts = np.where(is_on_dot, offsets, shift).tolist()
+    return [replace(station, x=station.x + by) for station, by in zip(stations, shifts, strict=True)]
 
 
 def _slanted(names: Sequence[Label], tracks: Sequence[Track]) -> list[Station]:

@@ -27,7 +27,7 @@ _MAX_COLOURS = 14
 _MAX_THICKNESS = 9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Track:
     """The pixels of one line."""
 
@@ -138,10 +138,24 @@ def find_tracks(picture: Picture, plot: Box, hidden: Pixels) -> list[Track]:
     misfits = np.array([_misfit(pixels, colour, ground) for colour in colours])
     owner = np.full(strength.shape, -1)
     owner[is_core] = np.where(misfits.min(axis=0) <= 1.5, misfits.argmin(axis=0), -1)
-    tracks = [Track(colour, _without_specks(owner == index)) for index, colour in enumerate(colours)]
+    tracks: list[Track] = []
+    for index, colour in enumerate(colours):
+        mask = _without_specks(owner == index)
+        host = next((track for track in tracks if _is_shade_of(track, colour, mask, ground)), None)
+        if host:
+            tracks[tracks.index(host)] = Track(host.colour, host.mask | mask)
+        else:
+            tracks.append(Track(colour, mask))
     return [
         track for track in tracks if len(track.columns) > 0.04 * plot.width and not _is_stray(track, plot)
     ]
+
+
+def _is_shade_of(track: Track, colour: Colour, mask: Pixels, ground: Colour) -> bool:
+    """Compression fades a thin line more than its markers."""
+    if hue_angle(colour, track.colour, ground) > 2 * _HUE or not mask.any():
+        return False
+    return bool(cv2.dilate(track.mask.astype(np.uint8), np.ones((11, 11), np.uint8))[mask].mean() > 0.85)
 
 
 def _is_stray(track: Track, plot: Box) -> bool:

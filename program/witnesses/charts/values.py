@@ -11,8 +11,8 @@ import numpy as np
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.charts import ChartMark, ChartText, Measurement
+from ledgermind.program.text.figures import Quantity, quantities
 from ledgermind.program.witnesses.charts.colours import Colour
-from ledgermind.program.witnesses.charts.figures import Quantity, quantities
 from ledgermind.program.witnesses.charts.labels import Label
 from ledgermind.program.witnesses.charts.picture import Picture
 
@@ -53,15 +53,15 @@ def settle(drafts: Sequence[Draft], picture: Picture, *, from_zero: bool) -> lis
     marks = []
     for draft, printed in zip(drafts, ties, strict=True):
         disputed = not _agreeing(draft) and draft.own is not None and draft.own not in explained
-        if draft.category and names[_names(draft)] == 1 and not (disputed and not _is_misread(draft)):
+        is_named = names[_names(draft)] == 1
+        if draft.category and draft.measured and is_named and (not disputed or _is_misread(draft)):
             mark = ChartMark(
                 category=draft.category,
                 series=draft.series,
                 box=picture.on_page(draft.box),
                 colour=draft.colour,
                 printed=picture.cite(printed) if printed else None,
-                measured=_tidy(draft.measured) if draft.measured else None,
-                borne_out=printed is not None,
+                measured=_tidy(draft.measured),
                 interpolated=draft.interpolated,
             )
             marks.append(mark)
