@@ -85,6 +85,21 @@ def draw_line_chart(
     return canvas.image()
 
 
+def draw_axis_chart() -> Image.Image:
+    """Bars that print no value, to be read off their axis: April 42, May 68, June 55 and July 23."""
+    canvas = Canvas(720, 480)
+    canvas.text((360, 42), "Rainfall by month (mm)", 28, align="m", bold=True)
+    for tick in range(0, 100, 20):
+        y = _BASELINE - 4 * tick
+        canvas.line([(80, y), (670, y)], MUTED if tick == 0 else "#d7d7d7")
+        canvas.text((55, y), str(tick), 20, align="m")
+    for index, (month, value) in enumerate({"April": 42, "May": 68, "June": 55, "July": 23}.items()):
+        x = 160 + 145 * index
+        canvas.rectangle((x - 42, _BASELINE - 4 * value), (x + 42, _BASELINE), _COLOURS["blue"])
+        canvas.text((x, _BASELINE + 28), month, 23, align="m")
+    return canvas.image()
+
+
 _BASELINE = 410
 
 

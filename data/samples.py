@@ -62,6 +62,7 @@ def _fixed_images() -> dict[str, Image.Image]:
         "invoice-de.png": drawings.draw_invoice(),
         "bar-chart.png": drawings.draw_bar_chart(),
         "line-chart.png": drawings.draw_line_chart(),
+        "rainfall.png": drawings.draw_axis_chart(),
         "gauge.png": drawings.draw_gauge(),
         "shapes.png": drawings.draw_shapes(),
         "pair-a.png": before,
@@ -111,6 +112,7 @@ def _fixed_questions() -> Iterator[dict[str, Any]]:
     yield _row("bar-chart.png", "mcq", "Which region has the fewest orders?", "C", "choice", options=regions)
     yield _row(*line, "By what percentage did sales rise from 2023 to 2024?", "25", "number")
     yield _row(*line, "Were sales higher in 2022 than in 2021?", "yes", "yesno")
+    yield _row("rainfall.png", "chart", "What was the rainfall in May?", "68", "number", tolerance=2)
 
     # Within one graduation.
     yield _row("gauge.png", "gauge", "What does the gauge read?", "65", "number", tolerance=5)

@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 from PIL import Image
 
+from ledgermind import check
 from ledgermind.data import draw_samples, load
 from ledgermind.data.canvas import Canvas
 from ledgermind.data.receipts import Receipt, random_receipt
@@ -51,3 +52,12 @@ def test_umlauts_and_the_euro_sign_have_glyphs(mono, bold):
 def test_a_negative_count_is_refused(tmp_path):
     with pytest.raises(InputError, match="0 or more"):
         draw_samples(tmp_path, receipts=-1)
+
+
+def test_the_chart_that_prints_no_value_confirms_its_answer(tmp_path):
+    draw_samples(tmp_path, receipts=0)
+    verdicts = [
+        check(f"The rainfall in May was about {value} mm.", images=tmp_path / "rainfall.png")
+        for value in (68, 60)
+    ]
+    assert [(verdict.confirmed, verdict.grounded) for verdict in verdicts] == [(True, True), (False, False)]
