@@ -20,7 +20,7 @@ View = Literal["image", "text", "chart"]
 
 
 def answer(run: Run, view: View) -> Claim:
-    """Answer from the images alone, or from OCR's text or a chart's reading beside smaller images."""
+    """Answer from the images alone, or from OCR's text beside smaller images, or from a chart's reading."""
     text = ""
     if view == "text" and not run.question.options:
         consult(run)
@@ -28,6 +28,7 @@ def answer(run: Run, view: View) -> Claim:
         view, text = ("chart", text) if text else (view, prompting.page_text(run))
     # Where the text cannot stand in for the pixels, they are sent in full.
     images = run.pictures("low" if text and run.state.now().legible else "high")
+    images = [] if view == "chart" else images  # Beside the picture, a small model overlooks the reading.
     with consulting(run):
         reply = _ask(run, "answer", images=images, page_text=text)
     return submit(run, "answer", reply, view=view if text else "image")
@@ -102,7 +103,7 @@ def submit(run: Run, stage: str, reply: dspy.Prediction, *, view: View | None = 
         view=view,
         question=run.question,
     )
-    if (view or stage == "reflect") and not seen:
+    if (view in ("image", "text") or stage == "reflect") and not seen:
         implied = record_observations(run, _implied_observation(run, draft), confidence)
         draft = draft.model_copy(update={"located": _ids(implied)})
     return make_claim(run, draft)

@@ -49,11 +49,11 @@ def page_text(run: Run) -> str:
 
 
 def chart_text(run: Run) -> str:
-    """What the chart reader makes of the question. A small model cannot rank or add a table's values."""
+    """What a chart's values answer. A small model cannot rank or add them, and heeds only this form."""
     charts = charts_in(run.state.measured)
     rows = evidence_of(entry for entry in run.state.active() if entry.is_row)
     found = answer_from(run.question.text, charts, rows) if charts else None
-    return f"By the values in the chart, the answer is {found}." if found else ""
+    return f"Question: {run.question.text}\nAnswer: {found}" if found else ""
 
 
 def evidence(run: Run, entries: Iterable[Entry] | None = None, limit: int | None = None) -> str:

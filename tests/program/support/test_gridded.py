@@ -69,6 +69,12 @@ def test_a_model_that_was_shown_the_reading_is_corroborated_only_by_print_and_si
     assert standing(ask(charts[True], WHEAT, "31", settings=SHOWN)) == ("31", "corroborated", "labelled")
 
 
+def test_a_model_that_departs_from_the_reading_that_it_was_shown_must_look_at_the_chart(charts):
+    lm = scripted_lm(answer={"answer": "19"}, visual_fallback={"answer": "31"})
+    program = LedgerMind(lm, ocr=KnowingOcr(charts[False]), settings=SHOWN | {"second_view": True})
+    assert standing(program(WHEAT, charts[False].image)) == ("31", "corroborated", "measured")
+
+
 def test_without_the_witness_no_chart_is_read(charts):
     result = ask(charts[False], WHEAT, "31", settings=DIRECT | {"without": ["charts"]})
     assert result.support == "observed"
