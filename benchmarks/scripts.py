@@ -132,13 +132,15 @@ def measure(language: str, seeds: tuple[int, ...], save: Path | None) -> str:
         if save:
             page.save(save / f"{language}-{seed}.png")
         for kind, claim in claims_on(language, seed):
-            is_grounded = check(claim, images=[page], ocr=engine).grounded
-            counts.update([kind, *[f"{kind} grounded"] * is_grounded])
+            verdict = check(claim, images=[page], ocr=engine)
+            counts.update([kind, *[f"{kind} grounded"] * verdict.grounded])
+            counts["wrong confirmed"] += kind != "right" and verdict.confirmed
         with warnings.catch_warnings(record=True, action="always") as notices:
             check("The total is 0.01.", images=[page])
         counts["noticed"] += any("--ocr-language" in str(notice.message) for notice in notices)
     shares = [f"{counts[f'{kind} grounded']} of {counts[kind]}" for kind in ("right", "changed", "swapped")]
-    return f"| {language} | {' | '.join(shares)} | {counts['noticed']} of {len(seeds)} |"
+    cells = [language, *shares, str(counts["wrong confirmed"]), f"{counts['noticed']} of {len(seeds)}"]
+    return f"| {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":
@@ -146,8 +148,6 @@ if __name__ == "__main__":
     parser.add_argument("part", choices=SEEDS)
     parser.add_argument("--save", type=Path, help="A folder for the drawn pages.")
     arguments = parser.parse_args()
-    print(
-        "| Language | Right claims grounded | With a changed digit | With another's price | Notice without |"
-    )
+    print("| Language | Right grounded | Changed grounded | Swapped grounded | Wrong confirmed | Notice |")
     for name in SCRIPTS:
         print(measure(name, SEEDS[arguments.part], arguments.save), flush=True)
