@@ -28,10 +28,16 @@ def crops_of(reply: Reply, ocr: OcrEngine | None) -> Iterator[tuple[Page, bytes]
         for part in parts:
             if part.page and part.box:
                 boxes[part.page].append(part.box)
-    for page in islice((page for page in reply.pages if page.number in boxes), MOST_CROPS):
-        # Boxes are in pixels of the upright page. A check has no trace to say how that was turned.
-        turn = reply.trace.state.pages[page.number].turn if reply.trace else read_page(page, ocr)[0].turn
-        yield page, _crop(page.turned(turn - page.turn), boxes[page.number])
+    pages = {page.number: page for page in reply.pages}
+    for number in islice(boxes, MOST_CROPS):
+        yield pages[number], _crop(_upright(pages[number], reply, ocr), boxes[number])
+
+
+def _upright(page: Page, reply: Reply, ocr: OcrEngine | None) -> Page:
+    """Boxes are in pixels of the upright page. Only a check leaves no word of how that was turned."""
+    if reply.trace:
+        return page.turned(reply.trace.state.pages[page.number].turn - page.turn)
+    return page if reply.checked is not None else read_page(page, ocr)[0]
 
 
 def _crop(page: Page, boxes: list[Box]) -> bytes:

@@ -10,7 +10,6 @@ from pydantic import BaseModel, ConfigDict, Field, Json
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.documents.loading import NamedBytes
 from ledgermind.program.documents.page import Page
-from ledgermind.serve.service import Service
 from ledgermind.serve.store import DocumentStore
 
 
@@ -31,12 +30,10 @@ class About(Upload):
     pages: str | None = None
     """Which pages of a PDF or TIFF to use, such as 1-3,7."""
 
-    def open(self, service: Service, store: DocumentStore) -> Sequence[Page]:
+    def stored(self, store: DocumentStore) -> Sequence[Page]:
         if self.document and self.file:
             raise InputError("The request has both a file and a document. Give one of them.")
-        return (
-            store.open(self.document, self.pages) if self.document else service.open(self.read(), self.pages)
-        )
+        return store.open(self.document, self.pages) if self.document else ()
 
 
 class Traced(About):
@@ -63,3 +60,10 @@ class ExtractForm(Traced):
     """A JSON object: names with their types, such as {"total": "money"}, or a JSON Schema."""
     rule: list[str] = Field(default_factory=list)
     """What must hold, such as "subtotal + tax = total". Repeat it for each."""
+
+
+class FactcheckForm(About):
+    text: str
+    """Plain or Markdown. A `file` may be a text file here too."""
+    include: list[Literal["report"]] = Field(default_factory=list)
+    """Adds `report`, a web page."""

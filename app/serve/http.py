@@ -3,7 +3,7 @@
 import json
 import os
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from typing import Annotated, Any
 
@@ -19,11 +19,12 @@ from ledgermind.checking import read_aliases
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.grounding.verdicts import Verdict
 from ledgermind.report.page import report_of
+from ledgermind.report.statements import report_of_text
 from ledgermind.serve.capacity import MEGABYTE
-from ledgermind.serve.forms import About, AskForm, CheckForm, ExtractForm, Traced, Upload
+from ledgermind.serve.forms import About, AskForm, CheckForm, ExtractForm, FactcheckForm, Traced, Upload
 from ledgermind.serve.gate import KEY_VARIABLE, Gate, refusal, too_large
 from ledgermind.serve.local import as_json, bind, is_loopback, quiet_server
-from ledgermind.serve.replies import Answered, Extracted, Reply
+from ledgermind.serve.replies import Answered, Extracted, FactChecked, Reply
 from ledgermind.serve.service import Service
 from ledgermind.serve.store import DocumentStore
 
@@ -76,7 +77,11 @@ def _routes(service: Service, store: DocumentStore) -> APIRouter:
     routes = APIRouter(generate_unique_id_function=lambda route: route.name)
 
     async def answer(form: About, verb: Callable[..., Reply], *arguments: object) -> Response:
-        return await service.run(lambda: as_json(_body(verb(form.open(service, store), *arguments), form)))
+        def work() -> Response:
+            pages = form.stored(store) or service.open(form.read(), form.pages)
+            return as_json(_body(verb(pages, *arguments), form.include if isinstance(form, Traced) else ()))
+
+        return await service.run(work)
 
     @routes.post("/ask", response_model=Answered)
     async def ask(form: Annotated[AskForm, _MULTIPART]) -> Response:
@@ -93,6 +98,17 @@ def _routes(service: Service, store: DocumentStore) -> APIRouter:
         """Read several fields from one document."""
         return await answer(form, service.extract, form.fields, form.rule)
 
+    @routes.post("/factcheck", response_model=FactChecked)
+    async def factcheck(form: Annotated[FactcheckForm, _MULTIPART]) -> Response:
+        """Check a text against its sources, statement by statement."""
+
+        def work() -> Response:
+            stored = form.stored(store)
+            reply = service.factcheck(stored or form.read(), form.text, None if stored else form.pages)
+            return as_json(_body(reply, form.include))
+
+        return await service.run(work)
+
     @routes.post("/documents")
     async def upload(form: Annotated[Upload, _MULTIPART]) -> Stored:
         """Keep files for a while, so that later requests can give `document` in place of `file`."""
@@ -107,12 +123,14 @@ def _routes(service: Service, store: DocumentStore) -> APIRouter:
     return routes
 
 
-def _body(reply: Reply, form: About) -> dict[str, Any]:
-    body, included = dict(reply.body), form.include if isinstance(form, Traced) else []
+def _body(reply: Reply, included: Sequence[str]) -> dict[str, Any]:
+    body = dict(reply.body)
     if reply.trace and "trace" in included:
         body["trace"] = json.loads(reply.trace.to_json())
     if reply.trace and "report" in included:
         body["report"] = report_of(reply.trace, reply.pages)
+    if reply.checked is not None and "report" in included:
+        body["report"] = report_of_text(reply.checked)
     return body
 
 

@@ -17,9 +17,10 @@ from pydantic import Field
 from ledgermind.program.base.errors import InputError, LedgerMindError
 from ledgermind.program.base.progress import watching
 from ledgermind.program.documents.fetching import printable
+from ledgermind.program.documents.page import Page
 from ledgermind.program.grounding.verdicts import Verdict
 from ledgermind.serve.crops import crops_of
-from ledgermind.serve.replies import Answered, Extracted, Reply
+from ledgermind.serve.replies import Answered, Extracted, FactChecked, Reply
 from ledgermind.serve.service import Service
 
 Files = Annotated[list[str], Field(description="Images or PDFs, as paths under the server's root folder.")]
@@ -37,9 +38,13 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
     )
     tool = server.tool(annotations=ToolAnnotations(read_only_hint=True))
 
-    async def answer(
-        call: Call, files: Sequence[str], pages: str | None, verb: Callable[..., Reply], *arguments: object
-    ) -> CallToolResult:
+    def paths(files: Sequence[str]) -> list[Path]:
+        return [under(root, file) for file in files]
+
+    def opened(files: Sequence[str], pages: str | None) -> Sequence[Page]:
+        return service.open(paths(files), pages)
+
+    async def answer(call: Call, verb: Callable[[], Reply]) -> CallToolResult:
         loop, steps = asyncio.get_running_loop(), count(1)
 
         def tell(doing: str) -> None:
@@ -47,7 +52,7 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
 
         def work() -> CallToolResult:
             with watching(tell):
-                reply = verb(service.open([under(root, file) for file in files], pages), *arguments)
+                reply = verb()
             return _result(reply, service)
 
         try:
@@ -64,7 +69,7 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
 
         Rely on the answer only if `support` is "corroborated". It is null when none passed the checks.
         """
-        return await answer(call, files, pages, service.ask, question, options)
+        return await answer(call, lambda: service.ask(opened(files, pages), question, options))
 
     @tool
     async def check(
@@ -84,7 +89,7 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
         Rely on it only if `confirmed`: the page ties each value to those labels. `grounded` means no more
         than that nothing speaks against it. `failures` has what the page says instead.
         """
-        return await answer(call, files, pages, service.check, claim, expression, aliases)
+        return await answer(call, lambda: service.check(opened(files, pages), claim, expression, aliases))
 
     @tool
     async def extract(
@@ -100,7 +105,17 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
         pages: Pages = None,
     ) -> Annotated[CallToolResult, Extracted]:
         """Read several fields from one document. A field that is not `accepted` needs a person's look."""
-        return await answer(call, files, pages, service.extract, fields, rules)
+        return await answer(call, lambda: service.extract(opened(files, pages), fields, rules))
+
+    @tool
+    async def factcheck(
+        call: Call, files: Files, text: str, pages: Pages = None
+    ) -> Annotated[CallToolResult, FactChecked]:
+        """Check a whole text, such as your summary, against the files, which may be text files too.
+
+        Each statement is confirmed, contradicted or unverified. Unverified is not the same as true.
+        """
+        return await answer(call, lambda: service.factcheck(paths(files), text, pages))
 
     return server
 

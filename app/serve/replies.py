@@ -11,6 +11,7 @@ from pydantic import BaseModel, create_model
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.page import Page
 from ledgermind.program.extraction.results import FieldResult
+from ledgermind.program.factcheck.results import FactCheck, Statement
 from ledgermind.program.ledger.trace import Trace, Usage
 from ledgermind.program.result import Result
 from ledgermind.program.structure.passages import PrintedLabel
@@ -32,6 +33,8 @@ class Reply:
     evidence: Sequence[Placed]
     pages: Sequence[Page]
     trace: Trace | None = None
+    checked: FactCheck | None = None
+    """A text's statements have no trace, and their report is made from this."""
 
 
 _PRINTED: dict[str, Any] = {name: kind for name, kind in get_type_hints(Result).items() if name != "trace"}
@@ -44,3 +47,10 @@ class Extracted(BaseModel):
     accepted: bool
     fields: dict[str, FieldResult]
     usage: Usage
+
+
+class FactChecked(BaseModel):
+    """Each statement of a text, with what the sources say of it."""
+
+    statements: list[Statement]
+    notes: list[str]

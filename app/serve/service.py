@@ -84,6 +84,15 @@ class Service:
         evidence = [cited for part in parts for cited in part.evidence]
         return Reply(extraction.to_dict(), evidence, pages, extraction.trace)
 
+    def factcheck(
+        self, sources: Sequence[NamedBytes | Path] | Sequence[Page], text: str, pages: str | None = None
+    ) -> Reply:
+        """It takes the files unopened too, as a source may be a text file, which has no pages."""
+        checked = self.program.factcheck(text, sources or None, pages=pages)
+        false_first = sorted(checked.statements, key=lambda statement: statement.status != "contradicted")
+        evidence = [quote for statement in false_first for quote in statement.evidence]
+        return Reply(checked.to_dict(), evidence, checked.pages, checked=checked)
+
 
 def at_least_one(pages: Sequence[Page]) -> Sequence[Page]:
     if not pages:

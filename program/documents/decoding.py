@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from io import BytesIO
 from itertools import islice
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 from ledgermind.program.base.errors import InputError
 
@@ -24,22 +25,34 @@ _BLOCK_BYTES, _SAMPLE_BLOCKS = 1024, 190
 
 def open_text(path: Path, name: str | None = None) -> TextIO:
     """Open a text file, with its line ends as they are. A legacy code page is a guess, which is logged."""
-    import chardet
-
-    sample = _telling_bytes(path)
-    encoding = chardet.detect(sample, include_encodings=_ENCODINGS, compat_names=False)["encoding"]
-    name = name or str(path)
-    if encoding is None:
-        raise InputError(f"{name} is not text in a known encoding. Save it as UTF-8.")
-    if not encoding.startswith("utf"):
-        logger.warning("%r is not UTF-8; read as %s. If that is wrong, save it as UTF-8.", name, encoding)
+    with path.open("rb") as file:
+        encoding = _encoding_of(file, name or str(path))
     return path.open(encoding=encoding, newline="")
 
 
 def read_text(path: Path, name: str | None = None) -> str:
     """The whole of a text file, with every line end as `\\n`."""
-    with named_errors(name or str(path)), open_text(path, name) as file:
-        return re.sub(r"\r\n?", "\n", file.read()).removesuffix("\x1a")
+    with named_errors(name or str(path)):
+        return decoded(path.read_bytes(), name or str(path))
+
+
+def decoded(data: bytes, name: str) -> str:
+    """As `read_text`, for a file in memory."""
+    with named_errors(name):
+        return re.sub(r"\r\n?", "\n", data.decode(_encoding_of(BytesIO(data), name))).removesuffix("\x1a")
+
+
+def _encoding_of(file: BinaryIO, name: str) -> str:
+    import chardet
+
+    encoding = chardet.detect(_telling_bytes(file), include_encodings=_ENCODINGS, compat_names=False)[
+        "encoding"
+    ]
+    if encoding is None:
+        raise InputError(f"{name} is not text in a known encoding. Save it as UTF-8.")
+    if not encoding.startswith("utf"):
+        logger.warning("%r is not UTF-8; read as %s. If that is wrong, save it as UTF-8.", name, encoding)
+    return encoding
 
 
 @contextmanager
@@ -53,9 +66,8 @@ def named_errors(name: str) -> Iterator[None]:
         raise InputError(f"{name} is damaged or mixes encodings. Save it as UTF-8.") from error
 
 
-def _telling_bytes(path: Path) -> bytes:
+def _telling_bytes(file: BinaryIO) -> bytes:
     """The first blocks that are not plain ASCII: a file's only accent may stand on its last line."""
-    with path.open("rb") as file:
-        blocks = iter(partial(file.read, _BLOCK_BYTES), b"")
-        telling = (block for block in blocks if not block.isascii() or b"\0" in block)
-        return b"".join(islice(telling, _SAMPLE_BLOCKS)).removesuffix(b"\x1a")  # DOS ends a file so.
+    blocks = iter(partial(file.read, _BLOCK_BYTES), b"")
+    telling = (block for block in blocks if not block.isascii() or b"\0" in block)
+    return b"".join(islice(telling, _SAMPLE_BLOCKS)).removesuffix(b"\x1a")  # DOS ends a file so.

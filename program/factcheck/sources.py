@@ -9,7 +9,9 @@ from typing import Any
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.progress import counted
-from ledgermind.program.documents.decoding import named_errors, read_text
+from ledgermind.program.documents.decoding import decoded, named_errors, read_text
+from ledgermind.program.documents.fetching import printable
+from ledgermind.program.documents.loading import NamedBytes
 from ledgermind.program.documents.page import Page
 from ledgermind.program.factcheck.results import Quote
 from ledgermind.program.settings import Settings
@@ -56,8 +58,9 @@ class Sources:
                 for id_ in self.dossier.add(seat.hear(upright))
             )
             self._origins |= dict.fromkeys(ids, page.name)
-        for path in map(Path, filter(_is_text, given)):
-            self._origins |= dict.fromkeys(self.dossier.add_lines(_lines_of(path)), path.name)
+        for file in filter(_is_text, given):
+            name = printable(file.name) if isinstance(file, NamedBytes) else Path(file).name
+            self._origins |= dict.fromkeys(self.dossier.add_lines(_lines_of(file)), name)
         if not given:
             raise InputError("There is no source to check against. Give a PDF, an image or a text file.")
         if not self.dossier.evidence.rows and not self.dossier.measured:
@@ -78,15 +81,19 @@ class Sources:
 
 
 def _is_text(file: object) -> bool:
+    if isinstance(file, NamedBytes):
+        return file.name.lower().endswith(TEXT_SUFFIXES)
     is_path = isinstance(file, os.PathLike) or (isinstance(file, str) and "://" not in file)
     return is_path and Path(str(file)).suffix.lower() in TEXT_SUFFIXES
 
 
-def _lines_of(path: Path) -> Iterator[str]:
-    with named_errors(str(path)):
-        size = path.stat().st_size
+def _lines_of(file: NamedBytes | str | os.PathLike[str]) -> Iterator[str]:
+    name = printable(file.name) if isinstance(file, NamedBytes) else str(file)
+    with named_errors(name):
+        size = len(file.data) if isinstance(file, NamedBytes) else Path(file).stat().st_size
     if size > MAX_SOURCE_BYTES:
         raise InputError(
-            f"{path} has {size:,} bytes, and the limit is {MAX_SOURCE_BYTES:,}. Give a part of it."
+            f"{name} has {size:,} bytes, and the limit is {MAX_SOURCE_BYTES:,}. Give a part of it."
         )
-    return unwrapped(with_pipes(read_text(path).splitlines()))
+    text = decoded(file.data, name) if isinstance(file, NamedBytes) else read_text(Path(file))
+    return unwrapped(with_pipes(text.splitlines()))

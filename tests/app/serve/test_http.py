@@ -84,6 +84,7 @@ def test_each_reply_has_the_shape_that_the_schema_gives(client):
         "/v1/ask": ASK,
         "/v1/check": {"claim": "The total is 9.99."},
         "/v1/extract": {"fields": '{"total": "money"}'},
+        "/v1/factcheck": {"text": "The total is 9.99."},
         "/v1/documents": {},
     }
     for path, form in forms.items():
@@ -112,6 +113,25 @@ def test_a_reply_can_bring_its_trace_and_its_report(client, tmp_path):
     body = client.post("/v1/ask", data=ASK | {"include": ["trace", "report"]}, files=FILE).json()
     (saved := tmp_path / "trace.json").write_text(json.dumps(body["trace"]))
     assert verify(saved) and "data:image/jpeg" in body["report"]
+
+
+def test_factcheck_takes_text_files_too_and_replies_as_json_prints(client, tmp_path, capsys):
+    text, source = "The total is 18.37. Soup is 7.20.", "Café Müller\r\n\r\nSoup: 6.20".encode("utf-16")
+    (tmp_path / "text.md").write_text(text)
+    (tmp_path / "menu.txt").write_bytes(source)
+    main(["factcheck", str(tmp_path / "text.md"), str(tmp_path / "menu.txt"), "--json"])
+    menu = [("file", ("menu.txt", source))]
+    client.service.program.lm = None
+    served = client.post("/v1/factcheck", data={"text": text}, files=menu).json()
+    assert served == json.loads(capsys.readouterr().out)
+    stored = {"document": client.post("/v1/documents", files=FILE).json()["id"]}
+    for form, files, second in ((stored, None, "unverified"), ({}, FILE + menu, "contradicted")):
+        body = client.post(
+            "/v1/factcheck", data=form | {"text": text, "include": "report"}, files=files
+        ).json()
+        assert [statement["status"] for statement in body["statements"]] == ["confirmed", second]
+        assert "data:image/jpeg" in body["report"]
+    assert "no source" in refused(client.post("/v1/factcheck", data={"text": text}), 400)
 
 
 class TestDocuments:

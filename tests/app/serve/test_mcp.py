@@ -71,7 +71,7 @@ def test_the_command_serves_typed_tools_over_stdio(root, capsys):
 
     with ChatServer([{"answer": "18.37"}]) as model:
         tools, asked, checked = asyncio.run(session(model))
-    assert {tool.name for tool in tools if tool.output_schema} == {"ask", "check", "extract"}
+    assert {tool.name for tool in tools if tool.output_schema} == {"ask", "check", "extract", "factcheck"}
     assert (asked.structured_content["answer"], told) == ("18.37", ["reading the text", "answering"])
     main(["check", str(root / "sideways.png"), "-c", CLAIM, "--json"])
     assert (
@@ -93,6 +93,13 @@ def test_extract_gives_fields_and_their_place(call):
 def test_a_false_claim_is_no_error_and_shows_what_is_printed(call):
     result = call("check", claim="The total is 18.87.")
     assert not result.is_error and not result.structured_content["grounded"] and crop_of(result)
+
+
+def test_factcheck_gives_each_statement_and_stays_under_the_root(call, tmp_path):
+    result = call("factcheck", text=CLAIM)
+    assert result.structured_content["statements"][0]["status"] == "confirmed" and crop_of(result)
+    (outside := tmp_path / "notes.txt").write_text(CLAIM)
+    assert call("factcheck", files=[str(outside)], text=CLAIM).is_error
 
 
 def test_bad_input_is_an_error_with_its_cause(call):
