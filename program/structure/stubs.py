@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from bisect import bisect_left
 from itertools import pairwise
 from statistics import median
 
@@ -101,12 +101,13 @@ def _runs_into(upper: Cell, lower: Cell, pitch: float | None) -> bool:
 
 def _merged_over(table: Table, rows: list[CellLine]) -> dict[Cell, list[CellLine]]:
     """The cells of a first column that has fewer labels than rows, each with the rows that it spans."""
+    middles = [row[-1].middle for row in rows]
     tall = {
         cell: spanned
         for line in table.body
         for cell in line[:1]
         if cell.is_ruled and cell.is_words and cell.box.height > 2 * cell.height
-        if len(spanned := [row for row in rows if cell.box.y0 < row[-1].middle < cell.box.y1]) > 1
+        if len(spanned := rows[bisect_left(middles, cell.box.y0) : bisect_left(middles, cell.box.y1)]) > 1
     }
     if tall or not rows:
         return tall
@@ -115,27 +116,29 @@ def _merged_over(table: Table, rows: list[CellLine]) -> dict[Cell, list[CellLine
         line[0] for line in table.body if line[0].is_words and line[0].box.x0 - edge < 2 * line[0].height
     ]
     right = max((cell.box.x1 for cell in outer), default=0)
-    inner = [next((cell for cell in row if cell not in outer), row[0]) for row in rows]
+    at_edge = set(outer)
+    inner = [row[row[0] in at_edge] for row in rows]
     has_inner_labels = all(cell.box.x0 > right and not cell.is_figure for cell in inner)
     if not outer or len(outer) >= len(rows) or not has_inner_labels:
         return {}
-    return _by_position(outer, rows)
+    return _by_position(outer, rows, middles)
 
 
-def _by_position(labels: list[Cell], rows: Sequence[CellLine]) -> dict[Cell, list[CellLine]]:
+def _by_position(
+    labels: list[Cell], rows: list[CellLine], middles: list[float]
+) -> dict[Cell, list[CellLine]]:
     """Each label stands at the top of its rows, or in their middle."""
     slack = labels[0].height / 2
-    if labels[0].middle < rows[0][-1].middle + slack:
-        ends = [label.middle - slack for label in labels[1:]] + [rows[-1][-1].middle + 1]
+    if labels[0].middle < middles[0] + slack:
+        starts = [*(bisect_left(middles, label.middle - slack) for label in labels), len(rows)]
         return {
-            label: [row for row in rows if label.middle - slack <= row[-1].middle < end]
-            for label, end in zip(labels, ends, strict=True)
+            label: rows[start:stop] for label, (start, stop) in zip(labels, pairwise(starts), strict=True)
         }
-    spans, rest = {}, list(rows)
+    spans, start = {}, 0
     for label in labels:
-        end = 2 * label.middle - rest[0][-1].middle if rest else 0
-        spans[label] = [row for row in rest if row[-1].middle < end + label.height]
-        if not spans[label] or abs(spans[label][-1][-1].middle - end) > label.height:
+        end = 2 * label.middle - middles[start] if start < len(rows) else 0
+        stop = bisect_left(middles, end + label.height)
+        if stop <= start or abs(middles[stop - 1] - end) > label.height:
             return {}
-        rest = rest[len(spans[label]) :]
+        spans[label], start = rows[start:stop], stop
     return spans

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from ledgermind.program.grounding.checker import Checker
 from ledgermind.program.grounding.evidence import Evidence
@@ -14,6 +14,9 @@ from ledgermind.program.grounding.verdicts import Verdict
 from ledgermind.program.ledger.outputs import TextRead, WitnessRead
 from ledgermind.program.structure.passages import Passage
 from ledgermind.program.structure.witnessed import Measure, Measured
+
+_indexed = lru_cache(maxsize=2)(Evidence)
+"""A loop of checks on one document infers its structure once."""
 
 
 @dataclass
@@ -58,7 +61,7 @@ class Dossier:
 
     @cached_property
     def evidence(self) -> Evidence:
-        return Evidence(self.passages)
+        return _indexed(tuple(self.passages))
 
     def verdict_on(self, claim: str, checker: Checker, expression: str | None = None) -> Verdict:
         printed = checker.check_claim(claim, self.evidence, expression=expression)

@@ -8,7 +8,6 @@ import pytest
 from ledgermind import LedgerMind
 from ledgermind.cli import main
 from ledgermind.cli.options import ProgramOptions
-from ledgermind.program.base.errors import InputError
 from support.server import SERVER_ERROR
 from support.tuning import ADVICE, HARD, bill_program, bill_server, bills
 
@@ -92,9 +91,9 @@ def test_a_program_of_format_1_still_loads_and_builds_its_prompts(recwarn):
     assert (program.settings.escalate, program.calibration.max_error) == (False, 0.05)
 
 
-def test_a_program_for_other_fields_is_refused(tmp_path):
+def test_a_program_for_other_fields_loads(tmp_path):
     state = json.loads(FIXTURE.read_text())
     state["configuration"]["signatures"]["answer"] = "question -> answer"
     (tmp_path / "old.json").write_text(json.dumps(state))
-    with pytest.raises(InputError, match="other fields of answer"):
-        LedgerMind().load(tmp_path / "old.json")
+    loaded, usual = LedgerMind().load(tmp_path / "old.json"), LedgerMind().load(FIXTURE)
+    assert loaded.answer.signature.instructions == usual.answer.signature.instructions

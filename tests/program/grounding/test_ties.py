@@ -8,130 +8,13 @@ from ledgermind import check
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.grounding.checker import StrictChecker
 from ledgermind.program.grounding.evidence import Evidence
+from support import layouts
+from support.layouts import PAIRS
 from support.passages import SHOP, page, place
 
-STACKED = page("""
-                 Inbound               Outbound
-Depot         Pallets   Parcels    Pallets   Parcels
-Leith              41       310         38       295
-Tromso             17       122         21       140
-""")
-SECTIONS = page("""
-                        2023      2024
-Income
-  Grants                 310       355
-  Total                  520       585
-Spending
-  Grants                  45        60
-  Total                  470       495
-""")
-SCALED = page("""
-Turnover by site (EUR million)
-Site          2023     2024
-Ghent         12.5     14.1
-Porto          8.2      7.9
-""")
-MERGED = page("""
-Room      Season     Price
-Single    Winter     61.00
-          Summer     84.00
-Double    Winter     92.00
-          Summer    118.00
-""")
-WRAPPED = page("""
-                                   2023      2024
-Interest received from
-subsidiaries                        118       131
-Interest paid to banks               42        57
-""")
-PARTIES = page("""
-Supplier                         Customer
-Nordwind GmbH                    Lumen Oy
-VAT No: DE811223344              VAT No: FI20584306
-Phone: 040 5551234               Phone: 09 4441290
-""")
-ABOVE = page("""
-Surname           Town              Occupation
-Okafor            Enugu             Surveyor
-""")
-FORM = page("""
-FROM: Ana Ruiz                 TO: Ben Adler
-Date sent: 02/05/2024          Date received: 06/05/2024
-Fax:                           Phone: 0117 496 0123
-Cover:   ☐ Basic    ☑ Full     ☐ Family
-""")
-MARKED = page("""
-Deposit      ~~250.00~~    180.00
-Yield        71.4²
-Balance      64.20 CR
-Refund       – 15.30
-Born: 09.11.47
-Total        21 640,75 €
-""")
-COLUMNS = page("""
-The Orvane ferry was built in          The Selkie ferry was built in
-1988 and runs to the islands.          2004 and stays in the bay.
-It has a crew of 31 and it is          It has a crew of 12 and it is
-at sea for most of the year.           laid up in the winter months.
-""")
-CHINESE = page("""
-姓名：王小明        籍贯：河北省
-固定电话：010-62345678     手机：13812345678
-""")
-SUBTOTALS = page("""
-Subtotaal          120,00
-Exclusief BTW       99,17
-BTW 21%             20,83
-""")
-
-PAIRS = [
-    (STACKED, "How many Outbound Parcels did Leith have?", "Leith had {} Outbound Parcels.", "295", "310"),
-    (SECTIONS, "What was the total spending in 2024?", "Total spending in 2024 was {}.", "495", "585"),
-    (SECTIONS, "What was income from grants in 2023?", "Income from grants in 2023 was {}.", "310", "45"),
-    (
-        SCALED,
-        "What was the turnover of Porto in 2024?",
-        "Porto's turnover in 2024 was {}.",
-        "€7.9 million",
-        "€7.9",
-    ),
-    (
-        MERGED,
-        "What is the price of a Double in Summer?",
-        "The price of a Double in Summer is {}.",
-        "118.00",
-        "84.00",
-    ),
-    (WRAPPED, "What was the interest received in 2024?", "Interest received in 2024 was {}.", "131", "57"),
-    (
-        PARTIES,
-        "What is the buyer's VAT number?",
-        "The buyer's VAT number is {}.",
-        "FI20584306",
-        "DE811223344",
-    ),
-    (
-        PARTIES,
-        "What is the seller's VAT number?",
-        "The seller's VAT number is {}.",
-        "DE811223344",
-        "FI20584306",
-    ),
-    (ABOVE, "What is the town?", "The town is {}.", "Enugu", "Okafor"),
-    (FORM, 'What is entered under "FROM"?', 'The entry under "FROM" is {}.', "Ana Ruiz", "Ben Adler"),
-    (FORM, "What is the date received?", "The date received is {}.", "06/05/2024", "02/05/2024"),
-    (FORM, "What is the cover?", "The cover is {}.", "Full", "Family"),
-    (MARKED, "What is the deposit?", "The deposit is {}.", "180.00", "250.00"),
-    (MARKED, "What is the yield?", "The yield is {}.", "71.4", "71.42"),
-    (MARKED, "What is the balance?", "The balance is {}.", "-64.20", "64.20"),
-    (MARKED, "What is the refund?", "The refund is {}.", "-15.30", "15.30"),
-    (MARKED, "What is the date of birth?", "The date of birth is {}.", "9 November 1947", "9 November 2047"),
-    (MARKED, "What is the total?", "The total is {}.", "21 640,75 €", "640,75"),
-    (COLUMNS, "What is the crew of the Selkie ferry?", "The Selkie ferry has a crew of {}.", "12", "31"),
-    (CHINESE, "手机是什么？", "手机是{}。", "13812345678", "010-62345678"),
-    (CHINESE, "籍贯是什么？", "籍贯是{}。", "河北省", "王小明"),
-    (SHOP, "How much is charged for Carrot cake?", "Carrot cake comes to {}.", "12.00", "4.00"),
-]
+SECTIONS, SCALED, FORM, SUBTOTALS = map(
+    page, (layouts.SECTIONS, layouts.SCALED, layouts.FORM, layouts.SUBTOTALS)
+)
 
 
 def verdict_on(claim, evidence, expression=None):
@@ -149,15 +32,18 @@ def tilted(evidence, slope):
 
 
 @pytest.mark.parametrize("slope", [0, 0.05])
-@pytest.mark.parametrize(
-    ("evidence", "question", "claim", "right", "wrong"), PAIRS, ids=[p[1] for p in PAIRS]
-)
-def test_only_the_value_with_the_labels_is_confirmed(evidence, question, claim, right, wrong, slope):
-    evidence = tilted(evidence, slope)
+@pytest.mark.parametrize(("layout", "question", "claim", "right", "wrong"), PAIRS, ids=[p[1] for p in PAIRS])
+def test_only_the_value_with_the_labels_is_confirmed(layout, question, claim, right, wrong, slope):
+    evidence = tilted(page(layout), slope)
     assert verdict_on(claim.format(right), evidence).confirmed
     assert not verdict_on(claim.format(wrong), evidence).confirmed
     assert place(question, right, evidence).standing == "labelled"
     assert place(question, wrong, evidence).standing not in ("labelled", "sole")
+
+
+def test_an_item_comes_to_its_quantity_times_its_price():
+    assert verdict_on("Carrot cake comes to 12.00.", SHOP).confirmed
+    assert not verdict_on("Carrot cake comes to 4.00.", SHOP).grounded
 
 
 def test_evidence_names_its_labels_and_boxes_them():
