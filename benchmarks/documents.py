@@ -104,7 +104,7 @@ def structure_against_ocr(images: list[Path]) -> str:
         passages = (Passage(id=f"e{n}", text=row.text, page=1, words=row.words) for n, row in enumerate(rows))
         Structure(Evidence(passages).rows)
         ratios.append((time.process_time() - read) / (read - start))
-    return f"Structure against OCR, on {len(ratios)} pages: median {median(ratios):.2f}, most {max(ratios):.2f}"
+    return f"Structure / OCR, on {len(ratios)} pages: median {median(ratios):.2f}, most {max(ratios):.2f}"
 
 
 def main(folder: Path, *, show: bool, draw: bool) -> None:

@@ -9,8 +9,9 @@ from itertools import pairwise
 
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.sought import Cover, Sought
-from ledgermind.program.structure.slots import Mention, Role, Slot
-from ledgermind.program.text.opposites import FALLS, RISES
+from ledgermind.program.structure.slots import Label, Mention, Role, Slot
+from ledgermind.program.text.names import find_names
+from ledgermind.program.text.opposites import FALLS, OPPOSED, RISES
 from ledgermind.program.text.terms import fields_in, word_term
 from ledgermind.program.text.vocabulary import FRAME_WORDS, LINKING, NEGATIONS, POLARITY, QUALIFIERS
 from ledgermind.program.text.words import is_unspaced
@@ -23,8 +24,8 @@ _SELF_EVIDENT = {
     "url": "@website",
     "phone": "@phone number",
 }
-_NEEDS_NO_LABEL = frozenset({"@price", "~seller", word_term("name")})
-"""An amount is a price without saying so, and a document is its seller's."""
+_NEEDS_NO_LABEL = frozenset({"@price", "~seller", "name", "person"})
+"""An amount is a price without saying so, a name a person's, and a document its seller's."""
 _CLAUSE = 6
 """So many tokens before a value in a sentence can qualify it."""
 _LINKING_WORDS = frozenset(map(word_term, LINKING))
@@ -165,6 +166,7 @@ class Fit:
             if (NEGATIONS | QUALIFIERS).intersection(keys) - self.sought.keys:
                 return False
         printed = {*keys, *map("".join, pairwise(keys)), *self.words}
+        printed |= {"per"} if "/" in "".join(part.row.text for part in parts) or "unit" in printed else set()
         return all(cue in printed or word_term(cue) in printed for cue in self.sought.cues)
 
     def _is_its_own(self) -> bool:
@@ -180,23 +182,42 @@ class Fit:
 
     def _is_about_its_clause(self) -> bool:
         """In "North was closed, and sales in the South were 100", North is not what the 100 is about."""
-        key = self.covers("key")
+        key, (row, tokens) = self.covers("key"), self.slot.stretch
+        names = [name for name in find_names(row.line) if 0 < tokens.start - name.tokens.start <= 2 * _CLAUSE]
+        if sum(not name.doubtful or len(name.tokens) > 1 for name in names) > 1:  # which of them is meant?
+            return False
         if self.terms_in("title") - self.named:
             return all(cover.is_whole for cover in key)
         return bool(self._printed) and all(cover.terms or not cover.rest for cover in key)
 
     def _says_more(self) -> bool:
-        """As "Cost of sales" does than "sales", and "Sales before tax"."""
-        for label in (label for label in self.slot.labels if label.role in ("key", "column")):
-            cover = self.sought.cover(label)
-            if not cover.terms or not cover.rest or label.is_implied:
-                continue
-            keys = [token.key for token in label.tokens]
-            has_other_head = any(one in cover.rest and other == "of" for one, other in pairwise(keys))
-            has_other_field = fields_in(label.terms) - cover.terms - {"@price", "@total"}
-            if has_other_head or has_other_field or not POLARITY.isdisjoint(cover.rest):
+        labels = (
+            label for label in self.slot.labels if label.role in ("key", "column") and not label.is_implied
+        )
+        return any(
+            self._names_another_thing(label, cover)
+            for label in labels
+            if (cover := self.sought.cover(label)).terms
+        )
+
+    def _names_another_thing(self, label: Label, cover: Cover) -> bool:
+        """As "Cost of sales", "Sales margin" and "Sales before tax" do, and "Fees paid" for fees received."""
+        plain = label.terms - fields_in(label.terms)
+        opposed = (OPPOSED.get(word, set()) for word in label.words - self.sought.words)
+        if plain and any(not words.isdisjoint(self.sought.words - label.words) for words in opposed):
+            return True
+        for one, other in pairwise(label.tokens):
+            is_head = (
+                other.key in cover.rest - {"name"} and other.text.islower() and other.start == one.end + 1
+            )
+            if (one.key in cover.rest and other.key == "of") or (
+                is_head and word_term(one.key) in plain & cover.terms
+            ):
                 return True
-        return False
+        has_other_field = cover.rest and fields_in(label.terms) - cover.terms - {"@price", "@total"}
+        return bool(
+            has_other_field or cover.rest & (POLARITY | QUALIFIERS | {"minimum", "maximum", "average"})
+        )
 
     def _has_unsought_label(self) -> bool:
         """Green tea is sought, and this is black tea."""
@@ -213,11 +234,12 @@ class Fit:
             return False
         if term in _LINKING_WORDS and term not in evidence.slots_by_label:
             return True
-        is_known = term in evidence.rows_by_word or term in RISES | FALLS or not self.sought.is_asserted
-        if self.is_quoted or (self.wholes == 2 and is_known):
-            return not names_a_label(term, self.left, self.sought, evidence)
-        if term in evidence.slots_by_label:
-            return False
         named = self.sought.positions(self.named)
         is_beside = any(abs(i - j) == 1 for i in self.sought.positions(frozenset({term})) for j in named)
-        return not is_beside and not is_unspaced(term) and term in evidence.rows_by_word
+        is_printed, is_trend = term in evidence.rows_by_word, term in RISES | FALLS
+        is_placed = self.wholes == 2 and (
+            is_trend or (not is_beside and (is_printed or not self.sought.is_asserted))
+        )
+        if self.is_quoted or is_placed:
+            return not names_a_label(term, self.left, self.sought, evidence)
+        return is_printed and not (is_beside or is_unspaced(term) or term in evidence.slots_by_label)

@@ -161,6 +161,8 @@ def _aligned(places: Sequence[list[int]], first: int) -> list[int]:
 def _says_the_same(own: Wording, theirs: Wording, pairs: dict[int, int]) -> bool:
     there = sorted(pairs.values())
     window = range(there[0], there[-1] + 1)
+    if _is_cut_from_another_phrase(theirs, window):
+        return False
     governing = set(theirs.stems[max(window.start - _LEAD, 0) : window.stop])
     if _GUARDS.intersection(own.stems) != _GUARDS & governing or ("by" in own.keys) > ("by" in theirs.keys):
         return False
@@ -171,6 +173,15 @@ def _says_the_same(own: Wording, theirs: Wording, pairs: dict[int, int]) -> bool
     ):
         return False
     return not any(_interrupts(own, theirs, range(one + 1, other), pairs) for one, other in pairwise(there))
+
+
+def _is_cut_from_another_phrase(theirs: Wording, window: range) -> bool:
+    """Ben earns nothing in "the brother of Ben earns", nor in "Ana, who replaced Ben, earns"."""
+    before = [key for key in theirs.keys[: window.start] if key not in ("the", "a", "an")]
+    commas = sum("," in theirs.line.scan.gap_before(index) for index in window[1:])
+    return before[-1:] == ["of"] or (
+        commas % 2 == 1 and not {"who", "which", "whose"}.isdisjoint(before[-_LEAD:])
+    )
 
 
 def _same_figure(own: Wording, theirs: Wording, here: int, there: int) -> bool:

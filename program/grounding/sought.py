@@ -15,7 +15,7 @@ from ledgermind.program.text.parties import parties_in
 from ledgermind.program.text.terms import fields_in, figure_term, frame_terms, is_label_like, word_term
 from ledgermind.program.text.tokens import Token, needle_of
 from ledgermind.program.text.units import CURRENCY_WORDS, SCALE_WORDS
-from ledgermind.program.text.vocabulary import CHARGED, NEGATIONS, POLARITY
+from ledgermind.program.text.vocabulary import CHARGED, NEGATIONS, POLARITY, QUALIFIERS
 from ledgermind.program.text.wanted import Wanted, read_question
 from ledgermind.program.text.words import is_function_word, split_camel_case
 
@@ -23,6 +23,8 @@ _QUOTED = re.compile(r"\"([^\"]{1,120})\"|(?<!\w)'([^']{1,120})'(?!\w)")
 _LONGEST_LABEL = 120
 """In letters."""
 _FILLERS = frozenset({*CURRENCY_WORDS, *SCALE_WORDS, "number", "nr", "value", "amount"})
+_TURNING = NEGATIONS | POLARITY | {"since", "until", "per"}
+_HEDGES = QUALIFIERS - {"all", "each", "every"} | {"over", "above", "below", "within"}
 _ASIDE = re.compile(r"\([^()]*\)?|\[[^][]*\]")
 
 
@@ -179,4 +181,5 @@ class Sought:
         }
         keys = {token.key for index, token in enumerate(self.tokens) if index not in in_fields}
         trends = {key for key in keys if word_term(key) in RISES | FALLS and "from" not in keys}
-        return self.wanted.cues - CHARGED | trends | (keys & (NEGATIONS | POLARITY) - {"no", "t"})
+        hedges = {token.key for token in self.tokens if self.is_asserted and token.text.islower()} & _HEDGES
+        return self.wanted.cues - CHARGED | trends | hedges | (keys & _TURNING - {"no", "t"})

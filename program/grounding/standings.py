@@ -17,10 +17,11 @@ from ledgermind.program.structure.rows import Stretch
 from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.numbers import Amount
 from ledgermind.program.text.terms import fields_in
-from ledgermind.program.text.units import CURRENCY_WORDS, scale_in
+from ledgermind.program.text.units import CURRENCY_WORDS, scale_in, unit_names
 from ledgermind.program.text.words import squash
 
 _LONGEST_QUOTE = 80
+_PERCENT = re.compile(r"%|per ?cent|prozent|pour ?cent|porcent", re.IGNORECASE)
 _END = re.compile(r"\b(from|to) +;", re.IGNORECASE)
 """Just before the place of the value."""
 
@@ -43,7 +44,8 @@ class Tie:
     @property
     def is_confirmed(self) -> bool:
         return self.shortlist.is_settled and any(
-            not (self._drops_part(each) or self._picks_a_reading(each)) for each in self.agreeing
+            not (self._drops_part(each) or self._adds_unit() or self._picks_a_reading(each))
+            for each in self.agreeing
         )
 
     @property
@@ -173,6 +175,19 @@ class Tie:
     def _may_be_negative(self, mention: Mention, amount: Amount) -> bool:
         is_punctuation = amount.is_bare_integer or mention.is_in_sentence or self.answer.evidence.dashes_lead
         return amount.sign == "credit" or (amount.sign == "dash" and not is_punctuation)
+
+    def _adds_unit(self) -> bool:
+        """A percent sign or a unit may stand once for a whole table, but it must stand somewhere."""
+        answer, rows = self.answer, self.answer.evidence.rows
+        if any(mention.value.unit for mention in answer.mentions):
+            return False
+        if answer.token and answer.token.amount and answer.token.amount.percent:
+            return not any(_PERCENT.search(row.text) for row in rows)
+        unit = next(
+            (value.unit for value in answer.line.values[:1] if value.unit in unit_names().values()), None
+        )
+        tokens = (token for row in rows for token in row.line.scan.tokens)
+        return unit is not None and not any(unit_names().get(token.key) == unit for token in tokens)
 
     def _drops_part(self, candidate: Candidate) -> bool:
         """A "CR" or a dash, or a scale: under "in thousands", 48,210 is as printed, but $48,210 is wrong."""

@@ -25,6 +25,7 @@ _GROUPS = f"""
     buy bought purchase acquire | sell sold
     import | export
     lend lent | borrow
+    pay paid payable | receive receivable
     accept approve agree grant | reject refuse decline deny denied
     allow permit | ban forbid prohibit
     open opened reopen | close closed shut

@@ -71,3 +71,14 @@ def test_denying_a_labelled_value_fails_and_denying_another_does_not():
     lines = ["Tea 4.50", "Total 18.37"]
     assert check("The total is not 18.37.", lines).failures[0].check == "meaning"
     assert not check("The total is not 4.50.", lines).confirmed
+
+
+@pytest.mark.parametrize(
+    "sentence",
+    [
+        "Ana Ruiz, who replaced Ben Adler in 2021, earns 90,000.",
+        "It is said that the brother of Ben Adler earns well.",
+    ],
+)
+def test_a_name_within_another_phrase_is_not_its_subject(sentence):
+    assert not check(f"Ben Adler earns{sentence.rpartition('earns')[2]}", sentence).confirmed

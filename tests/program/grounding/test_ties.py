@@ -150,3 +150,35 @@ def test_in_any_table_a_cell_is_confirmed_under_its_own_labels_alone(seed):
         assert verdict_on(f"{row} has {value} under {column}.", table).confirmed
         other = rng.choice([each for each in cells.values() if each != value])
         assert not verdict_on(f"{row} has {other} under {column}.", table).grounded
+
+
+YEARS = page("Year      Sales    Costs\n2022        100       80\n2023        120       95")
+NEAR = page(
+    "Interest paid        42\nNet profit margin    12%\nMinimum weight     3 kg\nCost of sales        77"
+)
+TOLD = page("Ana Ruiz, who replaced Ben Adler in 2021, earns 90,000 a year in that post.")
+
+
+@pytest.mark.parametrize(
+    ("evidence", "question", "answer"),
+    [
+        (YEARS, "What were sales per employee in 2023?", "120"),
+        (YEARS, "What was the sales target for 2023?", "120"),
+        (YEARS, "What were online sales in 2023?", "120"),
+        (YEARS, "What were sales since 2022?", "100"),
+        (YEARS, "What were sales in 2023?", "120%"),
+        (YEARS, "What were sales in 2023?", "120 kg"),
+        (NEAR, "What was interest received?", "42"),
+        (NEAR, "What is the net profit?", "12%"),
+        (NEAR, "What is the weight?", "3 kg"),
+        (NEAR, "What were sales?", "77"),
+        (TOLD, "What does Ben Adler earn?", "90,000"),
+    ],
+)
+def test_a_label_that_says_more_or_less_than_the_question_corroborates_nothing(evidence, question, answer):
+    assert place(question, answer, evidence).standing == "unlabelled"
+
+
+@pytest.mark.parametrize("claim", ["Sales in 2023 were over 120.", "Sales will be 120 in 2023."])
+def test_a_hedged_claim_is_not_confirmed(claim):
+    assert not verdict_on(claim, YEARS).confirmed
