@@ -55,6 +55,8 @@ class Settings(Record):
 
     aliases: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     """Other spellings of a name."""
+    labels: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    """What each extracted field, or `table.column`, is printed under."""
     claim_coverage: Share = 0.6
     """The share of its content words that a claim with no name or number must find in its evidence."""
     decision_coverage: Share = 0.15

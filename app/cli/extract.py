@@ -11,7 +11,7 @@ from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.cli.progress import ProgressDisplay
 from ledgermind.cli.tally import show_tally
 from ledgermind.cli.terminal import note
-from ledgermind.program.base.errors import LedgerMindError
+from ledgermind.program.base.errors import InputError, LedgerMindError
 
 _NO_LIMITS = LimitOptions()
 
@@ -46,10 +46,14 @@ def run(
     from ledgermind.optimize.extracting.extraction import checked_key, extract_files
     from ledgermind.optimize.extracting.inputs import find_documents
     from ledgermind.optimize.runs.records import ExtractionTask
+    from ledgermind.program.extraction.declarations import labels_in
     from ledgermind.report.page import write_report
 
     # Bad input is refused before the model is announced or loaded.
     task = ExtractionTask.of([*([schema] if schema else []), *(field or [])], rule or (), pages)
+    names = labels_in(task.fields)
+    if unknown := [name for name, _ in shared.labels() if name not in names]:
+        raise InputError(f"--label names “{unknown[0]}”, which is no field. Choose from: {', '.join(names)}.")
     options: dict[str, Any] = {**dict(task), "key": checked_key(key or (), task), "redo": redo}
     options |= {"out": out, "report": write_report, **asdict(limits)}
     documents = find_documents(files, outside=out)

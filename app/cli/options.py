@@ -40,6 +40,8 @@ class ProgramOptions:
     """Search the web, with SERPER_API_KEY or SERPAPI_API_KEY."""
     ocr_language: list[str] = field(default_factory=list)
     """Read another script with Tesseract: ru, ko, ar, th, hi, vi... Repeat it for each."""
+    label: list[str] = field(default_factory=list)
+    """FIELD=TEXT, for a label that an extracted field is printed under. Repeat it for each."""
     preset: Literal["default", "paper"] | None = None
     """paper: the method as published."""
     without: list[Part] = field(default_factory=list)
@@ -59,9 +61,19 @@ class ProgramOptions:
         if self.program:
             program.load(self.program)
         program.settings = program.settings.changed(**self._split_assignments()[0])
+        for name, text in self.labels():
+            labels = program.settings.labels
+            own = tuple(dict.fromkeys([*labels.get(name, ()), text]))
+            program.settings = program.settings.changed(labels=labels | {name: own})
         for assignment in self.prompt:
             _replace_prompt(program, *_pair(assignment, "--prompt", "STAGE=FILE"))
         return program
+
+    def labels(self) -> list[tuple[str, str]]:
+        pairs = [_pair(assignment, "--label", "FIELD=TEXT") for assignment in self.label]
+        if blank := [name for name, text in pairs if not any(map(str.isalnum, text))]:
+            raise InputError(f"The --label for {blank[0]} has no words. Write it as it is printed.")
+        return [(name, text.strip()) for name, text in pairs]
 
     def with_model(self, program: LedgerMind) -> LedgerMind:
         from ledgermind.cli.models import EVERY_MODEL, models_of

@@ -131,6 +131,8 @@ def _tool(call: events.ToolCalled, state: State) -> TimelineStep:
         case outputs.TableListed(listing=listing):
             rows = counted(len(listing.rows), "row")
             return TimelineStep("Noted a table as the model listed it", quote=listing.table, aside=rows)
+        case outputs.RuleApplied():
+            return TimelineStep("Tried a rule on the other printed values", quote=output.rule)
         case outputs.ToolFailure():
             return TimelineStep(f"{call.tool} failed", output.message, tone="bad")
     return TimelineStep("Made a plan", "; ".join(output.text.splitlines()))

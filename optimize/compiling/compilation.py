@@ -25,7 +25,7 @@ from ledgermind.optimize.compiling.rule_proposer import RuleProposer
 from ledgermind.optimize.compiling.settings_search import GridSearch
 from ledgermind.optimize.extracting.labelled import labelled_documents, task_for
 from ledgermind.program.base.errors import BudgetExhaustedError, InputError, ModelError, require
-from ledgermind.program.extraction.declarations import Fields
+from ledgermind.program.extraction.declarations import Fields, labels_in
 from ledgermind.program.models.allowance import Allowance, spending
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.module import LedgerMind
@@ -85,6 +85,9 @@ def compile_program(
     max_calls = CALLS_PER_QUESTION * len(examples) if max_calls is None else max_calls
     _check(optimizer, max_calls, workers, parts)
     start = variant(program)
+    declared = labels_in([field.labelled(start.settings.labels) for field in task.fields]) if task else {}
+    if labels := {name: own for name, own in declared.items() if own}:
+        start.settings = start.settings.changed(labels=start.settings.labels | labels)
     start.lm = lm = program.get_lm()
     workers = workers or (1 if lm.endpoint.built_in else _WORKERS)
     bench = Bench(start, parts, objective or Objective(), Allowance(max_calls), workers, task)

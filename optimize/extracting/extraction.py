@@ -26,7 +26,7 @@ from ledgermind.program.base.storage import write_atomically
 from ledgermind.program.base.stored import FIRST_VERSION
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
-from ledgermind.program.extraction.declarations import Fields
+from ledgermind.program.extraction.declarations import Fields, model_in
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.module import LedgerMind
@@ -75,7 +75,7 @@ def extract_files(
     paths = find_documents(files, outside=folder)
     variant = make_variant(program)
     job = _describe(program, variant, task, key)
-    work = _Work(program, job, folder, report)
+    work = _Work(program, job, model_in(fields) or job.fields, folder, report)
     allowance = Allowance(max_calls, max_cost, calls_per_minute)
     threads = Threads(work.do, worker_count(workers, max_calls, built_in=variant.built_in), allowance)
 
@@ -136,6 +136,8 @@ def _put_away(folder: Path) -> None:
 class _Work:
     program: LedgerMind
     job: Job
+    fields: Fields
+    """The job's, or the model that they came from, with its validators."""
     folder: Path
     report: Report | None
 
@@ -143,7 +145,7 @@ class _Work:
         if item.path.is_symlink():
             raise InputError(f"{item.path} is a link that leads to no file. Mend it or remove it.")
         pages = load_pages(item.path, pages=self.job.pages, limits=self.program.settings.limits)
-        extraction = self.program.extract(pages, self.job.fields, rules=self.job.rules)
+        extraction = self.program.extract(pages, self.fields, rules=self.job.rules)
         line = item.line() | _NO_RESULT | extraction.to_dict()
         line |= {"digest": pages[0].digest, "version": self.program.version}
         line["trace"] = f"{TRACES}/{line['name']}.json"

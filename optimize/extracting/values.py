@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 from ledgermind.optimize.extracting.corrections import Change, Place, Plain
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.extraction.constraints import broken_limit
 from ledgermind.program.extraction.results import plain_value
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.values import TypedValue, WrongTypeError, typed_value
@@ -172,7 +173,7 @@ def read(field: Field, text: str, conventions: Conventions) -> Plain:
             f"“{text}” may be {min(sizes)} or {max(sizes)}. Write {min(sizes)}0 or {max(sizes)}."
         )
     try:
-        value: Plain = plain_value(typed_value(field, text, conventions))
+        typed = typed_value(field, text, conventions)
     except AmbiguousValueError as error:
         advice = "Name the month, as in 3 Apr 2025." if kind_of(field) == "date" else "Write it otherwise."
         raise InputError(f"“{text}” can be read in two ways. {advice}") from error
@@ -182,6 +183,9 @@ def read(field: Field, text: str, conventions: Conventions) -> Plain:
         raise InputError(
             f"“{text[:80]}” is not {_EXAMPLES.get(field.type.partition('-')[0], 'a value')}."
         ) from error
+    if objection := broken_limit(field, typed):
+        raise InputError(f"{objection} Enter another value.")
+    value: Plain = plain_value(typed)
     return value
 
 

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import dataclasses
 from dataclasses import dataclass, replace
 
+from ledgermind.program.extraction.constraints import broken_limit, failed_check_digit
 from ledgermind.program.extraction.results import FieldResult
-from ledgermind.program.extraction.rules import FieldRule, RuleTrial
 from ledgermind.program.extraction.runs import page_of
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.values import WrongTypeError, typed_value
 from ledgermind.program.grounding.labels import find_label
 from ledgermind.program.grounding.tables.placing import PlacedTable
 from ledgermind.program.ledger.claims import RANK, Outcome
-from ledgermind.program.ledger.outputs import Calculation
 from ledgermind.program.steps.run import Run
 from ledgermind.program.support.conclusion import conclude
 from ledgermind.program.text.question import Question
@@ -27,6 +26,8 @@ class Acceptance:
     calibrated: bool
     """Whether the cut-off on confidence decides, rather than the kind of support."""
     saw_every_page: bool
+    decisions: dict[str, str] = dataclasses.field(default_factory=dict)
+    """The decision behind each value so far, by the name of its field or cell."""
 
     def of_field(self, field: Field, question: Question | None = None) -> FieldResult:
         question = question or field.question
@@ -45,7 +46,8 @@ class Acceptance:
             guess=outcome.guess,
             evidence=outcome.evidence,
         )
-        if outcome.answer is not None:
+        if outcome.answer is not None and outcome.decision:
+            self.decisions[result.name] = outcome.decision
             return self._valued(field, result, outcome.answer)
         if outcome.reason_code != "absent":
             return result
@@ -78,8 +80,10 @@ class Acceptance:
             value=[{name: cell.value for name, cell in row.items()} for row in rows],
             rows=rows,
         )
-        doubt = self._doubt_of_table(placed)
-        return result.doubted("incomplete_table", doubt) if doubt else result
+        if doubt := self._doubt_of_table(placed):
+            return result.doubted("incomplete_table", doubt)
+        objection = broken_limit(table, result.value)
+        return result.doubted("invalid", objection) if objection else result
 
     def _valued(self, field: Field, result: FieldResult, text: str) -> FieldResult:
         page = page_of(self.run)
@@ -91,6 +95,10 @@ class Acceptance:
         except WrongTypeError as error:
             return result.doubted("wrong_type", str(error))
         result = replace(result, value=value)
+        if objection := broken_limit(field, value):
+            return result.doubted("invalid", objection)
+        if isinstance(value, str) and (objection := failed_check_digit(field, value)):
+            return result.doubted("check_digit", objection)
         if result.support != "corroborated" and (result.support == "unsupported" or not self.calibrated):
             return result
         if result.confidence < self.run.min_confidence:  # a program that never abstains gets this far
@@ -131,44 +139,3 @@ class Acceptance:
         if self.run.state.survey:  # A table is asked for on the best pages only.
             return "Some pages were not read, so rows may be missing. Raise the max_pages_shown setting."
         return None
-
-
-def apply_rules(
-    run: Run, rules: Sequence[FieldRule], results: Mapping[str, FieldResult]
-) -> list[FieldResult]:
-    """Send the fields of each broken rule to review, and a table along with any of its cells."""
-    broken: dict[str, str] = {}
-    for rule in rules:
-        for trial in rule.trials(results):
-            _record(run, trial)
-            if not trial.holds:
-                values = ", ".join(f"{part.name} is {part.text or 'absent'}" for part in trial.operands)
-                verdict = "cannot be computed" if trial.holds is None else "is broken"
-                reason = f"The rule “{rule.text}” {verdict}: {values}."
-                broken |= {part.name: reason for part in trial.operands if part.name not in broken}
-    return [_judged(result, broken) for result in results.values()]
-
-
-def _judged(result: FieldResult, broken: Mapping[str, str]) -> FieldResult:
-    rows = tuple({column: _judged(cell, broken) for column, cell in row.items()} for row in result.rows)
-    result = replace(result, rows=rows)
-    if result.name in broken:
-        return result.doubted("broken_rule", broken[result.name])
-    doubtful = [cell.name for cell in result.cells if not cell.accepted]
-    if doubtful and result.accepted:
-        return result.doubted("table", f"{len(doubtful)} of its cells need review, {doubtful[0]} first.")
-    return result
-
-
-def _record(run: Run, trial: RuleTrial) -> None:
-    if trial.holds is not None:
-        entries = {
-            cited.id: run.state.entries[cited.id] for part in trial.operands for cited in part.evidence
-        }
-        calculation = Calculation(
-            expression=trial.expression,
-            value=str(trial.holds).lower(),
-            operands=tuple(entries),
-            confidence=min((entry.confidence for entry in entries.values()), default=1.0),
-        )
-        run.ledger.record("calculator", calculation)

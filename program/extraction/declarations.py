@@ -38,6 +38,16 @@ def read_fields(declared: Fields) -> tuple[Field, ...]:
     return fields
 
 
+def model_in(declared: Fields) -> type[BaseModel] | None:
+    return declared if isinstance(declared, type) and issubclass(declared, BaseModel) else None
+
+
+def labels_in(fields: Sequence[Field]) -> dict[str, tuple[str, ...]]:
+    """Of every field and column, under the name that the `labels` setting has for it."""
+    columns = {f"{table.name}.{column.name}": column for table in fields for column in table.columns}
+    return {name: field.labels for name, field in ({f.name: f for f in fields} | columns).items()}
+
+
 def _declared_fields(declared: object) -> Iterator[Field]:
     if isinstance(declared, type) and issubclass(declared, BaseModel):
         yield from JsonSchema(_schema_of(declared, declared.__name__)).fields()

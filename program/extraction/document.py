@@ -7,14 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 from ledgermind.program.base.errors import InputError
-from ledgermind.program.extraction.accepting import Acceptance, apply_rules
+from ledgermind.program.extraction.accepting import Acceptance
 from ledgermind.program.extraction.asking import ask_one_by_one, ask_together
-from ledgermind.program.extraction.declarations import Fields, read_fields
+from ledgermind.program.extraction.declarations import Fields, model_in, read_fields
 from ledgermind.program.extraction.results import Extraction, reasons_for_review
 from ledgermind.program.extraction.rules import read_rules
 from ledgermind.program.extraction.runs import STAGE, about
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.tables import best_listing, submit_table
+from ledgermind.program.extraction.vetting import Results, confirm_by_rules, vet
 from ledgermind.program.grounding.tables.listing import Listing
 from ledgermind.program.ledger.events import Routed, Triaged
 from ledgermind.program.ledger.trace import Trace
@@ -30,26 +31,31 @@ from ledgermind.program.tools.contents import Contents
 def extract_document(
     program: Program, images: Any, declared: Fields, rule_texts: Sequence[str], pages: str | None
 ) -> Extraction:
-    fields = read_fields(declared)
+    fields = [field.labelled(program.settings.labels) for field in read_fields(declared)]
     rules = read_rules(rule_texts, fields)
     loaded = Contents.of(images, pages, program.settings.limits, program.ocr)
     if not loaded:
         raise InputError("There is no document to extract from. Give an image or a PDF.")
 
     # Its words pick the pages of a long document.
-    task = Question(text=f"Extract: {', '.join(part.label for f in fields for part in (f, *f.columns))}")
+    words = [text for f in fields for part in (f, *f.columns) for text in (part.label, *part.labels)]
+    task = Question(text=f"Extract: {', '.join(words)}")
     run, listings = _ask_each_tier(program, start(program, task, loaded, None, lead=STAGE), fields)
     # Last, because a repair of another field may have replaced a row that a cell stands in.
     tables = {field.name: submit_table(run, field, listings) for field in fields if field.columns}
 
     acceptance = _acceptance(program, run)
-    results = {
-        field.name: acceptance.of_table(field, tables[field.name])
-        if field.columns
-        else acceptance.of_field(field)
-        for field in fields
-    }
-    judged = apply_rules(run, rules, results)
+
+    def judge() -> Results:
+        return {
+            field.name: acceptance.of_table(field, tables[field.name])
+            if field.columns
+            else acceptance.of_field(field)
+            for field in fields
+        }
+
+    results = confirm_by_rules(run, rules, judge, acceptance.decisions)
+    judged = vet(run, results, rules, model_in(declared))
     for field in fields:
         rows = range(len(results[field.name].rows))
         cells = [field.cell_question(row, column) for row in rows for column in field.columns]
@@ -57,7 +63,7 @@ def extract_document(
         for question in cells or [field.question]:
             finish(about(run, question))
     run.ledger.emit(Triaged(at=run.ledger.clock(), review=reasons_for_review(judged)))
-    return Extraction(judged, Trace(run.ledger.events))
+    return Extraction(judged, Trace(run.ledger.events), model_in(declared))
 
 
 def _ask_each_tier(program: Program, run: Run, fields: Sequence[Field]) -> tuple[Run, list[Listing]]:

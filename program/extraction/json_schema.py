@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Any, get_args
+
+import regex
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.schema import Field, FieldType
@@ -26,6 +29,8 @@ _SYNONYMS = {
     "uri": "url",
     "date-time": "date",
 }
+_BOUNDS = ("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf")
+_SIZES = ("minLength", "maxLength", "minItems", "maxItems")
 _MAX_DEPTH = 8
 _MAX_PARTS = 20_000
 """References can make a short schema describe millions of fields."""
@@ -80,7 +85,13 @@ class JsonSchema:
         if _is_object(node):
             yield from self._members(node, f"{name}.", optional=optional, depth=depth)
             return
-        field = Field(name=name, description=str(node.get("description") or "").strip(), optional=optional)
+        field = Field(
+            name=name,
+            description=str(node.get("description") or "").strip(),
+            optional=optional,
+            labels=_labels(name, node),
+            limits=tuple(_limits(name, node)),
+        )
         if node.get("type") == "array":
             yield field.model_copy(update={"columns": self._columns(name, node.get("items"), depth)})
         elif choices := _choices(node):
@@ -175,7 +186,7 @@ def _either(name: str, members: list[_Node]) -> _Node:
     elif real and all(member.get("type") == "array" for member in real):
         node = {"type": "array", "items": {"anyOf": [member.get("items", {}) for member in real]}}
     elif "number" in kinds and kinds <= {"number", "integer", "string"}:  # how pydantic writes Decimal
-        node = {"type": "number"}
+        node = next(member for member in real if member["type"] == "number")
     elif len(types := {_scalar_type(name, member) for member in real}) == 1 or "text" in types:
         node = real[0] if len(types) == 1 else {"type": "string"}
     else:
@@ -206,6 +217,34 @@ def _required(node: _Node) -> set[str]:
 def _choices(node: _Node) -> tuple[Any, ...]:
     listed = [node["const"]] if "const" in node else _listed(node.get("enum"))
     return tuple(choice for choice in listed if isinstance(choice, str | int | float))
+
+
+def _labels(name: str, node: _Node) -> tuple[str, ...]:
+    given = node.get("labels", node.get("x-labels", []))
+    labels = [given] if isinstance(given, str) else given
+    if not isinstance(labels, list) or not all(isinstance(label, str) and squash(label) for label in labels):
+        raise InputError(f'The labels of “{name}” cannot be read. List them as printed, as in ["Your ref"].')
+    return tuple(labels)
+
+
+def _limits(name: str, node: _Node) -> Iterator[tuple[str, str | int | float]]:
+    for word in (word for word in (*_BOUNDS, *_SIZES) if word in node):
+        limit = node[word]
+        if isinstance(limit, bool):  # as OpenAPI 3.0 marks the bound beside it
+            bound = node.get(word.removeprefix("exclusive").lower())
+            yield from [(word, bound)] if limit and isinstance(bound, int | float) else []
+        elif isinstance(limit, int | float) and math.isfinite(limit) and (limit > 0 or word != "multipleOf"):
+            yield word, limit
+        else:
+            raise InputError(f"The {word} of “{name}” cannot be {limit!r:.40}. Give a number that fits.")
+    if "pattern" in node:
+        try:
+            regex.compile(node["pattern"])
+        except (regex.error, TypeError) as error:
+            raise InputError(
+                f"The pattern of “{name}” is no regular expression ({error}). Mend it."
+            ) from error
+        yield "pattern", node["pattern"]
 
 
 def _scalar_type(name: str, node: _Node) -> FieldType:

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, time
 from decimal import Decimal
 from typing import Any, Literal
 
+from pydantic import BaseModel
+
+from ledgermind.program.base.errors import InputError
+from ledgermind.program.extraction.user_model import build, name_of
 from ledgermind.program.ledger.claims import Cited, ReasonCode, Support
 from ledgermind.program.ledger.trace import Trace, Usage
 
 FieldStatus = Literal["found", "absent", "uncertain"]
-FieldCode = ReasonCode | Literal["ambiguous", "broken_rule", "incomplete_table", "table"]
+FieldCode = (
+    ReasonCode
+    | Literal[
+        "ambiguous", "broken_rule", "check_digit", "incomplete_table", "invalid", "several_documents", "table"
+    ]
+)
 
 
 @dataclass(frozen=True)
@@ -59,9 +69,12 @@ class FieldResult:
 class Extraction(Mapping[str, FieldResult]):
     """The fields of one document, by name."""
 
-    def __init__(self, fields: Iterable[FieldResult], trace: Trace) -> None:
+    def __init__(
+        self, fields: Iterable[FieldResult], trace: Trace, model: type[BaseModel] | None = None
+    ) -> None:
         self._fields = {field.name: field for field in fields}
         self.trace = trace
+        self._model = model
 
     def __getitem__(self, name: str) -> FieldResult:
         return self._fields[name]
@@ -89,6 +102,29 @@ class Extraction(Mapping[str, FieldResult]):
     @property
     def usage(self) -> Usage:
         return self.trace.usage
+
+    def to_model(self) -> Any:
+        """The values as an object of the pydantic model that declared them. It warns of any in review.
+
+        Raises:
+            InputError: The fields came from no model, or it refuses the values.
+        """
+        if self._model is None:
+            raise InputError(
+                "These fields came from no pydantic model. Pass one to extract, or use to_dict()."
+            )
+        built = build(self._model, {name: field.value for name, field in self.items()})
+        if isinstance(built, list):
+            name = name_of(built[0]["loc"])
+            raise InputError(
+                f"The values make no {self._model.__name__}. {name or 'As a whole'}: "
+                f"{self.review.get(name) or built[0]['msg'] + '.'} See .review, and each field's .guess."
+            )
+        if doubtful := [name for name, field in self.items() if not field.accepted]:
+            warnings.warn(
+                f"These values still need review: {', '.join(doubtful)}. See .review.", stacklevel=2
+            )
+        return built
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the trace, ready for JSON."""

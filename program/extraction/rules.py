@@ -12,10 +12,8 @@ from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.results import FieldResult
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.text.calculator import ExpressionError, calculate
+from ledgermind.program.text.formulas import REFERENCE, filled, verdict_on
 
-_NAME = r"(?<![\w.])[^\W\d]\w*(?:\.\w+)*(?![\w.]|\s*\()"
-# A column alone in a function of many numbers stands for all its cells. Elsewhere, for one row's at a time.
-_REFERENCE = re.compile(rf"\b(?P<function>sum|min|max|avg|mean)\(\s*(?P<all>{_NAME})\s*\)|(?P<one>{_NAME})")
 _COMPUTABLE = ("number", "money", "date")
 
 
@@ -24,9 +22,14 @@ class RuleTrial:
     """A rule with one set of values filled in."""
 
     expression: str
-    operands: tuple[FieldResult, ...]
+    groups: Mapping[str, Sequence[FieldResult]]
+    """What each reference in the rule stands for."""
     holds: bool | None
     """None if it cannot be computed, as when it divides by zero."""
+
+    @property
+    def operands(self) -> list[FieldResult]:
+        return [part for group in self.groups.values() for part in group]
 
 
 @dataclass(frozen=True)
@@ -39,13 +42,11 @@ class FieldRule:
         """One for the document, or one for each row. None where a value is uncertain."""
         tables = _tables_by_row(self)
         for row in range(len(results[tables[0]].rows)) if tables else [0]:
-            cells = {
-                match[0]: self._operands(match, results, row) for match in _REFERENCE.finditer(self.text)
-            }
-            operands = tuple(cell for group in cells.values() for cell in group)
-            if all(map(_is_known, operands)):
-                expression = _filled(self.text, cells)
-                yield RuleTrial(expression, operands, _verdict(expression))
+            cells = {match[0]: self._operands(match, results, row) for match in REFERENCE.finditer(self.text)}
+            if all(_is_known(cell) for group in cells.values() for cell in group):
+                numbers = {text: list(map(_number, group)) for text, group in cells.items()}
+                expression = filled(self.text, numbers)
+                yield RuleTrial(expression, cells, verdict_on(expression))
 
     def _operands(
         self, match: re.Match[str], results: Mapping[str, FieldResult], row: int
@@ -54,8 +55,8 @@ class FieldRule:
         if name not in self.table_of:
             return [results[name]]
         table = results[self.table_of[name]]
-        column = [cells[name.removeprefix(f"{table.name}.")] for cells in table.rows]
-        return (column or [table]) if match["all"] else [column[row]]
+        rows = table.rows if match["all"] else [table.rows[row]]
+        return [cells[name.removeprefix(f"{table.name}.")] for cells in rows] or [table]
 
 
 def read_rules(texts: str | Sequence[str], fields: Sequence[Field]) -> tuple[FieldRule, ...]:
@@ -75,7 +76,7 @@ def read_rules(texts: str | Sequence[str], fields: Sequence[Field]) -> tuple[Fie
 
 
 def _require_names(rule: FieldRule, known: Mapping[str, Field]) -> None:
-    names = [match["all"] or match["one"] for match in _REFERENCE.finditer(rule.text)]
+    names = [match["all"] or match["one"] for match in REFERENCE.finditer(rule.text)]
     unknown = next((name for name in names if name not in known), None)
     if unknown or not names:
         problem = f"“{unknown}”, which is no field" if unknown else "no field"
@@ -92,7 +93,7 @@ def _require_names(rule: FieldRule, known: Mapping[str, Field]) -> None:
 
 def _require_comparison(rule: FieldRule) -> None:
     # Unlike numbers for unlike names, so that no difference of two is a divisor of zero.
-    trial = _REFERENCE.sub(lambda match: f"(1.{match.start() ** 2 + 1:07})", rule.text)
+    trial = REFERENCE.sub(lambda match: f"(1.{match.start() ** 2 + 1:07})", rule.text)
     try:
         result = calculate(trial)
     except ExpressionError as error:
@@ -102,7 +103,7 @@ def _require_comparison(rule: FieldRule) -> None:
 
 
 def _tables_by_row(rule: FieldRule) -> list[str]:
-    names = (match["one"] for match in _REFERENCE.finditer(rule.text))
+    names = (match["one"] for match in REFERENCE.finditer(rule.text))
     return list(dict.fromkeys(rule.table_of[name] for name in names if name in rule.table_of))
 
 
@@ -110,23 +111,7 @@ def _is_known(result: FieldResult) -> bool:
     return result.status == "absent" or (result.value is not None and result.value != [])
 
 
-def _filled(text: str, cells: Mapping[str, Sequence[FieldResult]]) -> str:
-    def figures(match: re.Match[str]) -> str:
-        listed = ", ".join(map(_figure, cells[match[0]]))
-        return f"{match['function']}({listed})" if match["function"] else listed
-
-    return _REFERENCE.sub(figures, text)
-
-
-def _figure(result: FieldResult) -> str:
+def _number(result: FieldResult) -> Decimal:
     """What is absent counts as 0, and a date as a number of days."""
     value = result.value
-    number = Decimal(value.toordinal() if isinstance(value, date) else value or 0)
-    return f"({number:f})" if number < 0 else f"{number:f}"
-
-
-def _verdict(expression: str) -> bool | None:
-    try:
-        return bool(calculate(expression))
-    except ExpressionError:
-        return None
+    return Decimal(value.toordinal() if isinstance(value, date) else value or 0)

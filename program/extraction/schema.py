@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
 from ledgermind.program.base.record import Record
@@ -31,6 +31,16 @@ class Field(Record):
     optional: bool = False
     choices: tuple[str | int | float, ...] = ()
     columns: tuple[Field, ...] = ()
+    labels: tuple[str, ...] = ()
+    """What it is printed under."""
+    limits: tuple[tuple[str, str | int | float], ...] = ()
+    """Keywords of JSON Schema, such as `pattern` and `minimum`."""
+
+    def labelled(self, labels: Mapping[str, Sequence[str]], prefix: str = "") -> Field:
+        """With a program's labels after its own."""
+        own = dict.fromkeys([*self.labels, *labels.get(f"{prefix}{self.name}", ())])
+        columns = tuple(column.labelled(labels, f"{self.name}.") for column in self.columns)
+        return self.model_copy(update={"labels": tuple(own), "columns": columns})
 
     @property
     def label(self) -> str:
@@ -63,7 +73,9 @@ class Field(Record):
         subject = f"{self.label} name" if kind == "name" and "name" not in self.label else self.label
         text = self._own_question or f"What is the {subject}?"
         # A choice may be a judgment. Any other value is printed, or it is not there.
-        return Question(text=text, expected=None if self.choices else kind, field=self.name)
+        return Question(
+            text=text, expected=None if self.choices else kind, field=self.name, labels=self.labels
+        )
 
     def cell_question(self, row: int, column: Field) -> Question:
         return Question(
@@ -83,7 +95,7 @@ class Field(Record):
                 words=column.label,
                 type="text" if column.type == "text" else column.value_type,
                 is_whole=column.type == "integer",
-                labels=tuple(filter(None, [column.description])),
+                labels=tuple(filter(None, [*column.labels, column.description])),
             )
             for column in self.columns
         )
@@ -97,6 +109,8 @@ class Field(Record):
             kind = f"one of: {' | '.join(map(str, self.choices))}"
         else:
             kind = "yes or no" if self.type == "boolean" else self.value_type
+        if self.labels:
+            kind += f", printed under {' or '.join(f'“{label}”' for label in self.labels)}"
         return " ".join(f"{self.name} ({kind}){self.description and ': '}{self.description}".split())
 
     @property

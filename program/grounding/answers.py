@@ -9,7 +9,7 @@ from ledgermind.program.grounding.absence import is_document, missing_field
 from ledgermind.program.grounding.bare_answer import BareAnswer
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.sought import Sought
-from ledgermind.program.grounding.standings import tie
+from ledgermind.program.grounding.standings import Tie, tie
 from ledgermind.program.grounding.ties import Shortlist
 from ledgermind.program.grounding.verdicts import Check, Failure, Placement, Standing
 from ledgermind.program.structure.passages import Match
@@ -43,7 +43,8 @@ def place_answer(question: Question, text: str, evidence: Evidence, labels: Sequ
     if query.is_yes_no:  # a "No" on the page is no answer to it
         return Placement(standing="not_found")
     answer = BareAnswer(bare(text), query.type, evidence)
-    found = tie(_picked(labels) if labels else Sought(question.text, query), answer)
+    declared = None if labels else _declared(question.labels, query.type, answer)
+    found = declared or tie(_picked(labels) if labels else Sought(question.text, query), answer)
     candidates = _listed(found.shortlist)
     shown = tuple(each.match() for each in found.agreeing[:1] or answer.labelled_at(found.place))
 
@@ -55,7 +56,7 @@ def place_answer(question: Question, text: str, evidence: Evidence, labels: Sequ
 
     if labels:
         return Placement(standing="labelled" if found.is_confirmed else "unlabelled", evidence=shown)
-    if not found.is_confirmed and (name := missing_field(query, evidence, answer.mentions)):
+    if not (found.is_confirmed or declared) and (name := missing_field(query, evidence, answer.mentions)):
         return rejected("absent", "absent", f"There is no {name} on the page.")
     is_typed = expected is not None or (query.field is not None and query.is_direct and is_document(evidence))
     if is_typed and answer.text and not found.agreeing and not answer.has_its_type():
@@ -72,9 +73,21 @@ def place_answer(question: Question, text: str, evidence: Evidence, labels: Sequ
     return Placement(standing=standing, evidence=shown, candidates=candidates)
 
 
-def _picked(labels: Sequence[str]) -> Sought:
+def _declared(labels: Sequence[str], kind: ValueType | None, answer: BareAnswer) -> Tie | None:
+    """By the first label that gives a value. It counts to the letter: "Our ref" is not "Your ref"."""
+    for label in labels:
+        places = answer.evidence.stream.first_places(needle_of(label))
+        printed = {(row, index) for place in places for row, tokens in place for index in tokens}
+        found = tie(_picked([label], kind), answer)
+        parts = (part for each in found.shortlist.best for own in each.slot.labels for part in own.parts)
+        if any((row, index) in printed for row, tokens in parts for index in tokens):
+            return found
+    return None
+
+
+def _picked(labels: Sequence[str], kind: ValueType | None = None) -> Sought:
     text = " ; ".join(f'"{label}"' for label in labels)
-    return Sought(text, Wanted(label_of(read_line(text).terms)))
+    return Sought(text, Wanted(label_of(read_line(text).terms), kind))
 
 
 def _listed(shortlist: Shortlist) -> tuple[Match, ...]:

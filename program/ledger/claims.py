@@ -17,6 +17,7 @@ ReasonCode = Literal[
     "labelled",
     "sole_candidate",
     "picked_label",
+    "exact_rule",
     "views_agree",
     "computed",
     "measured",
@@ -75,6 +76,8 @@ class Claim(Record):
     """Set when it is about something other than the run's own question."""
     listed: str | None = None
     """For a table's cell: the entry that holds the whole table as the model listed it."""
+    rule: str | None = None
+    """The entry that holds a rule between fields, which may leave no other value."""
 
     @property
     def citations(self) -> tuple[str, ...]:

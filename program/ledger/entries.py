@@ -45,7 +45,7 @@ class Entry(Fact):
 
     @property
     def is_pointer(self) -> bool:
-        """The model's plan, labels or listing of a table: it says where to look, and is no evidence."""
+        """A plan, picked labels, a listing or a rule: it says where to look, and is no evidence."""
         return self.by_model and self.kind == "derivation"
 
     def expired(self, now: datetime) -> bool:

@@ -223,6 +223,18 @@ class TableListed(Record):
         return [Fact(text=text, kind="derivation", confidence=1.0, by_model=True)]
 
 
+class RuleApplied(Record):
+    """A user's rule between fields, with the decisions that it is about. The judge works out what follows."""
+
+    type: Literal["rule"] = "rule"
+    rule: str
+    operands: dict[str, tuple[str, ...]]
+    """By each reference in the rule."""
+
+    def facts(self) -> list[Fact]:
+        return [Fact(text=self.rule, kind="derivation", confidence=1.0, by_model=True)]
+
+
 class Calculation(Record):
     """The calculator's result, as confident as its weakest operand."""
 
@@ -258,6 +270,7 @@ ToolOutput = Annotated[
     | Planned
     | LabelsPicked
     | TableListed
+    | RuleApplied
     | Calculation
     | ToolFailure,
     Field(discriminator="type"),

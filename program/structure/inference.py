@@ -33,6 +33,7 @@ class Structure:
         for number, sheet in enumerate(sheets):
             last = self._read(sheet, last, is_page=number < len(pages))
         sections.label_documents(pages)
+        self.invoice_numbers = sections.invoice_numbers(pages)
         self.lines = [line for sheet in sheets for line in sheet]
         self.texts = [slot for line in self.lines for cell in line for slot in cell.texts]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 from ledgermind.program.structure.cells import Cell, CellLine, gap_below
@@ -96,9 +96,18 @@ def label_documents(pages: Sequence[Sequence[CellLine]]) -> None:
                 slot.labels += [*own, *titles]
 
 
-def _numbers(page: Sequence[CellLine]) -> dict[int, Label]:
+def invoice_numbers(pages: Sequence[Sequence[CellLine]]) -> list[Label]:
+    """The first of each page, where it is new. One further down may only refer to another invoice."""
+    found: dict[str, Label] = {}
+    for page in pages:
+        for number in list(_numbers(page, {"@invoice number"}).values())[:1]:
+            found.setdefault(number.spelling, number)
+    return list(found.values())
+
+
+def _numbers(page: Sequence[CellLine], fields: Set[str] = _DOCUMENT_NUMBERS) -> dict[int, Label]:
     """By the line that prints them. An order's number counts only where there is no invoice's."""
-    for field in sorted(_DOCUMENT_NUMBERS):
+    for field in sorted(fields):
         found = {
             index: Label("section", mention.parts, frozenset({mention.token.key}))
             for index, line in enumerate(page)

@@ -25,6 +25,7 @@ _PRIOR: dict[ReasonCode, float] = {
     "measured": 0.92,
     "picked_label": 0.91,
     "sole_candidate": 0.90,
+    "exact_rule": 0.90,
     "judgment": 0.88,
     "views_agree": 0.72,
     "shown_measure": 0.72,

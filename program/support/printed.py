@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from ledgermind.program.ledger.claims import Audit, ReasonCode
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.structure.passages import Match
-from ledgermind.program.support.case import Case, evidence_of, whole
+from ledgermind.program.support.case import Case, page_at, whole
+from ledgermind.program.support.equations import is_forced
 from ledgermind.program.text.values import numbers_in, same_value
 from ledgermind.program.text.words import content_words
 
 _CORROBORATING: dict[ReasonCode, str] = {
     "labelled": "It stands with its label{labels}: “{row}”.",
     "sole_candidate": "It is the only value of its kind here: “{row}”.",
+    "exact_rule": "No other choice of printed values satisfies “{rule}”: “{row}”.",
     "picked_label": "It stands with the label{labels}, which the model picked for the question without "
     "seeing any value: “{row}”.",
 }
@@ -38,7 +40,8 @@ def by_instrument(case: Case) -> Audit | None:
     code, tied = _tie_to_question(case, entries[0], matches)
     if code and case.is_corroborated(tied):
         labels = ", ".join(label.text for label in tied[0].labels)
-        reason = _CORROBORATING[code].format(row=row, labels=f" (“{labels}”)" if labels else "")
+        rule = case.state.entries[case.claim.rule].text if case.claim.rule else ""
+        reason = _CORROBORATING[code].format(row=row, rule=rule, labels=f" (“{labels}”)" if labels else "")
         return case.holds("corroborated", code, reason, tied)
     if _other_view_agrees(case):  # One model is one witness, however often it looks.
         reason = (
@@ -58,9 +61,11 @@ def _tie_to_question(
     if case.placement.standing == "labelled":
         return "picked_label" if case.placement.is_picked else "labelled", matches
     # The date in a footer is the only date of many pages, and says nothing of them.
-    is_sole = case.placement.standing == "sole" and entry.id not in evidence_of(case.instruments).running
+    is_sole = case.placement.standing == "sole" and entry.id not in page_at(case.state, case.moment).running
     if is_sole or _is_only_news(case, entry):
         return "sole_candidate", matches
+    if case.claim.rule and is_forced(case):
+        return "exact_rule", matches
     if case.claim.picked:
         picked = case.place(case.instruments, case.state.entries[case.claim.picked].text.splitlines())
         if picked.standing == "labelled":

@@ -29,6 +29,8 @@ class Question(Record):
     expected: ValueType | None = None
     field: str | None = None
     """The field's name, when several are extracted from one document."""
+    labels: tuple[str, ...] = ()
+    """What the user says that the field is printed under. The first that a page has counts."""
 
     @property
     def lettered(self) -> dict[str, str]:

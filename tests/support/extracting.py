@@ -42,8 +42,25 @@ class GridOcr:
         ]
 
 
-def extract_grid(lm, rows, fields, rules=(), **program):
-    image = Image.new("RGB", (240 + 200 * max(row.count("|") for row in rows), 40 + 40 * len(rows)), "white")
-    for line in (ocr := GridOcr(rows)).read(image):
+def grid_page(rows, margin=0):
+    width = 240 + 200 * max(row.count("|") for row in rows) + margin
+    image = Image.new("RGB", (width, 40 + 40 * len(rows)), "white")
+    for line in GridOcr(rows).read(image):
         write(image, line.box[:2], line.text, size=16)
-    return LedgerMind(lm, ocr=ocr, **program).extract(image, fields, rules=rules)
+    return image
+
+
+class GridPages(GridOcr):
+    """Draws several pages as `images`, and tells them apart by their width."""
+
+    def __init__(self, pages):
+        super().__init__([])
+        self.images = [grid_page(rows, margin=number) for number, rows in enumerate(pages)]
+        self.engines = {image.width: GridOcr(rows) for image, rows in zip(self.images, pages, strict=True)}
+
+    def read(self, image):
+        return self.engines[image.width].read(image)
+
+
+def extract_grid(lm, rows, fields, rules=(), **program):
+    return LedgerMind(lm, ocr=GridOcr(rows), **program).extract(grid_page(rows), fields, rules=rules)

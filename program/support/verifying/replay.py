@@ -158,7 +158,7 @@ class Replay:
             raise self._stuck(
                 "event", f"The claim {claim.id} stands where {due} should: one was removed or moved."
             )
-        self._require(*filter(None, (claim.calculation, claim.picked, claim.listed)))
+        self._require(*filter(None, (claim.calculation, claim.picked, claim.listed, claim.rule)))
         self.state.apply(event)
         self._audit([claim])
 
