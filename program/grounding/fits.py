@@ -12,6 +12,7 @@ from ledgermind.program.grounding.sought import Cover, Sought
 from ledgermind.program.structure.slots import Label, Mention, Role, Slot
 from ledgermind.program.text.names import find_names
 from ledgermind.program.text.opposites import FALLS, OPPOSED, RISES
+from ledgermind.program.text.parties import PARTIES
 from ledgermind.program.text.terms import fields_in, word_term
 from ledgermind.program.text.vocabulary import FRAME_WORDS, LINKING, NEGATIONS, POLARITY, QUALIFIERS
 from ledgermind.program.text.words import is_unspaced
@@ -214,6 +215,8 @@ class Fit:
                 is_head and word_term(one.key) in plain & cover.terms
             ):
                 return True
+        if any(PARTIES.get(word) == "buyer" for word in cover.rest):  # "Customer VAT" is not the VAT number
+            return True
         has_other_field = cover.rest and fields_in(label.terms) - cover.terms - {"@price", "@total"}
         return bool(
             has_other_field or cover.rest & (POLARITY | QUALIFIERS | {"minimum", "maximum", "average"})

@@ -61,7 +61,7 @@ class Tie:
     def objection(self) -> str | None:
         """Why the labels rule the value out, if they do: the rest of a sentence that opens with it."""
         wanted = self.sought.wanted
-        if wanted.is_open or not self.answer.text or self.may_be_right:
+        if wanted.is_open or not self.answer.text or self.may_be_right or self._has_the_label_too():
             return None
         if self.shortlist.is_firm and not (self.shortlist.is_by_synonym and self._may_have_another_synonym()):
             return self._rival
@@ -154,10 +154,23 @@ class Tie:
             for m in mentions
         )
 
+    def _has_the_label_too(self) -> bool:
+        """Of several totals, the bill's arithmetic decides. Of two net amounts, nothing does."""
+        terms = self.sought.terms
+        return terms != {"@total"} and any(
+            mention.label == terms == fields_in(terms) and not (mention.value.rank or mention.heading)
+            for mention in self.answer.mentions
+        )
+
     def _may_have_another_synonym(self) -> bool:
         """No list has every name of a field. Only an item on a bill is surely none."""
-        if self.sought.terms == {"@total"}:
-            return False
+        if self.sought.terms == {"@total"}:  # What is still due may stand below the total.
+            field, numbers = self.sought.wanted.field, self.answer.evidence.row_numbers
+            top = numbers[self.shortlist.best[0].stretch.row]
+            below = (mention for mention in self.answer.mentions if numbers[mention.row] > top)
+            return bool(field and field.means) and any(
+                mention.key and not mention.fields for mention in below
+            )
         return any(
             mention.naming - fields_in(mention.naming)
             and (fields_in(mention.naming) or not mention.token.amount)

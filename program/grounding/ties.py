@@ -16,6 +16,7 @@ from ledgermind.program.structure.passages import Match
 from ledgermind.program.structure.rows import Stretch
 from ledgermind.program.structure.slots import Mention, Slot
 from ledgermind.program.text.kinds import KINDS_OF_TYPE, ValueType
+from ledgermind.program.text.terms import word_term
 from ledgermind.program.text.tokens import Scan, needle_of
 from ledgermind.program.text.values import looks_like_phone
 from ledgermind.program.text.vocabulary import CHARGED
@@ -91,6 +92,9 @@ def _prefer(fits: list[Fit], test: Callable[[Fit], object]) -> list[Fit]:
 
 
 def _may_answer(slot: Slot, kind: ValueType | None, sought: Sought) -> bool:
+    asks_name = kind == "name" or sought.terms - {"~buyer", "~seller"} == {word_term("name")}
+    if asks_name and not any(map(str.isalpha, slot.text)):
+        return False
     if isinstance(slot, Mention):
         return _has_type(slot, kind, sought) if kind else not (slot.is_tick or _is_given(slot, sought))
     return kind not in ("number", "money")

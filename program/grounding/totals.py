@@ -33,7 +33,7 @@ def _is_money(mention: Mention) -> bool:
 def settle_total(totals: list[Mention], evidence: Evidence, *, wants_due: bool) -> tuple[list[Mention], bool]:
     """The likeliest of some totals, and whether the rest of the bill casts doubt on them."""
     if wants_due and (due := [mention for mention in totals if mention.value.definite]):
-        return due, False
+        return due, _leaves_a_rest(due[-1], evidence)
     totals = [mention for mention in totals if _size(mention, evidence)] or totals
     totals = _alone_in_row(totals) or totals
     implied = _paid_less_change(evidence)
@@ -47,7 +47,20 @@ def settle_total(totals: list[Mention], evidence: Evidence, *, wants_due: bool) 
     is_other_total = not _size(last, evidence) and last.label != _TOTAL
     if is_contradicted and (proven := proven_totals(evidence)):
         return proven[:1], True
-    return totals, is_contradicted or is_other_total or _is_rounded_later(last, evidence)
+    is_part_paid = wants_due and _leaves_a_rest(last, evidence)
+    return totals, is_contradicted or is_other_total or is_part_paid or _is_rounded_later(last, evidence)
+
+
+def _leaves_a_rest(total: Mention, evidence: Evidence) -> bool:
+    """Whether two amounts below it add up to it, as a deposit and the rest do under unknown words."""
+    numbers, size = evidence.row_numbers, _size(total, evidence)
+    below = [
+        mention
+        for mention in evidence.mentions
+        if numbers[mention.row] > numbers[total.row] and mention.fields <= {"@payment"}
+    ]
+    sizes = {_size(mention, evidence) for mention in below} - {0}
+    return any(size - _size(m, evidence) in sizes - {size} for m in below if m.key and not m.fields)
 
 
 def proven_totals(evidence: Evidence) -> list[Mention]:

@@ -9,6 +9,7 @@ from ledgermind.program.steps import answering, labelling, looking, reasoning, s
 from ledgermind.program.steps.claiming import make_claim, prepared, restate
 from ledgermind.program.steps.run import Run
 from ledgermind.program.structure.passages import Match
+from ledgermind.program.text.lines import read_line
 from ledgermind.program.text.values import is_near_miss, numbers_in, same_value
 
 
@@ -131,7 +132,13 @@ def only_candidate(run: Run, finding: Finding) -> Claim | None:
     """The entry that answers the question by itself, because it alone stands with the question's label."""
     if not finding.audit or not _candidates_can_answer(run, finding):
         return None
-    return _single(run, list(finding.audit.candidates), "answer_from_label")
+    candidates = list(finding.audit.candidates)
+    # A sentence on a form mentions numbers, such as the one to quote in a letter, that are not its fields.
+    if run.question.field and any(
+        read_line(run.state.entries[m.entry].text).is_prose for m in candidates if not m.labels
+    ):
+        return None
+    return _single(run, candidates, "answer_from_label")
 
 
 def nearest_observed(run: Run, finding: Finding) -> Match | None:

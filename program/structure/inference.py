@@ -52,6 +52,7 @@ class Structure:
             axes.label_bars(lines)
         forms.pair_boxes(lines)
         sections.label_sections(lines)
+        sections.label_issue_dates(lines)
         for cell in (cell for line in lines for cell in line):
             for slot in cell.slots:
                 slot.is_heading = cell.heads_column or cell.is_heading

@@ -96,6 +96,15 @@ def label_documents(pages: Sequence[Sequence[CellLine]]) -> None:
                 slot.labels += [*own, *titles]
 
 
+def label_issue_dates(lines: Sequence[CellLine]) -> None:
+    """In "Invoice 471 of 3 May", the date is the invoice's own. That is too little to rule another out."""
+    for cell in (cell for line in lines for cell in line):
+        for mention in cell.mentions[1:]:
+            if mention.token.days and mention.key and mention.key.terms == {"@invoice number"}:
+                mention.set_key(Label("key", mention.key.parts, frozenset({"@date"})))
+                mention.is_doubtful = True
+
+
 def invoice_numbers(pages: Sequence[Sequence[CellLine]]) -> list[Label]:
     """The first of each page, where it is new. One further down may only refer to another invoice."""
     found: dict[str, Label] = {}

@@ -34,32 +34,37 @@ class GridOcr:
         self.name, self.rows = f"grid {uuid.uuid4()}", rows
 
     def read(self, image):
-        return [
-            Line.level(cell, (20 + 200 * x, 20 + 40 * y, 20 + 200 * x + 9 * len(cell), 40 + 40 * y), 0.99)
-            for y, row in enumerate(self.rows)
-            for x, cell in enumerate(row.split("|"))
-            if cell
-        ]
+        left, top, _, _ = image.convert("L").point(lambda level: level < 128).getbbox()
+        return list(_lines(self.rows_in(image), left, top - 4))
 
-
-def grid_page(rows, margin=0):
-    width = 240 + 200 * max(row.count("|") for row in rows) + margin
-    image = Image.new("RGB", (width, 40 + 40 * len(rows)), "white")
-    for line in GridOcr(rows).read(image):
-        write(image, line.box[:2], line.text, size=16)
-    return image
+    def rows_in(self, image):
+        return self.rows
 
 
 class GridPages(GridOcr):
-    """Draws several pages as `images`, and tells them apart by their width."""
+    """Draws several pages as `images`, and tells them apart by the shade of their paper."""
 
     def __init__(self, pages):
-        super().__init__([])
-        self.images = [grid_page(rows, margin=number) for number, rows in enumerate(pages)]
-        self.engines = {image.width: GridOcr(rows) for image, rows in zip(self.images, pages, strict=True)}
+        super().__init__(pages)
+        self.images = [grid_page(rows, paper=255 - number) for number, rows in enumerate(pages)]
 
-    def read(self, image):
-        return self.engines[image.width].read(image)
+    def rows_in(self, image):
+        return self.rows[255 - max(image.convert("L").getcolors())[1]]
+
+
+def _lines(rows, left, top):
+    for y, row in enumerate(rows):
+        for x, cell in enumerate(row.split("|")):
+            x0, y0 = left + 200 * x, top + 40 * y
+            yield from [Line.level(cell, (x0, y0, x0 + 9 * len(cell), y0 + 20), 0.99)] if cell else []
+
+
+def grid_page(rows, paper=255):
+    size = (280 + 200 * max(row.count("|") for row in rows), 40 + 40 * len(rows))
+    image = Image.new("RGB", size, (paper,) * 3)
+    for line in _lines(rows, 20, 20):
+        write(image, line.box[:2], line.text, size=16)
+    return image
 
 
 def extract_grid(lm, rows, fields, rules=(), **program):

@@ -65,6 +65,8 @@ def place_table(listing: Listing, structure: Structure) -> PlacedTable:
         texts = [text for text in item.values() if text]
         line = lines.best_for(texts, taken[-1].number + 1 if taken else 0)
         if line and not line.is_sum:
+            if taken and _goes_on_from(taken[-1], line):
+                line.table = taken[-1].table
             by_table[line.table][number] = line
             taken.append(line)
             continue
@@ -89,6 +91,13 @@ def place_table(listing: Listing, structure: Structure) -> PlacedTable:
     )
 
 
+def _goes_on_from(above: PrintedLine, line: PrintedLine) -> bool:
+    """Long notes can cut a table in two, and leave the lower part without headings."""
+    pages = {each.cells[0].parts[0].row.passage.page for each in (above, line)}
+    has_headings = any(label.role == "column" for figure in line.figures for label in figure.labels)
+    return len(pages) == 1 and not has_headings and len(line.cells) == len(above.cells) > 1
+
+
 def _headings_over(lines: Sequence[PrintedLine]) -> dict[Mention | Cell, Heading]:
     by_text: dict[tuple[str, ...], Heading] = {}
     over: dict[Mention | Cell, Heading] = {}
@@ -98,11 +107,12 @@ def _headings_over(lines: Sequence[PrintedLine]) -> dict[Mention | Cell, Heading
         return over[place]
 
     for line in lines:
-        for figure in line.figures:
-            if levels := [label for label in figure.labels if label.role == "column"]:
-                heading(figure, levels).figures.append(figure)
         for cell in line.cells:
             levels = line.table.headings_over(cell) if line.table else []
+            for figure in (figure for figure in cell.places if figure in line.figures):
+                own = [label for label in figure.labels if label.role == "column"]
+                if own or (levels and cell.is_value and len(cell.places) == 1):
+                    heading(figure, own or levels).figures.append(figure)
             # Where no gap parts "Tea 4.50", the heading is the figure's.
             if levels and not (cell.has_own_value and any(levels[-1] in m.labels for m in cell.places)):
                 heading(cell, levels).has_words |= not cell.is_value

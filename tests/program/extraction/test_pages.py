@@ -16,6 +16,8 @@ DATED = [
     "Due payable: 571.04",
     "Please remit until 2020-12-12.",
 ]
+PART_PAID = ["Subtotal 100.00", "VAT 20.00", "Total 120.00", "Deposit 50.00", "Remaining 70.00"]
+PARTIES = ["TVA: FR40303265045", "N° TVA client: FR19787878784", "Customer:2", "Ada Byron", "Total 18.37"]
 TILL = ["HARBOUR CAFE", "04/03/19 10:41", "TOTAL 18.37", "WWW.HARBOUR.COM.MY"]
 
 
@@ -37,12 +39,31 @@ def answer(lines, name, said):
         (DATED, "delivery_date", "date", "2020-11-10"),
         (DATED, "due_date", "date", "2020-12-12"),
         (DATED, "payment_deadline", "date", "2020-12-12"),
+        (PART_PAID, "amount_due", "money", "70.00"),
+        (PARTIES, "vat_number", "identifier", "FR40303265045"),
+        (PARTIES, "buyer_name", "name", "Ada Byron"),
         (["Invoice number: A-2041", "Page 1", "Total 1"], "invoice_number_1", "text", "A-2041"),
     ],
 )
 def test_a_right_value_is_kept(lines, name, kind, right):
     assert field(lines, name, kind, right).text == right
     assert answer(lines, name, right).answer == right
+
+
+def test_the_date_beside_the_invoice_s_number_is_its_own():
+    dates = ("2020-11-21", "2020-11-10", "2020-12-12")
+    found = [field(DATED, "invoice_date", "date", said) for said in dates]
+    assert found[0].accepted
+    assert {each.text for each in found if each.accepted} == {"2020-11-21"}
+
+
+def test_the_total_of_a_bill_that_is_paid_in_part_is_not_what_is_due():
+    assert not field(PART_PAID, "amount_due", "money", "120.00").accepted
+    assert field(PART_PAID, "total", "money", "120.00").accepted
+
+
+def test_the_buyer_s_number_is_not_the_document_s():
+    assert not field(PARTIES, "vat_number", "identifier", "FR19787878784").accepted
 
 
 @pytest.mark.parametrize(

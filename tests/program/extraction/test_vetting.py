@@ -48,7 +48,9 @@ class TestEquations:
 
     def test_a_value_that_is_not_printed_is_not_confirmed_by_adding_up(self):
         lm = scripted_lm(extract_fields=fields_reply(**SAID), read={"reading": "24.00"})
-        fields = extract(lm, ["Subtotal 100.00", "Pantti 3.15", "Total 124.00"], SUMS, ["subtotal + tax = total"])
+        fields = extract(
+            lm, ["Subtotal 100.00", "Pantti 3.15", "Total 124.00"], SUMS, ["subtotal + tax = total"]
+        )
         assert codes(fields)[1] == "review"
 
     def test_a_row_s_product_and_then_the_sum(self):
