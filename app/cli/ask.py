@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +15,7 @@ from ledgermind.program.base.errors import InputError, LedgerMindError, Unusable
 from ledgermind.program.base.progress import watching
 
 if TYPE_CHECKING:
+    from ledgermind.program.module import LedgerMind
     from ledgermind.program.result import Result
 
 
@@ -56,7 +55,7 @@ def run(
     program = shared.with_model(program)
     answered = True
     for text, trace_file, report_file in zip(question, traces, reports, strict=True):
-        result = _ask(partial(program, question=text, images=loaded, options=option), trace_file)
+        result = _ask(program, trace_file, question=text, images=loaded, options=option)
         # Printed first, so that a file that cannot be written loses no answer.
         if json and is_several:
             show_json({"question": text, **result.to_dict()}, indent=None)
@@ -74,10 +73,11 @@ def run(
     return 0 if answered else 1
 
 
-def _ask(ask: Callable[[], Result], trace: Path | None) -> Result:
+def _ask(program: LedgerMind, trace: Path | None, **inputs: object) -> Result:
     try:
         with watching(lambda doing: note(f"  {doing} ...")), page_progress():
-            return ask()
+            result: Result = program(**inputs)
+            return result
     except LedgerMindError as error:
         if trace and error.trace:
             try:

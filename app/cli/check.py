@@ -5,6 +5,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from ledgermind.cli.options import ocr_for
+from ledgermind.cli.progress import page_progress
 from ledgermind.cli.terminal import labelled, place, show, show_json
 from ledgermind.program.base.errors import InputError
 
@@ -36,14 +37,15 @@ def run(
 
     if not files:
         raise InputError("There is no file to check against. Name one: ledgermind check FILE -c CLAIM.")
-    verdict = check(
-        claim,
-        expression=expression,
-        images=files,
-        pages=pages,
-        aliases=read_aliases(alias or ()),
-        ocr=ocr_for(ocr_language),
-    )
+    with page_progress():
+        verdict = check(
+            claim,
+            expression=expression,
+            images=files,
+            pages=pages,
+            aliases=read_aliases(alias or ()),
+            ocr=ocr_for(ocr_language),
+        )
     if json:
         show_json(verdict.model_dump(mode="json"))
     else:

@@ -37,9 +37,9 @@ def things_called(noun: str, rows: Sequence[Row], tables: Sequence[Table]) -> li
 
     for table in tables:
         headings = [part for line in table.head for cell in line for part in cell.parts]
-        for name, said in _in_column(noun, table):
-            thing(name).said += said
-            thing(name).headings = headings
+        for stub, said in _in_column(noun, table):
+            thing(stub).said += said
+            thing(stub).headings = headings
             tabled.update(part.row for part in (*said, *headings))
     for _, of_page in groupby((row for row in rows if row not in tabled), lambda row: row.passage.page):
         current: Thing | None = None

@@ -81,8 +81,9 @@ def _by_parts(case: Case, audit: Audit) -> Audit:
     parts = parts_of(question, evidence_of(case.instruments).about(question))
     matches = [part.mention.match() for part in parts]
     scales = (token.amount.scale for token in scan(case.claim.text).tokens if token.amount)
+    results = set(results_of(question, parts, next(scales, Decimal(1))))
     try:
-        agrees = calculate(case.claim.expression) in results_of(question, parts, next(scales, Decimal(1)))
+        agrees = calculate(case.claim.expression) in results
     except ExpressionError:  # The checker allows more, such as a stated result.
         agrees = False
     if agrees and case.is_corroborated(matches):
@@ -113,7 +114,8 @@ def _names_each(case: Case, audit: Audit) -> bool:
             if on_page[entry.page] == 1
             else [entry]
         )
-        named.append(asked.intersection(words_in(" ".join(each.text for each in (*rows, *match.labels)))))
+        beside = [*(row.text for row in rows), *(label.text for label in match.labels)]
+        named.append(asked.intersection(words_in(" ".join(beside))))
     return len(named) > 1 and not any(one <= other for one, other in permutations(named, 2))
 
 

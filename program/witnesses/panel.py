@@ -11,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from ledgermind.program.base.cache import JsonCache
 from ledgermind.program.base.errors import InputError, UnusableError
+from ledgermind.program.base.progress import counted
 from ledgermind.program.base.redaction import redact
 from ledgermind.program.documents.page import Page
 from ledgermind.program.ledger.outputs import TextRead, WitnessRead
@@ -82,7 +83,7 @@ def testify(
     text: str, pages: Sequence[Page], panel: Sequence[Seat], ocr: OcrEngine | None
 ) -> Iterator[TextRead | WitnessRead]:
     """Each page's text, then what the witnesses that `text` calls for find on it."""
-    for page in pages:
+    for page in counted(pages):
         upright, read = read_page(page, ocr)
         yield read
         yield from (seat.hear(upright) for seat in panel if seat.is_called(Occasion(text, read, len(pages))))
