@@ -18,7 +18,7 @@ from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.repair.rule import Rule
 from ledgermind.program.steps import answering, paging, prompting
 from ledgermind.program.steps.answering import View
-from ledgermind.program.steps.lifecycle import supervised
+from ledgermind.program.steps.lifecycle import is_corroborated, supervised
 from ledgermind.program.steps.run import Run
 from ledgermind.program.support.conclusion import standing_decision
 from ledgermind.signatures.extraction import FieldReading
@@ -60,7 +60,7 @@ def ask_together(run: Run, fields: Sequence[Field]) -> list[Listing]:
 
 def _pick_labels(run: Run, runs: Iterable[Run]) -> None:
     """For the values that only lack a label. These calls count against the document's own cap."""
-    for own in runs:
+    for own in (own for own in runs if not is_corroborated(own)):
         if run.model_calls >= run.settings.max_calls:
             return
         own.model_calls = run.model_calls
@@ -140,7 +140,8 @@ def _submit(run: Run, reply: _Reply, *, warned: bool) -> None:
         answering.submit(
             run, STAGE, reply.answer(run.question.field or ""), view=None if warned else reply.view
         )
-        check_and_act(run, only=_asks_no_question)
+        if not is_corroborated(run):
+            check_and_act(run, only=_asks_no_question)
 
 
 def _asks_no_question(rule: Rule) -> bool:

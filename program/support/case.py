@@ -113,16 +113,20 @@ class Case:
     def instruments(self) -> list[Entry]:
         return [self.state.entries[id_] for id_ in self.moment.instruments]
 
+    @property
+    def page(self) -> Evidence:
+        return page_at(self.state, self.moment)
+
     @cached_property
     def placement(self) -> Placement:
         """How the claim, as a bare answer, stands in what the instruments read."""
         if self.claim.listed:
-            return place_cell(self.claim, self.state, page_at(self.state, self.moment))
-        overall = self.place(self.instruments)
-        files = [
-            [row for row in self.instruments if row.page in numbers] for numbers in self.state.pages_by_file()
-        ]
-        return _among_files(overall, list(map(self.place, files))) if len(files) > 1 else overall
+            return place_cell(self.claim, self.state, self.page)
+        overall = self.checker.check_answer(self.question, self.claim.text, self.page)
+        if len(files := self.state.pages_by_file()) < 2:
+            return overall
+        each = [self.place(row for row in self.instruments if row.page in numbers) for numbers in files]
+        return _among_files(overall, each)
 
     def place(self, entries: Iterable[Entry], labels: Sequence[str] = ()) -> Placement:
         return self.checker.check_answer(self.question, self.claim.text, evidence_of(entries), labels)

@@ -13,7 +13,7 @@ from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.ledger.outputs import RuleApplied
 from ledgermind.program.ledger.state import Moment, State
 from ledgermind.program.structure.passages import Match
-from ledgermind.program.support.case import Case, page_at
+from ledgermind.program.support.case import Case
 from ledgermind.program.text.formulas import REFERENCE, filled, is_equation, verdict_on
 from ledgermind.program.text.values import AmbiguousValueError, parse_value, sole_value
 
@@ -31,7 +31,7 @@ def is_forced(case: Case) -> bool:
     entry, state = case.claim.rule or "", case.state
     known = _forced.setdefault(case.moment, {})
     if entry not in known and isinstance(applied := state.pointers.get(entry), RuleApplied):
-        known[entry] = set(map(_subject, forced_by(applied, state, page_at(state, case.moment))))
+        known[entry] = set(map(_subject, forced_by(applied, state, case.page)))
     return _subject(case.claim) in known.get(entry, ())
 
 

@@ -8,7 +8,7 @@ from ledgermind.program.grounding.grids.sources import (
     tables_for,
 )
 from ledgermind.program.ledger.claims import Audit
-from ledgermind.program.support.case import Case, evidence_of, whole
+from ledgermind.program.support.case import Case, whole
 from ledgermind.program.support.decisions import truth_of
 
 
@@ -40,7 +40,7 @@ def finding_for(case: Case) -> Finding | None:
     question = case.question
     if question.field or case.knowledge:
         return None
-    evidence = evidence_of(case.instruments)
+    evidence = case.page
     grids = charts_in(case.moment.measured) or tables_for(question.text, evidence)
 
     def find(answer: str) -> Finding | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ledgermind.program.ledger.claims import Audit, ReasonCode
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.structure.passages import Match
-from ledgermind.program.support.case import Case, page_at, whole
+from ledgermind.program.support.case import Case, whole
 from ledgermind.program.support.equations import is_forced
 from ledgermind.program.text.values import numbers_in, same_value
 from ledgermind.program.text.words import content_words
@@ -61,7 +61,7 @@ def _tie_to_question(
     if case.placement.standing == "labelled":
         return "picked_label" if case.placement.is_picked else "labelled", matches
     # The date in a footer is the only date of many pages, and says nothing of them.
-    is_sole = case.placement.standing == "sole" and entry.id not in page_at(case.state, case.moment).running
+    is_sole = case.placement.standing == "sole" and entry.id not in case.page.running
     if is_sole or _is_only_news(case, entry):
         return "sole_candidate", matches
     if case.claim.rule and is_forced(case):

@@ -11,7 +11,7 @@ from ledgermind.program.ledger.claims import RANK, Audit
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.state import State
 from ledgermind.program.structure.survey import in_ranges
-from ledgermind.program.support.case import Case, evidence_of
+from ledgermind.program.support.case import Case
 from ledgermind.program.text.calculator import ExpressionError, calculate
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.reach import subject_words
@@ -53,7 +53,7 @@ def pages_to_sweep(case: Case, audit: Audit) -> frozenset[int]:
 
 def by_tally(case: Case, lists: Sequence[Entry]) -> Audit | None:
     """The model's `lists` are corroborated if they name just the things that an instrument finds in print."""
-    things = tally(case.question.text, evidence_of(case.instruments).about(case.question.text))
+    things = tally(case.question.text, case.page.about(case.question.text))
     in_zones = [target for entry in lists for target in entry.targets]
     if not things or not (are_named(things, lists[-1].targets) or are_named(things, in_zones)):
         return None
@@ -78,7 +78,7 @@ def note_on_unread(pages: tuple[int, ...]) -> str:
 def _by_parts(case: Case, audit: Audit) -> Audit:
     """That each operand is printed with the right label does not show that none is missing."""
     question = case.question.text
-    parts = parts_of(question, evidence_of(case.instruments).about(question))
+    parts = parts_of(question, case.page.about(question))
     matches = [part.mention.match() for part in parts]
     scales = (token.amount.scale for token in scan(case.claim.text).tokens if token.amount)
     results = set(results_of(question, parts, next(scales, Decimal(1))))
