@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.ledger.events import ToolCalled
 from ledgermind.program.ledger.outputs import WitnessRead
 from ledgermind.program.ledger.trace import Trace
-from ledgermind.program.structure.charts import ChartMark, ChartReading
+from ledgermind.program.structure.charts import ChartReading, Measurement
 from ledgermind.program.structure.dials import DialReading, Needle
 from ledgermind.program.structure.objects import ObjectReading
 from ledgermind.program.structure.witnessed import Reading
@@ -31,7 +32,11 @@ def drawings_of(trace: Trace) -> Iterator[Drawing]:
 def _drawn(reading: Reading, page: int) -> list[Drawing]:
     match reading:
         case ChartReading():
-            return [Drawing(page, mark.box, _measure_of(mark)) for mark in reading.marks]
+            # Where a chart prints its values, a caption would cover those that could not be read.
+            prints = any(mark.printed for mark in reading.marks)
+            return [
+                Drawing(page, mark.box, "" if prints else _rounded(mark.measured)) for mark in reading.marks
+            ]
         case DialReading():
             read = " or ".join(
                 statement.text.removeprefix("needle at ") for statement in reading.statements()
@@ -46,6 +51,8 @@ def _drawn(reading: Reading, page: int) -> list[Drawing]:
     return [Drawing(page, statement.box, statement.text[:40]) for statement in reading.statements()]
 
 
-def _measure_of(mark: ChartMark) -> str:
-    """A printed value is on the picture already."""
-    return f"≈{mark.measured.value:,.10g}" if mark.measured and not mark.printed else ""
+def _rounded(measured: Measurement | None) -> str:
+    """To the first digit of its margin."""
+    if measured is None:
+        return ""
+    return f"≈{round(measured.value, -Decimal(measured.margin).adjusted()):,.12g}"

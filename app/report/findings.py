@@ -48,7 +48,8 @@ class Ground:
     @property
     def surroundings(self) -> Box:
         """The value with its labels or, if it has none, the whole entry that it is part of."""
-        return Box.around(filter(None, (self.box, *(self.label_boxes(self.page) or [self.entry.box]))))
+        beside: Sequence[Box | None] = self.label_boxes(self.page)
+        return Box.around(filter(None, (self.box, *(beside or (self.entry.box,)))))
 
 
 @dataclass(frozen=True)

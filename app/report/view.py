@@ -20,7 +20,8 @@ from ledgermind.report.sheets import PageSheet, sheets_of
 from ledgermind.report.timeline import timeline
 from ledgermind.report.wording import UNFINISHED, Rating, counted, rating_of_all
 
-_LEAST_LINES_ACROSS = 15  # A bar or a dial is no line of print, and needs no such margin.
+# A close-up's margin goes by the height of the print. A dial is far higher, and a point far lower.
+_LEAST_LINES_ACROSS, _MOST_LINES_ACROSS = 15, 30
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,8 @@ class TraceView:
             return None
         sheet = self.sheets[finding.marks[0].page]
         marks = [mark for mark in finding.marks if mark.page == sheet.number]
-        line = min(*(mark.box.height for mark in marks if mark.box), sheet.view.width // _LEAST_LINES_ACROSS)
+        line = min(mark.box.height for mark in marks if mark.box)
+        line = max(sheet.view.width // _MOST_LINES_ACROSS, min(line, sheet.view.width // _LEAST_LINES_ACROSS))
         return sheet, sheet.around(Box.around(mark.surroundings for mark in marks), line)
 
     def strip(self, finding: ShownAnswer) -> tuple[PageSheet, Box] | None:

@@ -11,10 +11,13 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from ledgermind import LedgerMind, Trace
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents import fetching
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.grounding.verdicts import Failure
-from ledgermind.program.ledger.events import PageOpened, StatusChanged, Triaged
+from ledgermind.program.ledger.events import PageOpened, StatusChanged, ToolCalled, Triaged
+from ledgermind.program.ledger.outputs import WitnessRead
+from ledgermind.program.structure.charts import ChartMark, ChartReading, ChartText, Measurement
 from ledgermind.program.structure.survey import in_ranges
 from ledgermind.report.explaining import plainly
 from ledgermind.report.findings import mark_failures
@@ -196,6 +199,16 @@ class TestWitnesses:
         page = report(ask(lm, "What does the gauge read?", images=[image], ocr=engine, settings=direct).trace)
         assert verdict(page) == "Readings differ" and "needle at 37" in card(page)
         assert re.search(r'<g class="drawing">.*?<line .*?<text [^>]*>37[^<]* ± ', page, re.DOTALL)
+
+    def test_a_bar_s_measure_is_written_as_finely_as_it_is_known(self, report):
+        box = Box(10, 10, 30, 90)
+        measured = Measurement(value=443.59, margin=6.2)
+        bar = ChartMark(category=ChartText(text="May", box=box), box=box, colour=(0, 0, 0), measured=measured)
+        chart = ChartReading(kind="bar", marks=(bar,), complete=True)
+        trace, read = KINDS["direct"](), WitnessRead(witness="charts", page=1, origin="", reading=chart)
+        facts = dict(zip(trace.state.next_entry_ids(1), [read.facts()[0].text], strict=True))
+        heard = ToolCalled(at=trace.started.at, tool="charts", arguments={}, output=read, facts=facts)
+        assert ">≈444</text>" in report(Trace([*trace.events, heard]))
 
     def test_each_counted_object_is_numbered(self, report, monkeypatch):
         detecting(monkeypatch, *row_of("dog", 0.99, 0.99))
