@@ -10,8 +10,8 @@ from ledgermind.program.extraction.results import FieldResult
 from ledgermind.program.extraction.runs import page_of
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.values import WrongTypeError, typed_value
-from ledgermind.program.grounding.labels import find_label
 from ledgermind.program.grounding.tables.placing import PlacedTable
+from ledgermind.program.grounding.ties.labels import find_label
 from ledgermind.program.ledger.claims import RANK, Outcome
 from ledgermind.program.steps.run import Run
 from ledgermind.program.support.conclusion import conclude

@@ -6,19 +6,19 @@ from collections.abc import Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import Protocol
 
-from ledgermind.program.grounding.answers import place_answer
-from ledgermind.program.grounding.computed import check_expression
-from ledgermind.program.grounding.coverage import check_coverage, coverage_of
-from ledgermind.program.grounding.entities import check_names
+from ledgermind.program.grounding.claims.computed import check_expression
+from ledgermind.program.grounding.claims.coverage import check_coverage, coverage_of
+from ledgermind.program.grounding.claims.entities import check_names
+from ledgermind.program.grounding.claims.examination import Examination
+from ledgermind.program.grounding.claims.figures import check_values
+from ledgermind.program.grounding.claims.meaning import check_meaning
+from ledgermind.program.grounding.claims.restating import weigh_restatement
+from ledgermind.program.grounding.claims.statements import fail_contested, tie_claim
+from ledgermind.program.grounding.claims.synonyms import index_aliases
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.examination import Examination
-from ledgermind.program.grounding.figures import check_values
 from ledgermind.program.grounding.grids.claims import weigh_on_tables
-from ledgermind.program.grounding.meaning import check_meaning
 from ledgermind.program.grounding.observations import weigh_observation
-from ledgermind.program.grounding.restating import weigh_restatement
-from ledgermind.program.grounding.statements import fail_contested, tie_claim
-from ledgermind.program.grounding.synonyms import index_aliases
+from ledgermind.program.grounding.ties.answers import place_answer
 from ledgermind.program.grounding.verdicts import Failure, Placement, Testimony, Verdict
 from ledgermind.program.text.question import Question
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Sequence
 
+from ledgermind.program.grounding.claims.examination import without_pointers
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.examination import without_pointers
 from ledgermind.program.grounding.verdicts import Check, Failure, Placement, Testimony, Verdict
 from ledgermind.program.structure.passages import Match, Passage
 from ledgermind.program.text.question import Question

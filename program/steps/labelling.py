@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 
 from ledgermind.program.base.errors import ReplyError
-from ledgermind.program.grounding.labels import labels_on_offer
+from ledgermind.program.grounding.ties.labels import labels_on_offer
 from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.ledger.outputs import LabelsPicked
 from ledgermind.program.steps.claiming import restate

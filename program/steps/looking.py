@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.progress import counted
 from ledgermind.program.base.threads import alongside
-from ledgermind.program.grounding.labels import find_label
-from ledgermind.program.grounding.measures import dials_in
+from ledgermind.program.grounding.pictures.measures import dials_in
+from ledgermind.program.grounding.ties.labels import find_label
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.outputs import Observed, Planned, Sighting
 from ledgermind.program.steps import prompting

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from ledgermind.program.grounding.checker import Checker
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.grids.claims import weigh_on_charts
-from ledgermind.program.grounding.pictured import Scene, weigh_pictured
+from ledgermind.program.grounding.pictures.pictured import Scene, weigh_pictured
 from ledgermind.program.grounding.verdicts import Verdict
 from ledgermind.program.ledger.outputs import TextRead, WitnessRead
 from ledgermind.program.structure.passages import Passage

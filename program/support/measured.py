@@ -1,6 +1,6 @@
 """What the dial reader and the object counter say about an answer. They never fail or replace one."""
 
-from ledgermind.program.grounding.measures import Comparison, compare_answer, dials_in, is_on_a_dial
+from ledgermind.program.grounding.pictures.measures import Comparison, compare_answer, dials_in, is_on_a_dial
 from ledgermind.program.ledger.claims import Audit
 from ledgermind.program.support.case import Case, whole
 from ledgermind.program.text.instruments import asks_for_needle

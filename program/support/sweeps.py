@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from itertools import permutations
 
-from ledgermind.program.grounding.parts import parts_of, results_of
-from ledgermind.program.grounding.tallies import are_named, tally
+from ledgermind.program.grounding.sweeps.parts import parts_of, results_of
+from ledgermind.program.grounding.sweeps.tallies import are_named, tally
 from ledgermind.program.ledger.claims import RANK, Audit
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.state import State

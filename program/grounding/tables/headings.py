@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from ledgermind.program.grounding.sought import Sought
 from ledgermind.program.grounding.tables.listing import ListedColumn
+from ledgermind.program.grounding.ties.sought import Sought
 from ledgermind.program.structure.slots import Label, Mention
 from ledgermind.program.text.kinds import KINDS_OF_TYPE
 from ledgermind.program.text.terms import fields_in

@@ -1,6 +1,6 @@
 import pytest
 
-from ledgermind.program.grounding.labels import find_label
+from ledgermind.program.grounding.ties.labels import find_label
 from ledgermind.program.text.question import understand
 from support.passages import (
     BARS,

@@ -7,8 +7,8 @@ import pytest
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.grounding.checker import StrictChecker
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.parts import parts_of, results_of
-from ledgermind.program.grounding.tallies import are_named, tally
+from ledgermind.program.grounding.sweeps.parts import parts_of, results_of
+from ledgermind.program.grounding.sweeps.tallies import are_named, tally
 from ledgermind.program.structure.passages import Passage
 from ledgermind.program.structure.readings import Word
 from ledgermind.program.text.question import understand

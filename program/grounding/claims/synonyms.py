@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from ledgermind.program.grounding.examination import Examination
+from ledgermind.program.grounding.claims.examination import Examination
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.countries import country_aliases, state_aliases
 from ledgermind.program.text.tokens import needle_of

@@ -10,8 +10,14 @@ from itertools import pairwise
 
 from rapidfuzz.distance import OSA
 
+from ledgermind.program.grounding.claims.examination import Examination
+from ledgermind.program.grounding.claims.rivals import (
+    best_placed,
+    is_comparable,
+    is_labelled_otherwise,
+    rival_of,
+)
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.examination import Examination
 from ledgermind.program.grounding.matching import (
     Hedge,
     Stated,
@@ -22,7 +28,6 @@ from ledgermind.program.grounding.matching import (
     rounded_figures,
     same_mentions,
 )
-from ledgermind.program.grounding.rivals import best_placed, is_comparable, is_labelled_otherwise, rival_of
 from ledgermind.program.grounding.verdicts import Check
 from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.conventions import Conventions

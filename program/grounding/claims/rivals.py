@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ledgermind.program.grounding.examination import Examination
-from ledgermind.program.grounding.prose import FOR_VALUES, better_fitting_rival
-from ledgermind.program.grounding.totals import amounts_of, proven_totals
+from ledgermind.program.grounding.claims.examination import Examination
+from ledgermind.program.grounding.claims.prose import FOR_VALUES, better_fitting_rival
+from ledgermind.program.grounding.ties.totals import amounts_of, proven_totals
 from ledgermind.program.structure.rows import Row, Stretch
 from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.lines import Value

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from ledgermind.program.grounding.bare_answer import BareAnswer
-from ledgermind.program.grounding.examination import Contest, Examination
-from ledgermind.program.grounding.fits import fits_of
-from ledgermind.program.grounding.rivals import is_comparable
-from ledgermind.program.grounding.sought import Sought
-from ledgermind.program.grounding.standings import Tie, tie
+from ledgermind.program.grounding.claims.examination import Contest, Examination
+from ledgermind.program.grounding.claims.rivals import is_comparable
+from ledgermind.program.grounding.ties.bare_answer import BareAnswer
+from ledgermind.program.grounding.ties.fits import fits_of
+from ledgermind.program.grounding.ties.sought import Sought
+from ledgermind.program.grounding.ties.standings import Tie, tie
 from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.lines import Value, is_mark
 from ledgermind.program.text.terms import is_label_like

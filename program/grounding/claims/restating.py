@@ -6,7 +6,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from ledgermind.program.grounding.examination import Examination
+from ledgermind.program.grounding.claims.examination import Examination
 from ledgermind.program.grounding.wording import Wording
 from ledgermind.program.structure.sentences import Sentence
 from ledgermind.program.text.dates import english_calendar

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.sought import Sought
-from ledgermind.program.grounding.ties import shortlist
+from ledgermind.program.grounding.ties.shortlist import shortlist
+from ledgermind.program.grounding.ties.sought import Sought
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.terms import label_of

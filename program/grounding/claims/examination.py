@@ -11,7 +11,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.ties import Candidate
+from ledgermind.program.grounding.ties.shortlist import Candidate
 from ledgermind.program.grounding.verdicts import Check, Failure
 from ledgermind.program.grounding.wording import Wording
 from ledgermind.program.structure.passages import Match

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.sought import Sought
-from ledgermind.program.grounding.ties import Candidate, Shortlist, shortlist
+from ledgermind.program.grounding.ties.shortlist import Candidate, Shortlist, shortlist
+from ledgermind.program.grounding.ties.sought import Sought
 from ledgermind.program.structure.rows import Row, Stretch
 from ledgermind.program.structure.slots import Slot
 from ledgermind.program.text.vocabulary import LEGAL_FORMS

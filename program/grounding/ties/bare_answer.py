@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.matching import Stated, exact_figures, same_mentions
-from ledgermind.program.grounding.ties import Candidate
+from ledgermind.program.grounding.ties.shortlist import Candidate
 from ledgermind.program.structure.rows import Stretch
 from ledgermind.program.structure.slots import Mention, Slot
 from ledgermind.program.text.dates import english_calendar

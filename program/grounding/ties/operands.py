@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import permutations
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.fits import Fit, fits_of, names_a_label
-from ledgermind.program.grounding.sought import Sought
+from ledgermind.program.grounding.ties.fits import Fit, fits_of, names_a_label
+from ledgermind.program.grounding.ties.sought import Sought
 from ledgermind.program.structure.slots import Mention, Role
 from ledgermind.program.text.operations import Operation, operations_in, without_operations
 from ledgermind.program.text.terms import is_label_like, word_term

@@ -6,12 +6,12 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from ledgermind.program.grounding.absence import lacks_amount, missing_field
-from ledgermind.program.grounding.bare_answer import BareAnswer
-from ledgermind.program.grounding.sellers import shortlist_sellers
-from ledgermind.program.grounding.sought import Sought
-from ledgermind.program.grounding.ties import Candidate, Shortlist, shortlist
-from ledgermind.program.grounding.totals import amounts_of
+from ledgermind.program.grounding.ties.absence import lacks_amount, missing_field
+from ledgermind.program.grounding.ties.bare_answer import BareAnswer
+from ledgermind.program.grounding.ties.sellers import shortlist_sellers
+from ledgermind.program.grounding.ties.shortlist import Candidate, Shortlist, shortlist
+from ledgermind.program.grounding.ties.sought import Sought
+from ledgermind.program.grounding.ties.totals import amounts_of
 from ledgermind.program.structure.cells import overlap
 from ledgermind.program.structure.rows import Stretch
 from ledgermind.program.structure.slots import Mention

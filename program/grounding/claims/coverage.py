@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ledgermind.program.grounding.examination import Examination
+from ledgermind.program.grounding.claims.examination import Examination
 from ledgermind.program.grounding.verdicts import Failure
 from ledgermind.program.text.terms import Term
 

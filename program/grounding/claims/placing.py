@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from ledgermind.program.grounding.examination import Examination
-from ledgermind.program.grounding.prose import FOR_NAMES, better_fitting_rival
+from ledgermind.program.grounding.claims.examination import Examination
+from ledgermind.program.grounding.claims.prose import FOR_NAMES, better_fitting_rival
 from ledgermind.program.structure.rows import Row, Stretch
 from ledgermind.program.text.countries import country_aliases
 from ledgermind.program.text.dates import english_calendar

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ledgermind.program.grounding.absence import is_document, missing_field
-from ledgermind.program.grounding.bare_answer import BareAnswer
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.sought import Sought
-from ledgermind.program.grounding.standings import Tie, tie
-from ledgermind.program.grounding.ties import Shortlist
+from ledgermind.program.grounding.ties.absence import is_document, missing_field
+from ledgermind.program.grounding.ties.bare_answer import BareAnswer
+from ledgermind.program.grounding.ties.shortlist import Shortlist
+from ledgermind.program.grounding.ties.sought import Sought
+from ledgermind.program.grounding.ties.standings import Tie, tie
 from ledgermind.program.grounding.verdicts import Check, Failure, Placement, Standing
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.kinds import ValueType

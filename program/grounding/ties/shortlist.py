@@ -9,9 +9,9 @@ from itertools import permutations
 from typing import NamedTuple
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.fits import Fit, fits_of
-from ledgermind.program.grounding.sought import Sought
-from ledgermind.program.grounding.totals import is_bill, settle_total
+from ledgermind.program.grounding.ties.fits import Fit, fits_of
+from ledgermind.program.grounding.ties.sought import Sought
+from ledgermind.program.grounding.ties.totals import is_bill, settle_total
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.structure.rows import Stretch
 from ledgermind.program.structure.slots import Mention, Slot

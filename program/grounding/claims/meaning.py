@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ledgermind.program.grounding.examination import Examination
-from ledgermind.program.grounding.statements import tie_claim
+from ledgermind.program.grounding.claims.examination import Examination
+from ledgermind.program.grounding.claims.statements import tie_claim
 from ledgermind.program.grounding.wording import Wording
 from ledgermind.program.structure.sentences import Sentence
 from ledgermind.program.text.names import find_names

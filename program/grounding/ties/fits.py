@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.sought import Cover, Sought
+from ledgermind.program.grounding.ties.sought import Cover, Sought
 from ledgermind.program.structure.slots import Label, Mention, Role, Slot
 from ledgermind.program.text.names import find_names
 from ledgermind.program.text.opposites import FALLS, OPPOSED, RISES

@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-from ledgermind.program.grounding.examination import Examination, without_pointers
-from ledgermind.program.grounding.figures import premise_sizes, stated_number
+from ledgermind.program.grounding.claims.examination import Examination, without_pointers
+from ledgermind.program.grounding.claims.figures import premise_sizes, stated_number
 from ledgermind.program.grounding.matching import nearest_mention
-from ledgermind.program.grounding.operands import Operands
+from ledgermind.program.grounding.ties.operands import Operands
 from ledgermind.program.grounding.verdicts import Check, Failure
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.structure.slots import Mention

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from ledgermind.program.grounding.measures import compare_claim, dials_in, is_on_a_dial
+from ledgermind.program.grounding.pictures.measures import compare_claim, dials_in, is_on_a_dial
 from ledgermind.program.grounding.verdicts import Failure, Verdict
 from ledgermind.program.structure.passages import Passage
 from ledgermind.program.structure.witnessed import Measured

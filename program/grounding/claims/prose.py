@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from ledgermind.program.grounding.examination import Examination
+from ledgermind.program.grounding.claims.examination import Examination
 from ledgermind.program.structure.rows import Row, Stretch
 from ledgermind.program.text.lines import ParsedLine
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from rapidfuzz import process
 from rapidfuzz.distance import OSA, Hamming
 
-from ledgermind.program.grounding.examination import Examination
-from ledgermind.program.grounding.placing import is_pieced_together, name_in_its_place
-from ledgermind.program.grounding.synonyms import Aliases, confirm_aliases, confirm_synonyms
+from ledgermind.program.grounding.claims.examination import Examination
+from ledgermind.program.grounding.claims.placing import is_pieced_together, name_in_its_place
+from ledgermind.program.grounding.claims.synonyms import Aliases, confirm_aliases, confirm_synonyms
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.names import Name, find_names, is_initial, reads_as_name
 from ledgermind.program.text.terms import word_term

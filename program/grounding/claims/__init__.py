@@ -1,0 +1,1 @@
+"""Examines a statement: its names, its figures and its meaning."""

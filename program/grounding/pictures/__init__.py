@@ -1,0 +1,1 @@
+"""Sets a count or a reading beside what a witness measured."""
