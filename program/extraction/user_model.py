@@ -65,7 +65,9 @@ def _reshape(data: Any, problem: ErrorDetails) -> bool:
     else:
         return False
     for step in path[:-1]:
-        data = data[step] if isinstance(data, list) else data.get(step) if isinstance(data, dict) else None
+        data = (
+            data[int(step)] if isinstance(data, list) else data.get(step) if isinstance(data, dict) else None
+        )
     if not isinstance(data, dict | list) or (kind == "missing" and path[-1] in data):
         return False
     data[path[-1]] = replacement  # type: ignore[index]

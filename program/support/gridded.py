@@ -7,7 +7,7 @@ from ledgermind.program.grounding.grids.sources import (
     is_on_a_chart,
     tables_for,
 )
-from ledgermind.program.ledger.claims import Audit
+from ledgermind.program.ledger.claims import Audit, ReasonCode
 from ledgermind.program.support.case import Case, whole
 from ledgermind.program.support.decisions import truth_of
 
@@ -24,7 +24,7 @@ def with_grids(case: Case, audit: Audit) -> Audit:
         reason = f"{finding.sentence} The model was shown that measurement, so it is no second reader of it."
         return case.holds("observed", "shown_measure", reason, finding.evidence)
     if finding.truth:
-        code = "labelled" if finding.is_printed and len(finding.evidence) == 1 else "measured"
+        code: ReasonCode = "labelled" if finding.is_printed and len(finding.evidence) == 1 else "measured"
         is_table = not case.entries_of(finding.evidence)[0].measured
         return case.holds(
             "corroborated", "computed" if is_table else code, finding.sentence, finding.evidence

@@ -30,7 +30,7 @@ class Rank(NamedTuple):
     sign: int
     """1 from the highest, -1 from the lowest."""
     nth: int
-    count: int
+    how_many: int
 
 
 class Cue(NamedTuple):
@@ -104,10 +104,14 @@ def read_query(text: str, grid: Grid, printed: str, *, is_question: bool = False
         return None
     rest = _Rest(plain(text))
     query = Query(grid, rest.lower)
-    for find in (lambda: labels_in(rest.text, grid), lambda: descriptions_in(rest.lower, grid)):
-        for naming in find():
+
+    def take(namings: Iterable[Naming]) -> None:
+        for naming in namings:
             query.namings.append(naming)
             rest.blot(naming.start, naming.end, _TAKEN)
+
+    take(labels_in(rest.text, grid))
+    take(descriptions_in(rest.lower, grid))
     query.namings.sort(key=lambda naming: naming.start)
     is_echo = _blot_titles(rest, grid)
     rest.take(relations.PER)

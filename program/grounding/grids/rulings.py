@@ -220,7 +220,7 @@ def _ranked(query: Query, subject: Name, rank: Rank) -> Ruling | None:
     across = [name for name in query.names if name.axis != subject.axis]
     others = next(grid.names_on(axis) for axis in AXES if axis != subject.axis)
     names = rivals or grid.names_on(subject.axis)
-    if subject not in names or len(names) < 2 or rank.count > 1:
+    if subject not in names or len(names) < 2 or rank.how_many > 1:
         return None
     if subject.axis == "series" and not grid.is_chart and not (rivals or subject.year):
         return None  # The columns of a table may hold unlike things.

@@ -56,7 +56,7 @@ def _wants_several(query: Query) -> bool:
 def ranks_results(query: Query) -> bool:
     """ "The lowest sum" and "the gap is widest", but not "the sum of the lowest"."""
     rank, at = query.ranks[0], min(query.relations.values(), default=0)
-    return rank.count == 1 and (rank.start < at or query.text[: rank.start].endswith((" is ", " was ")))
+    return rank.how_many == 1 and (rank.start < at or query.text[: rank.start].endswith((" is ", " was ")))
 
 
 def operands_of(query: Query) -> list[Datum] | None:
@@ -102,8 +102,8 @@ def _ranked(query: Query) -> list[Datum] | None:
 
 def _picked(data: Sequence[Datum] | None, rank: Rank) -> list[Datum] | None:
     ordered = sorted(data or (), key=lambda datum: -rank.sign * datum.value)
-    picked = ordered[rank.nth - 1 : rank.nth - 1 + rank.count]
-    if len(picked) < rank.count:
+    picked = ordered[rank.nth - 1 : rank.nth - 1 + rank.how_many]
+    if len(picked) < rank.how_many:
         return None
     # The true one at that rank may be a neighbour, whose margin reaches as far.
     return [

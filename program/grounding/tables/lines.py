@@ -133,7 +133,12 @@ def _keys(tokens: Sequence[Token]) -> Iterator[object]:
     """What two spellings of one text have in common."""
     yield "".join(map(stream_key, tokens))
     for token in tokens:
-        yield from token.amount.sizes() if token.amount else [day[:3] for day in token.days] or [token.key]
+        if token.amount:
+            yield from token.amount.sizes()
+        elif token.days:
+            yield from (day[:3] for day in token.days)
+        else:
+            yield token.key
 
 
 def _spelling(needle: str, pieces: Iterable[Stretch]) -> tuple[Stretch, ...]:

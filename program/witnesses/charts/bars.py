@@ -8,7 +8,7 @@ from itertools import pairwise
 from statistics import median
 
 from ledgermind.program.base.geometry import Box
-from ledgermind.program.structure.charts import ChartText
+from ledgermind.program.structure.charts import ChartKind, ChartText
 from ledgermind.program.text.figures import quantities
 from ledgermind.program.witnesses.charts.axes import Axis, find_axes, sole_axis, ticks_of
 from ledgermind.program.witnesses.charts.categories import name_places
@@ -58,7 +58,7 @@ class _Plot:
 def read_bars(picture: Picture, series: Series) -> Finding | None:
     """`series` are the colours and the names in the legend."""
     plot = _find_plot(picture, series)
-    grouping = plot and group_slots(plot.slots, plot.colours, picture.width)
+    grouping = group_slots(plot.slots, plot.colours, picture.width) if plot else None
     if plot is None or grouping is None:
         return None
     names = _names(plot, grouping)
@@ -81,7 +81,7 @@ def read_bars(picture: Picture, series: Series) -> Finding | None:
         and {mark.series for mark in marks} >= {name for _, name in plot.series}
         and not _has_more_bars(plot, drafts)
     )
-    kind = "stacked_bar" if plot.is_stacked else "bar"
+    kind: ChartKind = "stacked_bar" if plot.is_stacked else "bar"
     return Finding(kind, plot.picture, plot.box, plot.axis, used, marks, complete)
 
 
@@ -216,7 +216,7 @@ def _drafts(plot: _Plot, slot: Slot, name: Label | None, index: int | None) -> l
             colour=segment.colour,
             extent=_extent(plot, segment, own),
             error=error + 1,
-            measured=axis and axis.measure(segment.end, error, None if is_first else segment.start),
+            measured=axis.measure(segment.end, error, None if is_first else segment.start) if axis else None,
             own=own,
             near=near,
         )

@@ -95,7 +95,7 @@ def _is_hollow_bar(picture: Picture, box: Box) -> bool:
     if box.width < 8 or _side_lines(picture, box.x0, box.x1)[max(0, box.y0) : box.y1].mean() < 0.9:
         return False
     for y in (box.y0, box.y1):
-        lined = (picture.strength[max(0, y - 3) : y + 3] > _OUTLINE).any(axis=0)
+        lined = picture.strength[max(0, y - 3) : y + 3].max(axis=0, initial=0) > _OUTLINE
         beyond = (lined[max(0, box.x0 - 12) : max(0, box.x0 - 6)], lined[box.x1 + 6 : box.x1 + 12])
         if lined[box.x0 : box.x1].all() and not all(side.all() for side in beyond):
             return True

@@ -87,7 +87,7 @@ def _agreeing(draft: Draft) -> list[Label]:
 
 
 def _names(draft: Draft) -> tuple[str | None, ...]:
-    return tuple(text and text.text for text in (draft.category, draft.series))
+    return tuple(text.text if text else None for text in (draft.category, draft.series))
 
 
 def _ties(drafts: Sequence[Draft]) -> list[Label | None]:
