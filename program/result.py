@@ -18,7 +18,7 @@ class Result(dspy.Prediction):  # type: ignore[misc]
     """None when it abstains. For multiple choice, the option's letter."""
     support: Support
     confidence: float
-    """From 0 to 1, higher when more likely right. Not a probability: see `calibrate`."""
+    """From 0 to 1, higher when more likely right. A probability only once `calibrate` has fitted it."""
     reason: str
     reason_code: ReasonCode
     guess: str | None

@@ -6,14 +6,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from pydantic import Field
+
 from ledgermind.program.base.record import Record
 from ledgermind.program.base.stored import FIRST_VERSION, Content, FileKind
+from ledgermind.program.ledger.events import Weight
 from ledgermind.program.models.dspy_internals import Parameter
 from ledgermind.program.settings import Settings
 
 
 class Calibration(Record):
-    """A cut-off on `confidence`, and what it was measured for."""
+    """A fit of `confidence`, a cut-off on it, and what they were measured for."""
 
     min_confidence: float
     max_error: float
@@ -22,6 +25,8 @@ class Calibration(Record):
     """The fingerprint of the prompts and settings."""
     version: str | None = None
     """Of the checker and the default prompts. By default, those of the program that is given it."""
+    weights: dict[str, Weight] = Field(default_factory=dict)
+    """By feature. Without any, the cut-off is on the constants."""
 
     def outdated_by(self, model: str, program: str, version: str) -> str | None:
         """What it was made for, if that is not what is running now."""

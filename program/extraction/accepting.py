@@ -26,13 +26,14 @@ class Acceptance:
     calibrated: bool
     """Whether the cut-off on confidence decides, rather than the kind of support."""
     saw_every_page: bool
+    min_confidence: float = 0.0
     decisions: dict[str, str] = dataclasses.field(default_factory=dict)
     """The decision behind each value so far, by the name of its field or cell."""
 
     def of_field(self, field: Field, question: Question | None = None) -> FieldResult:
         question = question or field.question
         run = self.run
-        outcome = conclude(run.state, question, abstain=run.abstain, min_confidence=run.min_confidence)
+        outcome = conclude(run.state, question, abstain=run.abstain, min_confidence=self.min_confidence)
         result = FieldResult(
             name=question.field or field.name,
             question=question.text,
@@ -58,7 +59,7 @@ class Acceptance:
 
     def of_table(self, table: Field, placed: PlacedTable | None) -> FieldResult:
         """The table as a whole, whatever the state of its cells."""
-        # A calibration is made on single questions, and says nothing about cells that no column is tied to.
+        # A calibration is fitted to whole fields, and says nothing about cells that no column is tied to.
         strict = replace(self, calibrated=False)
         rows = tuple(
             {
@@ -99,16 +100,18 @@ class Acceptance:
             return result.doubted("invalid", objection)
         if isinstance(value, str) and (objection := failed_check_digit(field, value)):
             return result.doubted("check_digit", objection)
-        if result.support != "corroborated" and (result.support == "unsupported" or not self.calibrated):
+        if result.support == "unsupported":
             return result
-        if result.confidence < self.run.min_confidence:  # a program that never abstains gets this far
-            return result.doubted("low_confidence", "Its confidence is under the calibrated cut-off.")
         # A form prints every choice beside the label, ticked or not. A table has one in each row.
         others = [str(choice) for choice in field.choices if choice != value and result.name == field.name]
         if printed := next((text for text in others if any(page.stream.find(needle_of(text)))), None):
             return result.doubted(
                 "ambiguous", f"“{printed}” is printed too, so only the model picks “{text}”."
             )
+        if result.support != "corroborated" and not self.calibrated:
+            return result
+        if result.confidence < self.min_confidence:  # a program that never abstains gets this far
+            return result.doubted("low_confidence", "Its confidence is under the calibrated cut-off.")
         return replace(result, status="found", accepted=True)
 
     def _doubt_of_absence(self, question: Question, outcome: Outcome) -> str | None:

@@ -15,7 +15,7 @@ from ledgermind.program.extraction.rules import read_rules
 from ledgermind.program.extraction.runs import STAGE, about
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.tables import best_listing, submit_table
-from ledgermind.program.extraction.vetting import Results, confirm_by_rules, vet
+from ledgermind.program.extraction.vetting import Results, confirm_by_rules, doubts_of, with_doubts
 from ledgermind.program.grounding.tables.listing import Listing
 from ledgermind.program.ledger.events import Routed, Triaged
 from ledgermind.program.ledger.trace import Trace
@@ -46,7 +46,7 @@ def extract_document(
 
     acceptance = _acceptance(program, run)
 
-    def judge() -> Results:
+    def judge(acceptance: Acceptance = acceptance) -> Results:
         return {
             field.name: acceptance.of_table(field, tables[field.name])
             if field.columns
@@ -55,7 +55,9 @@ def extract_document(
         }
 
     results = confirm_by_rules(run, rules, judge, acceptance.decisions)
-    judged = vet(run, results, rules, model_in(declared))
+    # The cut-off comes last, so that rules see the same values as in the run that it was picked on.
+    cut = judge(replace(acceptance, min_confidence=run.min_confidence)) if run.min_confidence else results
+    judged = with_doubts(cut, doubts_of(run, results, rules, model_in(declared)))
     for field in fields:
         rows = range(len(results[field.name].rows))
         cells = [field.cell_question(row, column) for row in rows for column in field.columns]

@@ -51,13 +51,18 @@ def _confirm(run: Run, rule: FieldRule, trial: RuleTrial, decisions: Mapping[str
     return "corroborated" in [state.audits[run.ledger.claim(draft).id].support for draft in drafts]
 
 
-def vet(
+def doubts_of(
     run: Run, results: Results, rules: Sequence[FieldRule], model: type[BaseModel] | None
-) -> list[FieldResult]:
-    """Send to review what any of them speaks against, and a table along with any of its cells."""
+) -> dict[str, tuple[FieldCode, str]]:
+    """What any of them speaks against, by name."""
     doubts: dict[str, tuple[FieldCode, str]] = {}
     for name, code, reason in (*_stack(run), *_broken_rules(run, rules, results), *_refusals(model, results)):
         doubts.setdefault(name, (code, reason))
+    return doubts
+
+
+def with_doubts(results: Results, doubts: Mapping[str, tuple[FieldCode, str]]) -> list[FieldResult]:
+    """Send those to review, and a table along with any of its cells."""
     return [_judged(result, doubts) for result in results.values()]
 
 

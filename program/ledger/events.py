@@ -28,6 +28,7 @@ Trigger = Literal[
     "unread_pages",
 ]
 Operator = Literal["drop", "refresh", "retry", "switch", "acquire", "stop_and_answer", "abstain"]
+Weight = Annotated[float, Field(ge=-1000, le=1000)]
 
 
 class Timed(Record):
@@ -46,6 +47,8 @@ class Started(Timed):
     settings: dict[str, JsonValue]
     abstain: bool = True
     min_confidence: float = 0.0
+    weights: dict[str, Weight] = Field(default_factory=dict)
+    """Of the fitted confidence. Without any, confidence is the constant of the reason."""
 
 
 class Routed(Timed):

@@ -77,6 +77,8 @@ class State:
 
     def __init__(self, events: Iterable[Event] = ()) -> None:
         self.question = Question(text="")
+        self.weights: dict[str, float] = {}
+        """Of the fitted confidence, if the program has one."""
         self.entries: dict[str, Entry] = {}
         self.claims: dict[str, Claim] = {}
         self.audits: dict[str, Audit] = {}
@@ -111,7 +113,7 @@ class State:
     def apply(self, event: Event) -> None:
         match event:
             case Started():
-                self.question = event.question
+                self.question, self.weights = event.question, event.weights
             case HandedOver():
                 self.tier += 1
                 self.unread = frozenset(self.survey.pages if self.survey else ())

@@ -88,6 +88,7 @@ def start(program: Program, question: Question, images: Any, pages: str | None, 
             settings=settings.model_dump(mode="json"),
             abstain=run.abstain,
             min_confidence=run.min_confidence,
+            weights=program.calibration.weights if program.calibration else {},
         )
     )
     path = "full" if run.on_full_path else "direct"

@@ -18,7 +18,7 @@ from ledgermind.program.text.question import Question
 from ledgermind.program.text.values import same_value
 
 # How often answers held for each reason are right is a matter of the data; only the order is meant.
-# `calibrate` turns these into a cut-off with a known error rate.
+# `calibrate` fits them to a labelled run: see `confidence.py`.
 _PRIOR: dict[ReasonCode, float] = {
     "labelled": 0.97,
     "computed": 0.93,

@@ -4,6 +4,7 @@ from ledgermind.program.ledger.claims import RANK, Audit, Cited, Claim, Outcome
 from ledgermind.program.ledger.state import State
 from ledgermind.program.structure.passages import PrintedLabel
 from ledgermind.program.support.cascade import DISSENT, Opinion, best_of
+from ledgermind.program.support.confidence import with_fitted_confidence
 from ledgermind.program.support.sweeps import note_on_unread, pages_unread
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.values import same_value
@@ -28,6 +29,7 @@ def conclude(state: State, question: Question, *, abstain: bool, min_confidence:
     tiers = [tier for tier in state.by_tier() if tier.decisions(question)] or [state]
     outcomes = [_outcome(tier, question, abstain) for tier in tiers]
     outcome = best_of([Opinion(own, state.authors.get(own.decision or "")) for own in outcomes])
+    outcome = with_fitted_confidence(state, question, outcome)
     if abstain and outcome.answer is not None and outcome.confidence < min_confidence:
         reason = f"Its confidence, {outcome.confidence:.2f}, is under the cut-off of {min_confidence:.2f}."
         held_back = {"answer": None, "guess": outcome.answer, "support": "abstained"}

@@ -2,18 +2,20 @@
 
 import asyncio
 import json
+import math
 import re
 from concurrent.futures import ThreadPoolExecutor
 
 import dspy
 import pytest
 
-from ledgermind import InputError, LedgerMind, ModelError, Settings
+from ledgermind import InputError, LedgerMind, ModelError, Settings, verify
 from ledgermind.program.configuration import Calibration
 from ledgermind.program.ledger.events import ToolCalled
 from ledgermind.program.models.resolve import make_lm
 from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, seen, stubborn_lm
 from support.server import ChatServer, Reply
+from support.traces import reseal, saved
 
 TOTAL = "What is the total?"
 
@@ -90,16 +92,29 @@ def test_dspy_s_marker_in_a_question_or_on_the_page_sends_no_file(tmp_path):
 
 
 class TestCalibration:
-    def program(self, cut_off):
+    def program(self, cut_off, **fit):
         program = LedgerMind(stubborn_lm({"answer": "18.37"}), ocr=ScriptedOcr(RECEIPT))
         program.calibration = Calibration(
-            min_confidence=cut_off, max_error=0.05, model="scripted/model", program=program.fingerprint()
+            min_confidence=cut_off,
+            max_error=0.05,
+            model="scripted/model",
+            program=program.fingerprint(),
+            **fit,
         )
         return program
 
     def test_an_answer_under_the_cut_off_is_held_back(self):
         result = self.program(0.999)(TOTAL, page_with(RECEIPT))
         assert (result.answer, result.guess, result.reason_code) == (None, "18.37", "low_confidence")
+
+    def test_weights_give_the_confidence_and_verify_repeats_them(self, tmp_path):
+        weights = {"bias": -1.0, "reason: labelled": 2.0, "kind: count": 9.0}
+        result = self.program(0.7, weights=weights)(TOTAL, page_with(RECEIPT))
+        assert (result.support, result.confidence) == ("corroborated", round(1 / (1 + math.exp(-1)), 4))
+        assert self.program(0.8, weights=weights)(TOTAL, page_with(RECEIPT)).reason_code == "low_confidence"
+        assert verify(result.trace)
+        forged = json.loads(result.trace.to_json().replace('"bias": -1.0', '"bias": 0.0'))
+        assert verify(saved(reseal(forged), tmp_path)).status == "altered"
 
     def test_it_warns_when_a_prompt_has_changed(self):
         program = self.program(0.1)

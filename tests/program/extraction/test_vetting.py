@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field, field_validator, model_validator
 
 from ledgermind import InputError, LedgerMind, verify
 from ledgermind.cli.options import ProgramOptions
+from ledgermind.program.configuration import Calibration
 from ledgermind.program.extraction.constraints import broken_limit, failed_check_digit
 from ledgermind.program.extraction.declarations import read_fields
 from ledgermind.program.extraction.user_model import build
@@ -36,6 +37,18 @@ class TestEquations:
         fields = extract(saying(**SAID), self.LINES, SUMS, ["subtotal + tax = total"])
         assert codes(fields) == ["labelled", "exact_rule", "labelled"]
         assert verify(fields.trace).problems == ()
+
+    def test_a_rule_sees_the_values_under_a_cut_off(self):
+        program = LedgerMind(saying(**SAID), ocr=ScriptedOcr(self.LINES))
+        program.calibration = Calibration(
+            min_confidence=0.8, max_error=0.05, model="scripted/model", program=program.fingerprint()
+        )
+        confirmed, broken = (
+            program.extract(page_with(self.LINES), SUMS, rules=[rule])
+            for rule in ("subtotal + tax = total", "subtotal - tax = total")
+        )
+        assert codes(confirmed) == ["labelled", "exact_rule", "labelled"]
+        assert codes(broken) == ["review"] * 3
 
     @pytest.mark.parametrize("rules", [[], ["subtotal + tax <= total"], ["tax > 20"]])
     def test_nothing_else_does(self, rules):
