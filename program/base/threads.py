@@ -1,5 +1,6 @@
 """The one place that starts threads. They see the caller's DSPy context, and Ctrl-C never waits for them."""
 
+import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -67,6 +68,14 @@ def mapped(work: Callable[[_Item], _T], items: Iterable[_Item], threads: int) ->
         stack.callback(waiting.clear)
         for future in futures:
             yield future.result()
+
+
+def stop_spinning() -> None:
+    """Have PyTorch's threads sleep while they wait for each other. It reads this when it is first imported.
+
+    Spinning, they keep the thread that they wait for off its core, and one busy process makes a model crawl.
+    """
+    os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
 
 
 def _settle(future: Future[_T], task: Callable[[], _T]) -> Future[_T]:

@@ -10,8 +10,6 @@ import torch
 import transformers
 from transformers.masking_utils import sdpa_mask
 
-from ledgermind.program.models.local_weights import release_file
-
 _ATTENTION = "ledgermind_cpu"
 
 
@@ -26,7 +24,6 @@ def speed_up(model: Any) -> None:
         for name, child in list(parent.named_children()):
             if type(child) is torch.nn.Linear:
                 setattr(parent, name, _PackedLinear(child))
-    release_file(model)
 
 
 class _PackedLinear(torch.nn.Module):  # type: ignore[misc]

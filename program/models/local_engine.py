@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 from dspy import lm15
 
 from ledgermind.program.base.errors import require
+from ledgermind.program.base.threads import stop_spinning
 from ledgermind.program.models.local_files import folder_of
 
 if TYPE_CHECKING:
     from ledgermind.program.models.local_model import LocalModel
 
-DECODING_VERSION = 2
+DECODING_VERSION = 3
 """Part of the cache key. Raise it when the same request would get another reply."""
 
 _loaded: dict[str, "LocalModel"] = {}
@@ -62,6 +63,7 @@ class LocalEngine:
     def _model(self) -> "LocalModel":
         with _loading:
             if self.source not in _loaded:
+                stop_spinning()
                 from ledgermind.program.models.local_model import LocalModel
 
                 _loaded[self.source] = LocalModel(self.source)

@@ -8,7 +8,7 @@ import llguidance.hf
 import torch
 from dspy import lm15
 
-from ledgermind.program.models import faults, local_cpu, local_weights
+from ledgermind.program.models import faults, local_weights
 from ledgermind.program.models.local_grammar import CLOSING_TOKENS, Constraint, grammar_for
 from ledgermind.program.models.local_prompts import FeatureCachingEncoder, TiledPromptEncoder
 
@@ -22,8 +22,6 @@ class LocalModel:
         self._processor, self._model = local_weights.load(source)
         tokenizer = self._processor.tokenizer
         tiled = self._model.config.model_type in TiledPromptEncoder.MODEL_TYPES
-        if tiled and self._model.device.type == "cpu" and self._model.dtype == torch.bfloat16:
-            local_cpu.speed_up(self._model)
         self._encoder = (TiledPromptEncoder if tiled else FeatureCachingEncoder)(self._processor, self._model)
         self._vocabulary = llguidance.hf.from_tokenizer(
             tokenizer,

@@ -11,8 +11,9 @@ import torch
 import transformers
 from safetensors import SafetensorError
 
-from ledgermind.program.models import faults
+from ledgermind.program.models import faults, local_blanks, local_cpu, local_int8
 from ledgermind.program.models.local_files import folder_of
+from ledgermind.program.models.local_prompts import TiledPromptEncoder
 
 _FAILURES = (OSError, ValueError, ImportError, RuntimeError, SafetensorError)
 _CANNOT_LOAD = (
@@ -61,25 +62,34 @@ def hardware() -> tuple[str, torch.dtype]:
     return "cpu", torch.bfloat16 if native else torch.float32
 
 
-def release_file(model: Any) -> None:
-    """Copy the parameters, which are views of the mapped weights file, so that it leaves memory."""
-    for parameter in model.parameters():
-        parameter.data = parameter.data.clone()
-
-
 def _load(source: str) -> tuple[Any, Any]:
     device, dtype = hardware()
-    widen = dtype == torch.float32
     model = transformers.AutoModelForImageTextToText.from_pretrained(
-        source, dtype="auto" if widen else dtype, use_safetensors=True, trust_remote_code=False
+        source,
+        dtype="auto" if dtype == torch.float32 else dtype,
+        use_safetensors=True,
+        trust_remote_code=False,
     )
-    if widen and model.dtype != dtype:
-        # Widening straight from the file would hold both at once: a gigabyte more for the default model.
-        release_file(model)
+    if device == "cpu":
+        _fit_to_processor(model, dtype)
+    processor = transformers.AutoProcessor.from_pretrained(source, trust_remote_code=False)
+    return processor, model.to(device).eval()
+
+
+def _fit_to_processor(model: Any, dtype: torch.dtype) -> None:
+    tiled = model.config.model_type in TiledPromptEncoder.MODEL_TYPES
+    if tiled and dtype == torch.bfloat16:
+        local_cpu.speed_up(model)
+    elif tiled and local_int8.is_supported():
+        local_int8.quantise(model)
+        local_blanks.merge_blanks(model.model.vision_model)
+    elif model.dtype == dtype:
+        return
+    # The parameters are views of the mapped file. Copied, they let it leave memory before they are widened.
+    for parameter in model.parameters():
+        parameter.data = parameter.data.clone()
+    if dtype == torch.float32:
         model.float()
-    return transformers.AutoProcessor.from_pretrained(source, trust_remote_code=False), model.to(
-        device
-    ).eval()
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from PIL import Image
 
 from ledgermind.program.base.errors import UnusableError, require
 from ledgermind.program.base.geometry import Box
+from ledgermind.program.base.threads import stop_spinning
 from ledgermind.program.base.weights import Weights
 
 if TYPE_CHECKING:
@@ -62,6 +63,7 @@ class Detr:
             return [Detection(*found) for found in network.detect(image)]
 
     def _load(self) -> Network | str:
+        stop_spinning()
         for module in WEIGHTS.modules:
             require(module, "local")
         from ledgermind.program.witnesses.objects.network import FAILURES, Network

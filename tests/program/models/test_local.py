@@ -206,6 +206,43 @@ def test_the_faster_processor_path_computes_the_same(tmp_path):
     torch.testing.assert_close(torch.cat([start.logits, *rest], dim=1), expected, atol=1e-3, rtol=1e-3)
 
 
+@pytest.mark.parametrize("outlier", [1, 100])
+def test_eight_bits_keep_a_layer_close_even_with_an_outlying_channel_or_token(outlier):
+    from ledgermind.program.models import local_int8
+
+    if not local_int8.is_supported():
+        pytest.skip("needs AVX2")
+    torch.manual_seed(0)
+    layer, inputs = torch.nn.Sequential(torch.nn.Linear(96, 40)), torch.randn(1, 9, 96)
+    inputs[..., 3] *= outlier
+    inputs[:, 0] *= outlier**2
+    inputs[:, 1] = 0
+    with torch.no_grad():
+        # Rotated, these are all at the end of their range, where sums of 16 bits would overflow.
+        inputs[0, 2] = layer[0].weight[0] = (torch.arange(96) % 32 == 0).float()
+        expected = layer(inputs)
+        local_int8.quantise(layer)
+        errors = (layer(inputs) - expected).norm(dim=2) / expected.norm(dim=2)
+    assert 0 < errors.max() < 0.03
+
+
+def test_blank_patches_go_through_the_tower_as_one_and_print_is_kept(tmp_path):
+    from ledgermind.program.models import local_blanks
+
+    save_tiny_model(tmp_path, "tiled")
+    model = transformers.AutoModelForImageTextToText.from_pretrained(tmp_path, dtype=torch.float32)
+    tower, tile, lengths = model.model.vision_model, torch.ones(1, 1, 3, 32, 32), []
+    tile[..., 3, 3] = 0.85  # one faint dot
+    tile[..., 24:, 24:] = -1  # blank too, but black
+    tower.encoder.layers[0].register_forward_pre_hook(lambda _, given: lengths.append(given[0].shape[1]))
+    with torch.no_grad():
+        tower.embeddings.position_embedding.weight.zero_()  # Blank patches are then equal, and merging exact.
+        expected = model.get_image_features(tile).last_hidden_state
+        local_blanks.merge_blanks(tower)
+        torch.testing.assert_close(model.get_image_features(tile).last_hidden_state, expected)
+    assert lengths == [16, 6]
+
+
 @pytest.mark.real_model
 def test_the_built_in_model_reads_a_receipt_with_no_connection(ask):
     receipt = Image.new("RGB", (500, 320), "white")
