@@ -16,7 +16,7 @@ from ledgermind.program.models.local_files import folder_of
 if TYPE_CHECKING:
     from ledgermind.program.models.local_model import LocalModel
 
-DECODING_VERSION = 3
+DECODING_VERSION = 4
 """Part of the cache key. Raise it when the same request would get another reply."""
 
 _loaded: dict[str, "LocalModel"] = {}

@@ -17,6 +17,11 @@ from PIL import Image
 CACHED_TOKENS = 4096
 """Image tokens kept between requests. For the default model: six large pages, 170 MB in bfloat16."""
 CACHED_FEATURE_SETS = 4
+CACHED_PROMPTS = 2
+"""One for each view of a page."""
+_MOST_SHRINKING = 0.8
+_PHOTO_BITS = 6
+"""The entropy of a photo's grey levels. Pages and charts, whose print needs every pixel, have less."""
 
 
 class PromptEncoder:
@@ -81,7 +86,8 @@ class _Prefix:
 
 class TiledPromptEncoder(PromptEncoder):
     """For SmolVLM and Idefics 3: as few tiles as each picture needs, and the attention state up to the
-    end of each picture is kept, so a second stage pays only for its own text."""
+    end of each picture is kept, so a second stage pays only for its own text. So is that of the last
+    prompts, so a second question about a page does not pay for the page's text."""
 
     MODEL_TYPES = ("idefics3", "smolvlm")
 
@@ -91,6 +97,7 @@ class TiledPromptEncoder(PromptEncoder):
         self._prefixes: LRUCache[bytes, _Prefix] = LRUCache(
             CACHED_TOKENS, lambda prefix: min(prefix.tokens.shape[1], CACHED_TOKENS)
         )
+        self._prompts: LRUCache[bytes, _Prefix] = LRUCache(CACHED_PROMPTS)
 
     def encode(self, prompt: str, pictures: Sequence[bytes]) -> dict[str, Any]:
         if not pictures:
@@ -99,7 +106,9 @@ class TiledPromptEncoder(PromptEncoder):
         prefix = self._prefix(list(zip(leads, pictures, strict=True)))
         tokens = torch.cat([prefix.tokens, self._process(rest, [])["input_ids"]], dim=1)
         self._check_length(tokens.shape[1])
-        cache = copy.deepcopy(prefix.attention_cache)
+        key = _digest(pictures)
+        cache = _shared(self._prompts.pop(key, None), tokens, prefix) or copy.deepcopy(prefix.attention_cache)
+        self._prompts[key] = _Prefix(tokens, cache)  # which `generate` fills
         return {"input_ids": tokens, "attention_mask": torch.ones_like(tokens), "cache": cache}
 
     def _prefix(self, steps: list[tuple[str, bytes]]) -> _Prefix:
@@ -111,7 +120,7 @@ class TiledPromptEncoder(PromptEncoder):
     def _extend(self, before: _Prefix | None, lead: str, picture: bytes) -> _Prefix:
         image = _open(picture)
         tile = self.processor.image_processor.max_image_size["longest_edge"]
-        side = math.ceil(max(image.size) / tile) * tile
+        side = _side_in_tiles(image, tile)
         batch = self._process(
             lead + self.processor.image_token,
             [image],
@@ -133,6 +142,28 @@ class TiledPromptEncoder(PromptEncoder):
         embeddings = self.model.get_input_embeddings()(tokens)
         embeddings[tokens == self.model.config.image_token_id] = torch.cat(seen)
         return embeddings
+
+
+def _side_in_tiles(image: Image.Image, tile: int) -> int:
+    """The next multiple of `tile`. A photo that nearly fits one is shrunk, as it would else take five."""
+    if max(image.size) * _MOST_SHRINKING <= tile and image.convert("L").entropy() > _PHOTO_BITS:
+        return tile
+    return math.ceil(max(image.size) / tile) * tile
+
+
+def _shared(last: _Prefix | None, tokens: torch.Tensor, pictures: _Prefix) -> Any:
+    """The last prompt's state, cut to where `tokens` depart from it, if that is after the pictures."""
+    if last is None:
+        return None
+    # A generation that was interrupted has left some layers longer than others.
+    filled = min(layer.get_seq_length() for layer in last.attention_cache.layers)
+    length = min(filled, last.tokens.shape[1], tokens.shape[1] - 1)
+    same = int((last.tokens[0, :length] == tokens[0, :length]).cumprod(0).sum())
+    if same < pictures.tokens.shape[1]:
+        return None
+    for layer in last.attention_cache.layers:
+        layer.crop(same - layer.get_seq_length())
+    return last.attention_cache
 
 
 def _digest(parts: Iterable[bytes]) -> bytes:

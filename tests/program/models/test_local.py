@@ -139,6 +139,21 @@ def test_a_picture_is_encoded_once_and_threads_do_not_mix(tiny, ask):
         assert seen
 
 
+@pytest.mark.parametrize("folder", ["tiled"], indirect=True)
+def test_text_that_two_prompts_share_is_encoded_once_and_changes_no_answer(tiny, ask):
+    images, lengths = [noise(tiny, 27)], []
+    loaded = tiny.lm.endpoint.lm.engine._model()
+    questions = [f"{'A long passage. ' * 9}{end}" for end in ("Who?", "How many?", "How", "How")]
+    alone = []
+    for question in questions:
+        loaded._encoder._prompts.clear()
+        alone.append(ask(tiny, question, images=images))
+    embedding = loaded._model.get_input_embeddings()
+    with embedding.register_forward_pre_hook(lambda _, given: lengths.append(given[0].shape[1])):
+        assert [ask(tiny, question, images=images) for question in questions] == alone
+    assert len(set(alone)) > 1 and max(lengths) < len(questions[0]) / 2
+
+
 def test_too_long_a_prompt_is_named(tiny, ask):
     with pytest.raises(ModelError, match="more than its context holds"):
         ask(tiny, "word " * 1000)
