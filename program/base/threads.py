@@ -13,6 +13,8 @@ from typing import TypeVar
 _T = TypeVar("_T")
 _Item = TypeVar("_Item")
 
+_loading = threading.Lock()
+
 
 def started(task: Callable[[], _T]) -> Future[_T]:
     """Run `task` in a thread of its own."""
@@ -70,12 +72,13 @@ def mapped(work: Callable[[_Item], _T], items: Iterable[_Item], threads: int) ->
             yield future.result()
 
 
-def stop_spinning() -> None:
-    """Have PyTorch's threads sleep while they wait for each other. It reads this when it is first imported.
-
-    Spinning, they keep the thread that they wait for off its core, and one busy process makes a model crawl.
-    """
+@contextmanager
+def loading_network() -> Iterator[None]:
+    """Around importing PyTorch and loading weights, which transformers cannot do in two threads at once."""
+    # Threads that spin keep the one they wait for off its core, so one busy process makes a model crawl.
     os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
+    with _loading:
+        yield
 
 
 def _settle(future: Future[_T], task: Callable[[], _T]) -> Future[_T]:

@@ -2,7 +2,6 @@
 
 import importlib.util
 import json
-import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from dspy import lm15
 
 from ledgermind.program.base.errors import require
-from ledgermind.program.base.threads import stop_spinning
+from ledgermind.program.base.threads import loading_network
 from ledgermind.program.models.local_files import folder_of
 
 if TYPE_CHECKING:
@@ -20,7 +19,6 @@ DECODING_VERSION = 4
 """Part of the cache key. Raise it when the same request would get another reply."""
 
 _loaded: dict[str, "LocalModel"] = {}
-_loading = threading.Lock()
 
 
 class LocalEngine:
@@ -61,9 +59,8 @@ class LocalEngine:
         return [(path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in files]
 
     def _model(self) -> "LocalModel":
-        with _loading:
+        with loading_network():
             if self.source not in _loaded:
-                stop_spinning()
                 from ledgermind.program.models.local_model import LocalModel
 
                 _loaded[self.source] = LocalModel(self.source)

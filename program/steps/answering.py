@@ -20,11 +20,11 @@ View = Literal["image", "text", "chart"]
 
 
 def answer(run: Run, view: View) -> Claim:
-    """Answer from the images alone, or from OCR's text beside smaller images, or from a chart's reading."""
+    """Answer from the images alone, or from OCR's text beside smaller images, or from a measurement."""
     text = ""
     if view == "text" and not run.question.options:
-        consult(run)
-        text = prompting.chart_text(run)
+        consult(run, leaving="objects")
+        text = prompting.measured_text(run)
         view, text = ("chart", text) if text else (view, prompting.page_text(run))
     # Where the text cannot stand in for the pixels, they are sent in full.
     images = run.pictures("low" if text and run.state.now().legible else "high")

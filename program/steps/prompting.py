@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from ledgermind.program.grounding.grids.sources import answer_from, charts_in
+from ledgermind.program.grounding.pictures.measures import reading_for
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.steps.run import Run
 from ledgermind.program.support.case import evidence_of
@@ -48,11 +49,12 @@ def page_text(run: Run) -> str:
     return "\n".join(entry.text for entry in _fitted(run, rows, run.settings.max_evidence_characters))
 
 
-def chart_text(run: Run) -> str:
-    """What a chart's values answer. A small model cannot rank or add them, and heeds only this form."""
+def measured_text(run: Run) -> str:
+    """What a chart or a dial answers. A small model cannot measure, rank or add, and heeds only this form."""
     charts = charts_in(run.state.measured)
     rows = evidence_of(entry for entry in run.state.active() if entry.is_row)
     found = answer_from(run.question.text, charts, rows) if charts else None
+    found = found or reading_for(run.question.text, run.state.measured)
     return f"Question: {run.question.text}\nAnswer: {found}" if found else ""
 
 

@@ -44,18 +44,16 @@ class Consult:
         return self
 
 
-def consult(run: Run) -> None:
+def consult(run: Run, *, leaving: str = "") -> None:
     """Hear them now, for a step that needs their readings. None is heard twice on a page."""
     for call in _due(run):
-        run.record(run.make(call))
+        if call.tool != leaving:
+            run.record(run.make(call))
 
 
 @contextmanager
 def consulting(run: Run) -> Iterator[None]:
     """Hear them while the block waits for the model. Their readings are in the ledger when it ends."""
-    # A model in this process needs the same processor, and two networks cannot be loaded at once.
-    if run.model.lm.endpoint.built_in:
-        consult(run)
     if not (calls := _due(run)):
         yield
         return

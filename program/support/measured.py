@@ -14,6 +14,9 @@ def with_measures(case: Case, unmeasured: Audit) -> Audit:
     comparison = comparison_for(case)
     if comparison is None or audit.support == "corroborated":
         return audit
+    if comparison.outcome == "agrees" and case.claim.view == "chart":
+        reason = f"{comparison.finding} The model was shown that, so it is no second reader of it."
+        return case.holds("observed", "shown_measure", reason, comparison.evidence)
     if comparison.outcome == "agrees":
         reason = f"{comparison.finding} It did not see the answer."
         return case.holds("corroborated", "measured", reason, comparison.evidence)

@@ -47,6 +47,24 @@ def compare_answer(question: str, answer: str, measured: Sequence[Measured]) -> 
     return _compare_reading(in_its_unit, question, measured)
 
 
+def reading_for(question: str, measured: Sequence[Measured]) -> str | None:
+    """What the one dial answers, if the question leaves no doubt of its scale."""
+    dials, unit = dials_in(measured), unit_asked(question)
+    if len(dials) != 1:
+        return None
+    [(dial, _)] = dials
+    scales = [scale for scale in dial.scales if unit and scale.unit == unit] or dial.scales
+    if len(scales) != 1:
+        return None
+    [scale] = scales
+    value: float | None = scale.value * (dial.multiplier or 1)
+    if value is not None and unit and scale.unit:
+        value = converted(value, scale.unit, unit)
+    answer = None if value is None else f"{float(f'{value:.3g}') + 0:.15g}"
+    found = compare_answer(question, answer, measured) if answer else None
+    return answer if found and found.outcome == "agrees" else None
+
+
 def dials_in(measured: Sequence[Measured]) -> list[tuple[DialReading, Measured]]:
     return [(found.reading, found) for found in measured if isinstance(found.reading, DialReading)]
 

@@ -10,7 +10,7 @@ from PIL import Image
 
 from ledgermind.program.base.errors import UnusableError, require
 from ledgermind.program.base.geometry import Box
-from ledgermind.program.base.threads import stop_spinning
+from ledgermind.program.base.threads import loading_network
 from ledgermind.program.base.weights import Weights
 
 if TYPE_CHECKING:
@@ -56,14 +56,14 @@ class Detr:
         """The objects in an RGB image, doubtful ones included."""
         with _lock:
             if self.name not in _loaded:
-                _loaded[self.name] = self._load()
+                with loading_network():
+                    _loaded[self.name] = self._load()
             network = _loaded[self.name]
             if isinstance(network, str):
                 raise UnusableError(network)
             return [Detection(*found) for found in network.detect(image)]
 
     def _load(self) -> Network | str:
-        stop_spinning()
         for module in WEIGHTS.modules:
             require(module, "local")
         from ledgermind.program.witnesses.objects.network import FAILURES, Network

@@ -1,5 +1,7 @@
 """Counts and readings in the program's answers."""
 
+import re
+
 import pytest
 
 from ledgermind import LedgerMind, verify
@@ -50,6 +52,21 @@ def test_a_difference_that_remains_is_shown_and_replaces_nothing(question):
         result.confidence < read(looks("60"), question, settings=DIRECT | {"without": ["dials"]}).confidence
     )
     assert lm.engine.stages == ["answer", "visual_fallback"]
+
+
+@pytest.mark.parametrize(("unit", "shown"), [("psi", 37), ("bar", 2.55)])
+def test_a_model_that_is_shown_the_reading_is_no_second_reader(unit, shown):
+    lm = scripted_lm(answer=lambda prompt: {"answer": re.search(r"Answer: ([\d.]+)", prompt)[1]})
+    result = read(lm, f"What does the gauge read, in {unit}?", settings=DIRECT | {"first_view": "text"})
+    assert (result.support, result.reason_code) == ("observed", "shown_measure")
+    assert float(result.answer) == pytest.approx(shown, rel=0.02)
+    assert verify(result.trace).status == "verified"
+
+
+def test_no_reading_is_shown_for_a_question_about_the_scale():
+    lm = looks("100")
+    read(lm, "What is the maximum on the gauge?", settings=DIRECT | {"first_view": "text"})
+    assert "Answer: 3" not in lm.engine.prompts[0]
 
 
 def test_the_second_look_is_blind_and_wins_if_the_witness_agrees():
