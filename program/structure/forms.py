@@ -199,7 +199,7 @@ def _pair_below(key: Cell, below: Sequence[CellLine], *, is_alone: bool) -> None
             first.is_heading
             or _is_surely_label(first)
             or first.has_own_value
-            or (first.is_value and not _is_free(first))
+            or (first.is_value and (not _is_free(first) or _opens_a_column(first, below)))
         ):
             return
         is_sure = upper is key and not key.named and not is_value and _is_free(first)
@@ -215,6 +215,13 @@ def _pair_below(key: Cell, below: Sequence[CellLine], *, is_alone: bool) -> None
         if not (key.ends_in_colon or _is_surely_label(key)) or first.is_value:
             return
         upper = first
+
+
+def _opens_a_column(first: Cell, below: Sequence[CellLine]) -> bool:
+    """Whether more figures stand under the same heading, so that it names this one no more than those."""
+    headings = {label for slot in first.places for label in slot.labels if label.role == "column"}
+    others = (slot for line in below for cell in line if cell is not first for slot in cell.places)
+    return any(not (slot.key or headings.isdisjoint(slot.labels)) for slot in others)
 
 
 def pair_boxes(lines: Sequence[CellLine]) -> None:

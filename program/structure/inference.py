@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ledgermind.program.structure import axes, forms, sections
+from ledgermind.program.structure.addresses import read_addresses
 from ledgermind.program.structure.cells import CellLine, sheets_of
 from ledgermind.program.structure.columns import label_columns
 from ledgermind.program.structure.paragraphs import read_paragraphs
@@ -32,6 +33,7 @@ class Structure:
         last: Table | None = None
         for number, sheet in enumerate(sheets):
             last = self._read(sheet, last, is_page=number < len(pages))
+        self.addresses = [address for page in pages for address in read_addresses(page)]
         sections.label_documents(pages)
         self.invoice_numbers = sections.invoice_numbers(pages)
         self.lines = [line for sheet in sheets for line in sheet]

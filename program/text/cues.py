@@ -42,7 +42,6 @@ _COMPARISON = _cue(
     r"compare[ds]?|comparison|(?:\w+er|more|less) than|which (?:one )?is (?:\w+er|more|less)", "比较"
 )
 _VERIFICATION = _cue(r"verify|confirm|is it true|check (?:whether|if|that)|true or false", "验证|核实")
-YES_NO = re.compile(r"\s*(?:is|are|was|were|does|do|did|has|have|had|will|would|should)\b(?!.*\bor\b)", re.I)
 _KNOWLEDGE = _cue(
     r"this (?:company|brand|person|building|artist|author|film|book|species|landmark)|what year|founded|"
     r"invented|who (?:designed|painted|wrote|built|directed)",

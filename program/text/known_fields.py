@@ -38,6 +38,7 @@ class KnownField(NamedTuple):
 
 _TAXES = ["tax", "taxes", "vat", "gst", "sst", "mwst", "ust", "tva", "iva", "btw"]
 _NUMBER_WORDS = ["no", "nr", "num", "number", "nummer", "id", "n", "numero", "code"]
+CODE_WORDS = frozenset(_TAXES + _NUMBER_WORDS)
 
 
 def _joined(firsts: str | Iterable[str], seconds: Iterable[str]) -> str:

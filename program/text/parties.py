@@ -13,8 +13,8 @@ Party = Literal["seller", "buyer"]
 _SPELLINGS: dict[Party, str] = {
     "seller": """
         seller sellers vendor supplier merchant issuer soldby billfrom verkaufer verkaufers lieferant
-        lieferanten rechnungssteller vendeur fournisseur emetteur vendedor proveedor emisor venditore
-        fornitore fornecedor verkoper leverancier 卖方 销方 售方 供方""",
+        lieferanten rechnungssteller rechnungsersteller vendeur fournisseur emetteur vendedor proveedor
+        emisor venditore fornitore fornecedor verkoper leverancier 卖方 销方 售方 供方""",
     "buyer": """
         buyer buyers customer client purchaser billto billed billedto soldto invoiceto kaufer kaufers kunde
         kunden rechnungsempfanger leistungsempfanger acheteur comprador cliente acquirente koper klant

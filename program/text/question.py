@@ -7,10 +7,10 @@ from string import ascii_uppercase
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.record import Record
 from ledgermind.program.settings import RouteReason, Settings
-from ledgermind.program.text.cues import DEEP, KINDS, REASONS, SELECTS, YES_NO, QuestionKind
+from ledgermind.program.text.cues import DEEP, KINDS, REASONS, SELECTS, QuestionKind
 from ledgermind.program.text.kinds import ValueType
 from ledgermind.program.text.reach import Reach, reach_of
-from ledgermind.program.text.wanted import Wanted, read_question
+from ledgermind.program.text.wanted import Wanted, asks_yes_or_no, read_question
 
 _DEFAULTS = Settings()
 _OPTION_MARK = re.compile(r"(?:^|(?<=\s))\(?([A-Z])[.):：]\s+", re.MULTILINE)
@@ -100,7 +100,7 @@ def understand(text: str, options: Sequence[str] | None = None, settings: Settin
         text, choices = _split_options(text)
     if choices:
         return Question(text=text, options=choices, kind="choice")
-    if YES_NO.match(text):
+    if asks_yes_or_no(text):
         return Question(text=text, kind="yes_no")
     kind = next((kind for kind, cue in KINDS if cue.search(text)), None)
     if kind == "arithmetic" and SELECTS.match(text):

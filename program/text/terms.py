@@ -40,7 +40,7 @@ def terms_of(scan: Scan) -> Iterator[Term]:
         if token.kind != "word":
             if is_label_like(token):
                 yield Term(token.key, index, index)
-        elif token.key in _PREFIXES and (phrase := _phrase_at(scan, index)):
+        elif _head_of(token.key) in _PREFIXES and (phrase := _phrase_at(scan, index)):
             last, spelling = phrase
             yield from _field_terms([spelling], index, last)
         elif pieces := _compound(token.key):
@@ -94,6 +94,11 @@ def _field_terms(spellings: Iterable[str], first: int, last: int) -> Iterator[Te
             yield Term(field.term, first, last, field)
 
 
+def _head_of(word: str) -> str:
+    """Every kind of invoice is an invoice, also in languages that write the kind into the word."""
+    return next((head for head in ("rechnung", "factuur") if word.endswith(head)), word)
+
+
 def _phrase_at(scan: Scan, start: int) -> tuple[int, str] | None:
     """The longest known phrase that begins here, whatever its spacing: its last token and its spelling."""
     found, joined = None, ""
@@ -101,7 +106,7 @@ def _phrase_at(scan: Scan, start: int) -> tuple[int, str] | None:
         token = scan.tokens[index]
         if token.amount is not None and token.amount.percent:  # "including 6% tax"
             continue
-        joined += token.key
+        joined += token.key if joined else _head_of(token.key)
         if token.kind != "word" or joined not in _PREFIXES:
             break
         # A "table" is part of the medium, unless it has a number.

@@ -32,6 +32,7 @@ _OPEN = re.compile(
 _NUMBERED = re.compile(r"\w (number|no|id|code)\b(?! of)|\wnummer\b|\bnumero d|编 号|号 码")
 _RATE = re.compile(r"\b(rate|percent|percentage|satz|prozent|taux|tasa)\b")
 _COST = re.compile(r"\b(how much|costs?|price|kostet?|preis|coute|prix|cuesta|precio|costa|kost)\b")
+_ALTERNATIVE = re.compile(r"\b(or|oder|ou)\b|还是", re.IGNORECASE)
 _PREPOSITIONS = frozenset({"on", "in", "at", "about", "from", "with", "by", "auf", "sur", "sobre"})
 
 
@@ -103,6 +104,11 @@ def read_question(question: str) -> Wanted:
         return replace(query, type="number")
     is_numbered = query.is_direct and _NUMBERED.search(words) is not None
     return replace(query, type="identifier" if is_numbered else None, is_numbered=is_numbered)
+
+
+def asks_yes_or_no(question: str) -> bool:
+    """Not "Is it red or blue?"."""
+    return read_question(question).is_yes_no and not _ALTERNATIVE.search(question)
 
 
 def _is_yes_no(line: ParsedLine, words: str) -> bool:

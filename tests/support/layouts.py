@@ -79,7 +79,35 @@ Exclusief BTW       99,17
 BTW 21%             20,83
 """
 
+LETTER = """
+                                   Nordwind GmbH
+                                   Am Kai 4
+Ilse Brandt                        20457 Hamburg
+Lindenweg 17
+37073 Kassel
+
+Schlussrechnung Nr. 2025-118 vom 14.02.2025
+"""
+BLOCKS = """
+Sold to                      Ship to
+Account: 5512                Harbour Depot
+Lumen Lighting               9 Dock Road
+12 Mill Lane                 Hull HU1 2BX
+Leeds LS1 4AP
+"""
+RATES = """
+Net amount     VAT amount      Rate     Gross total
+    200.00          38.00       19%          238.00
+    100.00           7.00        7%          107.00
+    300.00          45.00                    345.00
+"""
+
 PAIRS = [
+    (LETTER, "Was ist die Rechnungsnummer?", "Die Rechnungsnummer ist {}.", "2025-118", "20457"),
+    (BLOCKS, "Who is the buyer?", "The buyer is {}.", "Lumen Lighting", "Harbour Depot"),
+    (RATES, "What is the VAT amount?", "The VAT amount is {}.", "45.00", "38.00"),
+    (RATES, "What is the net amount?", "The net amount is {}.", "300.00", "200.00"),
+    (RATES, "What is the total?", "The total is {}.", "345.00", "238.00"),
     (STACKED, "How many Outbound Parcels did Leith have?", "Leith had {} Outbound Parcels.", "295", "310"),
     (SECTIONS, "What was the total spending in 2024?", "Total spending in 2024 was {}.", "495", "585"),
     (SECTIONS, "What was income from grants in 2023?", "Income from grants in 2023 was {}.", "310", "45"),

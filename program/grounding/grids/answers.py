@@ -14,8 +14,8 @@ from ledgermind.program.grounding.grids.rulings import (
 )
 from ledgermind.program.grounding.grids.working import value_of
 from ledgermind.program.structure.grids import Datum, Name
-from ledgermind.program.text.cues import YES_NO
 from ledgermind.program.text.tokens import scan
+from ledgermind.program.text.wanted import asks_yes_or_no
 
 _FOR_A_LABEL = re.compile(
     r"\b(?:which|who|when|name)\b|\bwhat(?:'s| is| was)?(?: the)? (?:year|month|day|date|country|category)\b"
@@ -26,7 +26,7 @@ _FOR_A_LABEL = re.compile(
 def rule_on_answer(query: Query, answer: str | bool) -> Ruling | None:
     """`query` is the question's."""
     if isinstance(answer, bool):
-        ruling = rule_on_claim(query) if YES_NO.match(query.text) else None
+        ruling = rule_on_claim(query) if asks_yes_or_no(query.text) else None
         return ruling and ruling._replace(truth=None if ruling.truth is None else ruling.truth == answer)
     said = read_query(answer, query.grid, "")
     said = said or (Query(query.grid, "") if answer.isdecimal() else None)  # A value may look like a year.
@@ -36,7 +36,7 @@ def rule_on_answer(query: Query, answer: str | bool) -> Ruling | None:
         or said.relations
         or said.comparative
         or said.trend
-        or YES_NO.match(query.text)
+        or asks_yes_or_no(query.text)
     ):
         return None
     wants_label = _FOR_A_LABEL.search(query.text)
@@ -51,7 +51,7 @@ def rule_on_answer(query: Query, answer: str | bool) -> Ruling | None:
 
 def own_answer(query: Query) -> Name | Datum | bool | None:
     """What the grid answers, if it settles the question."""
-    if YES_NO.match(query.text):
+    if asks_yes_or_no(query.text):
         ruling = rule_on_claim(query)
         return ruling and ruling.truth
     names = [name for name in query.grid.names if name.text]

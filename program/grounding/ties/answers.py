@@ -64,7 +64,7 @@ def place_answer(question: Question, text: str, evidence: Evidence, labels: Sequ
     if not found.agreeing and (objection := found.objection):
         return rejected("competing", "label", f'"{answer.text}" {objection}.')
     standing: Standing = "unlabelled" if shown else "not_found"
-    if found.is_confirmed and answer.is_cut_otherwise(found.agreeing[0].text):
+    if found.is_confirmed and "@time" not in query.terms and answer.is_cut_otherwise(found.agreeing[0].text):
         return Placement(standing="unlabelled", evidence=shown, candidates=candidates, printed=shown[0])
     if found.is_confirmed:
         standing = "labelled" if found.shortlist.is_labelled else "sole"

@@ -11,11 +11,12 @@ from typing import NamedTuple
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.ties.fits import Fit, fits_of
 from ledgermind.program.grounding.ties.sought import Sought
-from ledgermind.program.grounding.ties.totals import is_bill, settle_total
+from ledgermind.program.grounding.ties.totals import foot_of, is_bill, settle_total
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.structure.rows import Stretch
 from ledgermind.program.structure.slots import Mention, Slot
 from ledgermind.program.text.kinds import KINDS_OF_TYPE, ValueType
+from ledgermind.program.text.known_fields import CODE_WORDS
 from ledgermind.program.text.terms import word_term
 from ledgermind.program.text.tokens import Scan, needle_of
 from ledgermind.program.text.values import looks_like_phone
@@ -93,11 +94,17 @@ def _prefer(fits: list[Fit], test: Callable[[Fit], object]) -> list[Fit]:
 
 def _may_answer(slot: Slot, kind: ValueType | None, sought: Sought) -> bool:
     asks_name = kind == "name" or sought.terms - {"~buyer", "~seller"} == {word_term("name")}
-    if asks_name and not any(map(str.isalpha, slot.text)):
+    if asks_name and (not any(map(str.isalpha, slot.text)) or _is_labelled_as_code(slot)):
         return False
     if isinstance(slot, Mention):
         return _has_type(slot, kind, sought) if kind else not (slot.is_tick or _is_given(slot, sought))
     return kind not in ("number", "money")
+
+
+def _is_labelled_as_code(slot: Slot) -> bool:
+    """Such as "Customer no." and "Client VAT", which name no customer."""
+    label = slot.key or next((label for label in slot.labels if label.role == "column"), None)
+    return label is not None and any(token.key in CODE_WORDS for token in label.tokens)
 
 
 def _is_given(mention: Mention, sought: Sought) -> bool:
@@ -134,6 +141,8 @@ def _narrowed(fits: list[Fit], sought: Sought, evidence: Evidence) -> tuple[list
     if wanted.type == "money":  # in "Total 3 18.37" the 3 counts the items
         mentions = {m: fit for m, fit in mentions.items() if _is_more_than_count(m)} or mentions
         fits = list(mentions.values())
+    if foot := foot_of([m for m, fit in mentions.items() if not fit.left], sought.terms, evidence):
+        return [mentions[foot]], False
     if mentions and _is_total(sought, evidence):
         own = [mention for mention in mentions if "@total" in mention.label] or list(mentions)
         totals, is_doubtful = settle_total(own, evidence, wants_due=bool(wanted.field and wanted.field.means))

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ledgermind.program.grounding.ties.absence import lacks_amount, missing_field
 from ledgermind.program.grounding.ties.bare_answer import BareAnswer
-from ledgermind.program.grounding.ties.sellers import shortlist_sellers
+from ledgermind.program.grounding.ties.parties import shortlist_buyers, shortlist_sellers
 from ledgermind.program.grounding.ties.shortlist import Candidate, Shortlist, shortlist
 from ledgermind.program.grounding.ties.sought import Sought
 from ledgermind.program.grounding.ties.totals import amounts_of
@@ -223,4 +223,6 @@ class Tie:
 def tie(sought: Sought, answer: BareAnswer) -> Tie:
     if sought.wanted.asks_seller:
         return Tie(sought, answer, shortlist_sellers(answer.evidence))
+    if sought.terms - {"name"} == {"~buyer"} and sought.wanted.type in (None, "name") and not sought.cues:
+        return Tie(sought, answer, shortlist_buyers(answer.evidence))
     return Tie(sought, answer, shortlist(sought, answer.evidence, answer.own_type))

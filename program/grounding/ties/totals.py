@@ -51,6 +51,17 @@ def settle_total(totals: list[Mention], evidence: Evidence, *, wants_due: bool) 
     return totals, is_contradicted or is_other_total or is_part_paid or _is_rounded_later(last, evidence)
 
 
+def foot_of(figures: list[Mention], terms: frozenset[str], evidence: Evidence) -> Mention | None:
+    """The last of one column, if it sums the others, as under a bill's lines for each rate of tax."""
+    columns = {tuple(label for label in each.labels if label.role == "column") for each in figures}
+    if len(figures) < 3 or len(columns) > 1 or not columns.pop():
+        return None
+    *parts, last = figures
+    is_meant = terms <= {"@total", "@subtotal", "@tax"} or not any(each.key for each in figures)
+    is_sum = sum(_size(part, evidence) for part in parts) == _size(last, evidence) != 0
+    return last if is_meant and is_sum and last.label <= _TOTAL else None
+
+
 def _leaves_a_rest(total: Mention, evidence: Evidence) -> bool:
     """Whether two amounts below it add up to it, as a deposit and the rest do under unknown words."""
     numbers, size = evidence.row_numbers, _size(total, evidence)

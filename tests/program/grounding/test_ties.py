@@ -8,6 +8,7 @@ from ledgermind import check
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.grounding.checker import StrictChecker
 from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.text.question import understand
 from support import layouts
 from support.layouts import PAIRS
 from support.passages import SHOP, page, place
@@ -182,3 +183,36 @@ def test_a_label_that_says_more_or_less_than_the_question_corroborates_nothing(e
 @pytest.mark.parametrize("claim", ["Sales in 2023 were over 120.", "Sales will be 120 in 2023."])
 def test_a_hedged_claim_is_not_confirmed(claim):
     assert not verdict_on(claim, YEARS).confirmed
+
+
+def test_the_one_addressee_of_an_invoice_is_its_buyer():
+    letter = page(layouts.LETTER)
+    assert place("Who is the customer?", "Ilse Brandt", letter).standing == "sole"
+    assert place("Who is the customer?", "Nordwind GmbH", letter).standing == "unlabelled"
+
+
+def test_a_company_under_the_sender_s_address_is_not_taken_for_the_seller():
+    letter = page("""
+Ilse Brandt
+Lindenweg 17
+37073 Kassel
+
+
+Nordwind GmbH
+Am Kai 4
+20457 Hamburg
+Rechnung Nr. 4711
+""")
+    assert place("Who is the seller?", "Nordwind GmbH", letter).standing == "unlabelled"
+    assert place("Who is the buyer?", "Ilse Brandt", letter).standing == "unlabelled"
+
+
+def test_a_date_keeps_its_time_where_both_are_asked_for():
+    form = page("ARRIVAL DATE AND TIME: 2/18/80 7:00 P.M.")
+    placement = place('What is entered under "ARRIVAL DATE AND TIME"?', "2/18/80 7:00 P.M.", form)
+    assert (placement.standing, placement.printed) == ("labelled", None)
+
+
+def test_a_german_what_asks_for_no_yes_or_no():
+    assert understand("Was ist das Leistungsdatum?").kind == "other"
+    assert understand("Was the invoice paid?").kind == "yes_no"

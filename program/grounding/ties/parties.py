@@ -1,4 +1,4 @@
-"""The name of a document's seller."""
+"""The names of a document's seller and buyer, which often have no label."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from ledgermind.program.grounding.ties.shortlist import Candidate, Shortlist, sh
 from ledgermind.program.grounding.ties.sought import Sought
 from ledgermind.program.structure.rows import Row, Stretch
 from ledgermind.program.structure.slots import Slot
+from ledgermind.program.text.parties import Party
 from ledgermind.program.text.vocabulary import LEGAL_FORMS
 from ledgermind.program.text.wanted import Wanted
 from ledgermind.program.text.words import squash
@@ -18,7 +19,7 @@ _LETTERHEAD_ROWS = 8
 
 def shortlist_sellers(evidence: Evidence) -> Shortlist:
     """The company labelled as the seller, or else the one with a legal form at the head of the page."""
-    labelled = shortlist(Sought("seller name", Wanted(frozenset(), "name")), evidence)
+    labelled = _labelled("seller", evidence)
     if labelled.is_settled and labelled.best[0].stretch.scanned[0].kind == "word":
         return labelled
     companies = [company for row in evidence.rows for company in _companies(row)]
@@ -26,6 +27,27 @@ def shortlist_sellers(evidence: Evidence) -> Shortlist:
     is_settled = is_one and _is_letterhead(companies[0], evidence)
     candidates = [Candidate(Slot((company,)), company) for company in companies]
     return Shortlist(candidates, is_settled=is_settled, is_labelled=False)
+
+
+def shortlist_buyers(evidence: Evidence) -> Shortlist:
+    """The name labelled as the buyer, or else the one addressee of a bill whose seller is known."""
+    labelled, sellers = _labelled("buyer", evidence), shortlist_sellers(evidence)
+    if labelled.is_settled or not sellers.is_settled or not evidence.structure.invoice_numbers:
+        return labelled
+    seller = squash(sellers.best[0].text)
+    names = [
+        Candidate(name, name.stretch)
+        for name, heading in evidence.structure.addresses
+        if heading is None and not (squash(name.text) in seller or seller in squash(name.text))
+    ]
+    has_rival = any(not each.slot.is_doubtful for each in labelled.best)
+    if has_rival or len({squash(name.text) for name in names}) != 1:
+        return labelled
+    return Shortlist(names, is_settled=True, is_labelled=False)
+
+
+def _labelled(party: Party, evidence: Evidence) -> Shortlist:
+    return shortlist(Sought(f"{party} name", Wanted(frozenset(), "name")), evidence)
 
 
 def _companies(row: Row) -> Iterator[Stretch]:
@@ -49,8 +71,12 @@ def _ends_company(row: Row, index: int, part: range) -> bool:
 
 
 def _is_letterhead(company: Stretch, evidence: Evidence) -> bool:
-    """Near the top, whole, and not introduced by a label such as "Bill to:"."""
+    """Near the top, whole, over any other address, and not introduced by a label such as "Bill to:"."""
     number = evidence.row_numbers[company.row]
+    for name, heading in evidence.structure.addresses:
+        is_own = name.row is company.row
+        if (is_own and heading) or (not is_own and evidence.row_numbers[name.row] < number - 1):
+            return False
     is_introduced = company.tokens.start > 0 or (number > 0 and evidence.rows[number - 1].text.endswith(":"))
     own_words = [i for i in company.tokens if company.row.line.scan.tokens[i].key not in LEGAL_FORMS]
     return number < _LETTERHEAD_ROWS and not is_introduced and bool(own_words)
