@@ -30,7 +30,7 @@ def split_by_image(
     """
     if not fractions or min(fractions) < 0 or not math.isclose(sum(fractions), 1, abs_tol=0.011):
         raise InputError(f"Cannot split by {list(fractions)}. Give fractions that add up to 1.")
-    groups = _groups(examples)
+    groups = groups_by_image(examples)
     wanted = [part for part, fraction in enumerate(fractions) if fraction > 0]
     if len(groups) < len(wanted):
         raise InputError(
@@ -46,7 +46,7 @@ def split_by_image(
     return [[examples[index] for index in sorted(part)] for part in parts]
 
 
-def _groups(examples: Iterable[dspy.Example]) -> dict[str, list[int]]:
+def groups_by_image(examples: Iterable[dspy.Example]) -> dict[str, list[int]]:
     """The positions of examples that shared images tie together, under the least digest of each group."""
     parents: dict[str, str] = {}
 

@@ -197,7 +197,17 @@ def test_corrected_sheets_are_evaluated_and_calibrate_the_next_extraction(run):
 
     ran = run("eval", "labelled.csv", "--out", "labelled", "--no-track", script=model)
     assert "4 right, 0 wrong, 4 abstained (4 rightly)" in ran.out
-    ran = run("calibrate", "labelled", "--by", "document", "--max-error", "0.6", "--out", "calibrated.json")
+    ran = run(
+        "calibrate",
+        "labelled",
+        "--by",
+        "document",
+        "--max-error",
+        "0.6",
+        "--out",
+        "calibrated.json",
+        "--no-track",
+    )
     assert "(4 of 4)" in ran.out
     ran = run(*extract, "--program", "calibrated.json", "--out", "second", script=model)
     assert "Fields:    4 in" in ran.out and "warning" not in ran.err

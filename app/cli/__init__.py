@@ -25,7 +25,7 @@ _COMMANDS = {
     "audit": "Have one judge audit the claims of two runs, blind.",
     "mine": "Collect the questions that several runs get wrong.",
     "compile": "Tune the prompts and settings on labelled questions.",
-    "calibrate": "Pick the confidence cut-off for an error rate.",
+    "calibrate": "Fit confidence, and pick its cut-off for an error rate.",
     "serve": "Answer over HTTP.",
     "mcp": "Offer the checks to an agent, as MCP tools.",
     "doctor": "Say what works, what is missing, and the fix.",

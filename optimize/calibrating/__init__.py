@@ -1,1 +1,1 @@
-"""`calibrate`: from a scored run to a cut-off with a bound on the error."""
+"""`calibrate`: from a scored run to a fitted confidence, and a cut-off with a bound on the error."""

@@ -15,7 +15,6 @@ RISK = 0.1
 """The chance that the true error rate is over the bound."""
 
 _START_SPACING = 3
-_RATES = [step / 200 for step in range(1, 200)]
 _MOST_LABELS = 1_000_000
 
 
@@ -39,31 +38,31 @@ def cut_offs(outcomes: Iterable[tuple[float, bool]]) -> list[CutOff]:
     return found
 
 
-def loosest_safe(candidates: Sequence[CutOff], max_error: float) -> CutOff | None:
+def loosest_safe(candidates: Sequence[CutOff], max_error: float, risk: float = RISK) -> CutOff | None:
     """The cut-off that accepts most, of those whose error rate is shown to be at most `max_error`."""
     from scipy.stats import binom
 
     chances = binom.cdf([c.wrong for c in candidates], [c.accepted for c in candidates], max_error)
-    starts = _starts(candidates[-1].accepted if candidates else 0, max_error)
-    share = RISK / max(len(starts), 1)
-    safe, risk = None, 0.0
+    starts = _starts(candidates[-1].accepted if candidates else 0, max_error, risk)
+    share = risk / max(len(starts), 1)
+    safe, allowed = None, 0.0
     for candidate, chance_of_so_few in zip(candidates, chances, strict=True):
         while starts and starts[0] <= candidate.accepted:
             starts.pop(0)
-            risk += share
-        if risk and chance_of_so_few <= risk:
+            allowed += share
+        if allowed and chance_of_so_few <= allowed:
             safe = candidate
         else:
-            risk = 0.0
+            allowed = 0.0
     return safe
 
 
-def lowest_supported_rate(candidates: Sequence[CutOff], above: float) -> float | None:
-    """The lowest error rate, in steps of half a point, for which these labels give a cut-off."""
-    return next((rate for rate in _RATES if rate > above and loosest_safe(candidates, rate)), None)
+def fewest_needed(max_error: float, risk: float) -> int:
+    """So many answers show the rate if none is wrong."""
+    return math.ceil(math.log(risk) / math.log1p(-max_error))
 
 
-def growth_needed(candidates: Sequence[CutOff], max_error: float) -> float | None:
+def growth_needed(candidates: Sequence[CutOff], max_error: float, risk: float) -> float | None:
     """How many times the labels would give a cut-off, if further ones are like these. None if none would."""
     factor = 1.0
     while candidates and factor * candidates[-1].accepted < _MOST_LABELS:
@@ -71,17 +70,17 @@ def growth_needed(candidates: Sequence[CutOff], max_error: float) -> float | Non
         grown = [
             CutOff(c.min_confidence, int(c.accepted * factor), round(c.wrong * factor)) for c in candidates
         ]
-        if loosest_safe(grown, max_error):
+        if loosest_safe(grown, max_error, risk):
             return factor
     return None
 
 
-def _starts(size: int, max_error: float) -> list[int]:
+def _starts(size: int, max_error: float, risk: float) -> list[int]:
     """The numbers accepted at which a run of tests begins. With fewer than the first, none could pass."""
     starts: list[int] = []
     while True:
         count = len(starts) + 1
-        fewest = math.ceil(math.log(RISK / count) / math.log1p(-max_error))
+        fewest = fewest_needed(max_error, risk / count)
         more = [fewest * _START_SPACING**power for power in range(count)]
         if more[-1] > size:
             return starts

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shutil
-import sys
 import tempfile
 import warnings
 import weakref
@@ -29,6 +28,8 @@ from ledgermind.optimize.runs.folder import RESULTS, SUMMARY, RunFolder
 from ledgermind.optimize.runs.questions import Questions, columns_of, described
 from ledgermind.optimize.runs.records import ExtractionTask, ResultRow, Summary
 from ledgermind.optimize.runs.summary import OWN_COLUMNS, summarise
+from ledgermind.optimize.tracking.evaluation_runs import log_run
+from ledgermind.optimize.tracking.store import is_tracked
 from ledgermind.optimize.variants.catalogue import Variant, make_variant
 from ledgermind.program.base.errors import BudgetExhaustedError, InputError, UnusableError
 from ledgermind.program.documents.tables.rows import column_key
@@ -262,19 +263,10 @@ def _concluded(
         raise stopped
     if summary.note:
         warnings.warn(summary.note, stacklevel=3)
-    run_id = None
-    if track or (track is None and (experiment or _mlflow_in_use())):
-        from ledgermind.optimize.tracking import log_run
-
-        run_id = log_run(folder, experiment=experiment)
+    run_id = log_run(folder, experiment=experiment) if is_tracked(track, experiment) else None
     return Evaluation(
         folder, summary, allowance.calls, allowance.cost, str(stopped) if stopped else None, run_id
     )
-
-
-def _mlflow_in_use() -> bool:
-    mlflow = sys.modules.get("mlflow")
-    return bool(os.environ.get("MLFLOW_TRACKING_URI") or (mlflow and mlflow.active_run()))
 
 
 def _temporary_folder() -> RunFolder:

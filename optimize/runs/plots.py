@@ -52,8 +52,15 @@ def check_plot_path(path: str | os.PathLike[str]) -> None:
         raise InputError(f"Cannot draw a plot as {Path(path).name}. End its name in {', '.join(_FORMATS)}.")
 
 
-def plot_error_curves(curves: Mapping[str, Sequence[CutOffPoint]], path: str | os.PathLike[str]) -> Path:
-    """Error against share answered, a line for each run, with the 95% interval at each line's end."""
+def plot_error_curves(
+    curves: Mapping[str, Sequence[CutOffPoint]],
+    path: str | os.PathLike[str],
+    chosen: tuple[float, float] | None = None,
+) -> Path:
+    """Error against share answered, a line for each run, with the 95% interval at each line's end.
+
+    `chosen` is the share that a cut-off answers, and the bound on its error.
+    """
     figure = _figure(6.4, 4.2)
     axes = figure.add_subplot()
     lines = []
@@ -64,11 +71,18 @@ def plot_error_curves(curves: Mapping[str, Sequence[CutOffPoint]], path: str | o
             last = points[-1]
             axes.vlines(last.answered, last.error.low, last.error.high, color=line.get_color(), alpha=0.5)
         lines.append(line)
-    axes.set(xlabel="Share of questions answered", ylabel="Error among the answers given", xlim=(0, 1.02))
+    names = list(curves)
+    if chosen:
+        lines += [
+            axes.axvline(chosen[0], color="black", ls="--"),
+            axes.axhline(chosen[1], color="C3", ls=":"),
+        ]
+        names += ["cut-off", "bound"]
+    axes.set(xlabel="Share answered", ylabel="Error among the answers given", xlim=(0, 1.02))
     axes.set_ylim(bottom=-0.01, top=max(axes.get_ylim()[1], 0.1))
     _as_percent(axes.xaxis, axes.yaxis)
     axes.grid(alpha=0.3)
-    _legend(figure, lines, curves)
+    _legend(figure, lines, names)
     return _save(figure, path)
 
 

@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import re
+import sys
 import threading
 import time
 import warnings
@@ -90,6 +91,14 @@ class Store:
             tags=[RunTag(key_for(k), _text(v)) for k, v in tags.items() if v is not None],
             synchronous=True,
         )
+
+
+def is_tracked(track: bool | None, experiment: str | None) -> bool:
+    """From Python, nothing is logged unless the caller asks for it or uses MLflow already."""
+    if track is not None:
+        return track
+    mlflow = sys.modules.get("mlflow")
+    return bool(experiment or os.environ.get("MLFLOW_TRACKING_URI") or (mlflow and mlflow.active_run()))
 
 
 def logged(log: Callable[[Store], str], experiment: str | None, advice: str) -> str | None:

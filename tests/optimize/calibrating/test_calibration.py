@@ -32,14 +32,19 @@ def run_of(path, fields, program=None):
 @pytest.mark.parametrize("world", SIMULATION["WORLDS"])
 def test_the_bound_holds_in_simulation(world):
     trials = 600
-    broken, _ = SIMULATION["simulate"](SIMULATION["WORLDS"][world], 300, trials, loosest_safe)
+    broken, _ = SIMULATION["simulate"](SIMULATION["WORLDS"][world], 300, trials, SIMULATION["without_fit"])
     assert broken <= RISK + 2 * math.sqrt(RISK * (1 - RISK) / trials)
 
 
-def test_the_simulation_catches_a_naive_cut_off_and_ours_keeps_answers():
-    simulate, smooth = SIMULATION["simulate"], SIMULATION["WORLDS"]["smooth"]
-    assert simulate(smooth, 1000, 100, SIMULATION["naive"])[0] > 3 * RISK
-    assert simulate(smooth, 1000, 100, loosest_safe)[1] > 0.5
+def test_a_fit_breaks_the_bound_on_its_own_rows_and_keeps_it_on_others():
+    simulate, world = SIMULATION["simulate"], SIMULATION["WORLDS"]["all just over the bound"]
+    assert simulate(world, 300, 10, SIMULATION["on_the_same_rows"])[0] > 5 * RISK
+    assert simulate(world, 300, 40, SIMULATION["ours"])[0] <= RISK
+
+
+@pytest.mark.parametrize("world", ["smooth", "a feature knows better"])
+def test_answers_are_kept_whether_the_constants_or_a_feature_knows_best(world):
+    assert SIMULATION["simulate"](SIMULATION["WORLDS"][world], 1000, 10, SIMULATION["ours"])[1] > 0.5
 
 
 @given(st.integers(0, 12), st.integers(12, 170))
@@ -65,7 +70,7 @@ def test_the_command_writes_a_program_with_the_cut_off(tmp_path, capsys):
         *[{"ending": "abstained"}] * 20,
     ]
     folder, out = run_of(tmp_path / "run", [*fields, {"ending": "failed"}]), tmp_path / "out.json"
-    assert main(["calibrate", str(folder), "--max-error", "0.05", "--out", str(out)]) == 0
+    assert main(["calibrate", str(folder), "--max-error", "0.05", "--out", str(out), "--no-track"]) == 0
     assert "60.0% (60 of 100)" in capsys.readouterr().out
     calibration = LedgerMind().load(out).calibration
     assert (calibration.min_confidence, calibration.model) == (0.9, "scripted/model")

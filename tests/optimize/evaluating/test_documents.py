@@ -8,7 +8,7 @@ import pytest
 from ledgermind import InputError
 from ledgermind.cli import main
 from ledgermind.metrics import Objective
-from ledgermind.optimize import calibrate, compare, compile_program, evaluate, rescore
+from ledgermind.optimize import compare, compile_program, evaluate, rescore
 from ledgermind.program.documents.tables.writing import write_csv
 from ledgermind.program.models.resolve import make_lm
 from support.extracting import fields_reply
@@ -60,8 +60,6 @@ def test_each_field_has_its_shares_and_rows_match_in_any_order(tmp_path):
     assert len(program.lm.engine.stages) == 4
     with pytest.raises(InputError, match="the fields and rules"):
         evaluate(program, data, tmp_path / "run", fields=Bill, rules=["total > 0"])
-    with pytest.raises(InputError, match="needs a run of questions"):
-        calibrate(tmp_path / "run", 0.1)
 
 
 def test_a_sheet_has_a_column_for_each_field_as_a_spreadsheet_saves_it(tmp_path):
