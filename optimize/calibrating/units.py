@@ -91,7 +91,8 @@ def _of_answer(row: ResultRow, trace: Trace | None) -> Unit | None:
     unit = Unit((), row.correct, _images(row, trace))
     if row.support not in HOLDING or row.confidence is None:
         return replace(unit, blocked=row.answer is not None or row.reason_code != "absent")
-    features = trace and trace.outcome and features_of(trace.state, trace.state.question, trace.outcome)
+    told = trace.outcome if trace else None
+    features = features_of(trace.state, trace.state.question, told) if trace and told else None
     return replace(unit, values=(Value(row.confidence, features, row.correct),))
 
 
