@@ -46,6 +46,11 @@ def split_by_image(
     return [[examples[index] for index in sorted(part)] for part in parts]
 
 
+def shares_an_image(one: Iterable[dspy.Example], other: Iterable[dspy.Example]) -> bool:
+    digests = {digest for example in one for digest in _image_digests(example)}
+    return any(digest in digests for example in other for digest in _image_digests(example))
+
+
 def groups_by_image(examples: Iterable[dspy.Example]) -> dict[str, list[int]]:
     """The positions of examples that shared images tie together, under the least digest of each group."""
     parents: dict[str, str] = {}

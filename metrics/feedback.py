@@ -9,6 +9,7 @@ from typing import Literal
 
 from ledgermind.metrics.extraction import ValueScore
 from ledgermind.metrics.gaming import idle_citations, idle_steps, lacks_judgment
+from ledgermind.metrics.places import places_of
 from ledgermind.program.grounding.verdicts import Check, Failure
 from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.ledger.events import ModelCalled, ToolCalled, Witnessed
@@ -30,13 +31,15 @@ class Fault:
     message: str
 
 
-def find_faults(trace: Trace, is_right: Callable[[str | None], bool]) -> list[Fault]:
+def find_faults(trace: Trace, is_right: Callable[[str | None], bool], gold: str | None = None) -> list[Fault]:
     """Every fault in a trajectory, repaired or not. `is_right` judges an answer, or None for abstaining."""
     state = trace.state
     faults = list(_misreadings(trace))
     for claim in state.claims.values():
         if claim.role == "decision":
             faults += _wrong_answer(claim, is_right)
+            if state.question.kind == "other" and not is_right(claim.text or None):
+                faults += _wrong_place(claim.stage, claim.text, gold, trace)
         if claim.text:
             faults += _failed_checks(state, claim)
         if idle := idle_citations(state, claim):
@@ -51,7 +54,7 @@ def find_faults(trace: Trace, is_right: Callable[[str | None], bool]) -> list[Fa
     return list(dict.fromkeys(faults))
 
 
-def extraction_faults(scores: Sequence[ValueScore], stage: str) -> Iterator[Fault]:
+def extraction_faults(scores: Sequence[ValueScore], stage: str, trace: Trace) -> Iterator[Fault]:
     for score in scores:
         said, gold = quoted(score.said or ""), quoted(score.gold or "")
         if score.right:
@@ -63,6 +66,17 @@ def extraction_faults(scores: Sequence[ValueScore], stage: str) -> Iterator[Faul
             yield Fault(stage, "invented", f"{score.field} was given as {said}, but there is none.")
         else:
             yield Fault(stage, "wrong", f"{score.field} was given as {said}, but it is {gold}.")
+        if not score.right:
+            yield from _wrong_place(stage, score.said, score.gold, trace)
+
+
+def _wrong_place(stage: str, said: str | None, gold: str | None, trace: Trace) -> Iterator[Fault]:
+    """What the page's structure shows: that the value is from the 2018 column, and where the right one is."""
+    taken, meant = places_of(said, trace), places_of(gold, trace)
+    told = [f"{quoted(said or '')} stands under {taken}."] if taken else []
+    told += [f"The right value, {quoted(gold or '')}, stands under {meant}."] if meant else []
+    if taken != meant and (meant or gold is None):
+        yield Fault(stage, "label", " ".join(told))
 
 
 def write_feedback(summary: str, faults: Sequence[Fault], stage: str | None) -> str:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from pydantic import BaseModel
 
@@ -21,6 +22,8 @@ from ledgermind.program.ledger.trace import Trace
 
 if TYPE_CHECKING:
     import dspy
+
+Cost = Literal["calls", "tokens", "dollars"]
 
 # A penalty reaches half its weight at this many repair calls or padded claims, and never the whole.
 _HALF_PENALTY_AT = 3
@@ -40,6 +43,12 @@ class Assessment:
     faults: tuple[Fault, ...] = ()
     stages: frozenset[str] = frozenset()
     """Those that ran."""
+    confirmed: float = 0.0
+    """The share of its values that are corroborated or, of an extraction, accepted."""
+    confirmed_wrong: float = 0.0
+    """The share that are so, and wrong."""
+    cost: float | None = None
+    """In the objective's unit."""
 
     @classmethod
     def of_failure(cls, summary: str) -> Assessment:
@@ -81,6 +90,9 @@ class Objective:
         abstained: The score of abstaining where there was an answer.
         repair_weight: The most that repairs can cost.
         padding_weight: The most that needless citations and copied steps can cost.
+        price: What one unit of cost takes off the score, whatever the outcome. At 0.02 a call, a further
+            call must turn one wrong answer in 50 into a right one.
+        cost: That unit.
         result: If LedgerMind is inside your module: the field of your prediction that holds its result,
             or a function that finds it.
         gold: The field of your example that holds the right answer, or a function that finds it.
@@ -92,6 +104,8 @@ class Objective:
     abstained: float = 0.2
     repair_weight: float = 0.1
     padding_weight: float = 0.1
+    price: float = 0.0
+    cost: Cost = "calls"
     result: str | Callable[[Any], Any] | None = None
     gold: str | Callable[[Any], Any] | None = None
 
@@ -99,6 +113,10 @@ class Objective:
         for name in ("ucr_limit", "ungrounded", "ucr_weight", "abstained", "repair_weight", "padding_weight"):
             if not 0 <= getattr(self, name) <= 1:
                 raise InputError(f"{name} is {getattr(self, name)}. Give a number from 0 to 1.")
+        if not 0 <= self.price < math.inf:
+            raise InputError(f"price is {self.price}. Give a number from 0 up, such as 0.02 for a call.")
+        if self.cost not in get_args(Cost):
+            raise InputError(f"There is no cost {self.cost!r}. Use one of: {', '.join(get_args(Cost))}.")
         gaps = (1 - self.ungrounded, self.ungrounded - self.ucr_weight - self.abstained, self.abstained)
         if min(gaps) <= 0 or min(gaps) + _ROUNDING < self.repair_weight + self.padding_weight:
             raise InputError(
@@ -125,18 +143,33 @@ class Objective:
             return Assessment.of_failure("The program raised an error.")
         found = _pick(pred, self.result) if self.result else pred
         if isinstance(found, Extraction):
-            return self._assess_extraction(gold, found)
+            return self._priced(self._assess_extraction(gold, found), found.trace)
         trace = _trace_of(found)
+        return self._priced(self._assess_answer(gold, trace), trace)
+
+    def _priced(self, assessment: Assessment, trace: Trace) -> Assessment:
+        usage = trace.usage
+        cost = {"calls": usage.model_calls, "tokens": usage.tokens, "dollars": usage.cost}[self.cost]
+        if cost is None and self.price and usage.model_calls:
+            raise InputError(
+                "A model's price in dollars is unknown. Give it with --set input_price=N and --set "
+                "output_price=N, or count the cost in calls or tokens."
+            )
+        return replace(assessment, score=assessment.score - self.price * (cost or 0), cost=cost)
+
+    def _assess_answer(self, gold: dspy.Example, trace: Trace) -> Assessment:
         example = self._labelled(gold, trace)
         answer = trace.outcome.answer if trace.outcome else None
         right = bool(is_correct(example, answer))
-        faults = find_faults(trace, lambda text: bool(is_correct(example, text)))
+        wanted = None if is_unanswerable(example) else accepted_answers(example)[0]
+        faults = find_faults(trace, lambda text: bool(is_correct(example, text)), wanted)
         ucr = strict_ucr(trace)
         repairs = _saturating(sum(repair.cost for repair in trace.of(Repaired)))
         padding = _saturating(sum(fault.kind == "padding" for fault in faults))
 
         success = 1.0 if right else self.abstained if answer is None else 0.0
         holds = trace.outcome is not None and trace.outcome.support in ("corroborated", "observed")
+        confirmed = trace.outcome is not None and trace.outcome.support == "corroborated"
         grounded = answer is None or (holds and ucr <= self.ucr_limit)
         level = self.ungrounded - self.ucr_weight * ucr if right and not grounded else success
         return Assessment(
@@ -151,6 +184,8 @@ class Objective:
             summary=_summary(example, trace, answer, right=right),
             faults=tuple(faults),
             stages=frozenset(call.stage for call in trace.of(ModelCalled)),
+            confirmed=float(confirmed),
+            confirmed_wrong=float(confirmed and not right),
         )
 
     def _assess_extraction(self, gold: dspy.Example, extraction: Extraction) -> Assessment:
@@ -184,8 +219,10 @@ class Objective:
                 "economy": right * (1 - repairs),
             },
             summary=f"Of {len(scores)} values, {round(right * len(scores))} are right.",
-            faults=tuple(extraction_faults(scores, stage)),
+            faults=tuple(extraction_faults(scores, stage, trace)),
             stages=stages,
+            confirmed=fmean(score.accepted for score in scores),
+            confirmed_wrong=fmean(score.accepted and not score.right for score in scores),
         )
 
     def _labelled(self, gold: dspy.Example, trace: Trace) -> dspy.Example:

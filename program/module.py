@@ -22,7 +22,7 @@ from ledgermind.program.factcheck.checking import FactChecker
 from ledgermind.program.factcheck.results import FactCheck
 from ledgermind.program.ledger.ledger import Clock, system_clock
 from ledgermind.program.ledger.trace import Trace
-from ledgermind.program.models.lineup import Choice, by_stage
+from ledgermind.program.models.lineup import Choice, by_stage, without
 from ledgermind.program.models.resolve import resolve_model, resolve_models
 from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.result import Result
@@ -222,7 +222,7 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
 
     def get_lm(self) -> dspy.BaseLM:
         """The model that a question would get now. Several come as one LM that carries them all."""
-        return resolve_models(self.lm, self.stages)
+        return without(resolve_models(self.lm, self.stages), self.settings.skip_models)
 
     chosen_lm = get_lm
 

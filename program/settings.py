@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationError
 
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.layouts import Layout
 from ledgermind.program.base.limits import Limits
 from ledgermind.program.base.record import Record
 
@@ -49,6 +50,8 @@ class Settings(Record):
     """Have the model choose, blind, the printed label that a question means but does not quote."""
     re_answer: bool = True
     """Ask again, with a warning and only the evidence, when an answer fails."""
+    skip_models: tuple[str, ...] = ()
+    """Steps of a cascade that are not worth their cost, by name. A cascade is never left empty."""
     max_calls: Positive = 16
     """Model calls for one question, retries included."""
     repairs_per_trigger: Count = 2
@@ -57,6 +60,8 @@ class Settings(Record):
     """Other spellings of a name."""
     labels: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     """What each extracted field, or `table.column`, is printed under."""
+    layouts: tuple[Layout, ...] = ()
+    """What `compile` learned about where values stand, and how dates are written."""
     claim_coverage: Share = 0.6
     """The share of its content words that a claim with no name or number must find in its evidence."""
     decision_coverage: Share = 0.15

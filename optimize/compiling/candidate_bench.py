@@ -15,6 +15,7 @@ import dspy
 
 from ledgermind.metrics.objective import Assessment, Objective
 from ledgermind.optimize.compiling.measures import Measures, failure_measures, measures_of
+from ledgermind.optimize.compiling.report_records import Origin
 from ledgermind.optimize.compiling.stage_calls import StageCall, stage_calls
 from ledgermind.optimize.runs.records import ExtractionTask
 from ledgermind.program.base.errors import InputError, ReplyError
@@ -44,12 +45,14 @@ class Trial:
     """Why the model, although it is up, gave no usable reply."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Entrant:
     """A program, and its trials by the question's number."""
 
     program: LedgerMind
-    origin: str
+    origin: Origin
+    change: str = ""
+    """The one setting by which it differs from the best before it."""
     trials: dict[int, Trial] = field(default_factory=dict)
 
     def has_run(self, numbers: Iterable[int]) -> bool:
@@ -68,7 +71,7 @@ class Bench:
         workers: int,
         task: ExtractionTask | None = None,
     ) -> None:
-        self._task = task
+        self.task = task
         self.examples = [example for part in parts for example in part]
         self.train = range(len(parts[0]))
         self.validation = range(self.train.stop, self.train.stop + len(parts[1]))
@@ -80,6 +83,8 @@ class Bench:
         self._failures_in_a_row = 0
         self._entrants: dict[str, Entrant] = {}
         self.start = self.enter(start, "start")
+        self.base = self.start
+        """That whose prompts are searched: the starting program, with any labels that were learned."""
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Bench:
         return self
@@ -88,9 +93,9 @@ class Bench:
     def calls_left(self) -> int:
         return (self.allowance.max_calls or 0) - self.allowance.calls
 
-    def enter(self, program: LedgerMind, origin: str) -> Entrant:
+    def enter(self, program: LedgerMind, origin: Origin, change: str = "") -> Entrant:
         """The entrant with these prompts and settings. `program` must not be changed afterwards."""
-        return self._entrants.setdefault(program.fingerprint(), Entrant(program, origin))
+        return self._entrants.setdefault(program.fingerprint(), Entrant(program, origin, change))
 
     def validated(self) -> list[Entrant]:
         """Those measured on the whole validation part, in the order entered."""
@@ -131,13 +136,13 @@ class Bench:
         self._failures_in_a_row = 0
         assessment = self.objective.assess(example, result)
         # A small model's prompt shows a demo's text alone.
-        pictured = self.keeps_pictures and entrant is self.start and not self.model.small
+        pictured = self.keeps_pictures and entrant is self.base and not self.model.small
         side = self.model.image_side("low") if pictured and assessment.exemplary else None
         return Trial(
             assessment,
             measures_of(assessment, result),
             None if isinstance(result, Extraction) else result.answer,
-            () if self._task else result.trace.of(Routed)[0].reasons,
+            () if self.task else result.trace.of(Routed)[0].reasons,
             stage_calls(traced, program.stages, side) if number in self.train else (),
         )
 
@@ -150,8 +155,8 @@ class Bench:
             self._ask(uncached, self.examples[worked])
 
     def _ask(self, program: LedgerMind, example: dspy.Example) -> Result | Extraction:
-        if self._task:
-            return self._task.extract(program, example.images)
+        if self.task:
+            return self.task.extract(program, example.images)
         result: Result = program(example.question, example.get("images"), example.get("options"))
         return result
 

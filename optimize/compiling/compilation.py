@@ -1,4 +1,4 @@
-"""Tunes a program's prompts and settings on labelled questions, and measures what that gained."""
+"""Learns labels, prompts, settings and effort from labelled data, and measures what each gained."""
 
 from __future__ import annotations
 
@@ -13,17 +13,19 @@ from typing import TYPE_CHECKING, get_args
 import dspy
 
 from ledgermind.data.loading import load
-from ledgermind.data.splits import fingerprint, split_by_image
+from ledgermind.data.splits import fingerprint, shares_an_image, split_by_image
 from ledgermind.metrics.gold import accepted_answers, is_unanswerable
 from ledgermind.metrics.objective import Objective
 from ledgermind.optimize.compiling import reporting
 from ledgermind.optimize.compiling.candidate_bench import Bench, variant
+from ledgermind.optimize.compiling.label_search import search_labels
 from ledgermind.optimize.compiling.prompt_search import PromptSearch, Proposer
 from ledgermind.optimize.compiling.reflective_proposer import ReflectiveProposer
 from ledgermind.optimize.compiling.report_records import CompilationReport, Optimizer
 from ledgermind.optimize.compiling.rule_proposer import RuleProposer
 from ledgermind.optimize.compiling.settings_search import GridSearch
 from ledgermind.optimize.extracting.labelled import labelled_documents, task_for
+from ledgermind.optimize.runs.records import ExtractionTask
 from ledgermind.program.base.errors import BudgetExhaustedError, InputError, ModelError, require
 from ledgermind.program.extraction.declarations import Fields, labels_in
 from ledgermind.program.models.allowance import Allowance, spending
@@ -61,6 +63,7 @@ def compile_program(
     reflection_model: str | dspy.BaseLM | None = None,
     objective: Objective | None = None,
     shares: Sequence[float] = (0.4, 0.3, 0.3),
+    test: DataSource | Sequence[dspy.Example] | None = None,
     seed: int = 0,
     workers: int | None = None,
     progress: Callable[[str], None] = lambda message: None,
@@ -70,18 +73,19 @@ def compile_program(
     Args:
         data: Examples with gold answers, or anything that `ledgermind.data.load` reads.
         fields, rules: Tune the extraction of these on labelled documents, as `evaluate` takes them.
-        optimizer: For the prompts. `none` tunes only the settings.
+        optimizer: For the prompts. With `none`, all else is still learned.
         max_calls: A hard limit on requests to all models together. By default 12 for each question.
         reflection_model: Writes new instructions. By default the program's model or, if that is small, rules.
         shares: Of training, validation and test. No image is in two parts.
+        test: The test part, if you keep one apart. The first two shares then divide all of `data`.
         workers: Questions asked at once. By default 4, or 1 for the built-in model.
         progress: Is given a line at each step.
     """
     began = time.monotonic()
-    if task := task_for(data, fields, rules):
-        data = [document for document in labelled_documents(data, task) if document["fields"]]
-    examples = _labelled(data)
-    parts = _split(examples, shares, seed)
+    task = task_for(data, fields, rules)
+    examples, apart = _labelled(data, task), [] if test is None else _labelled(test, task)
+    parts = _split(examples, apart, shares, seed)
+    examples += apart
     max_calls = CALLS_PER_QUESTION * len(examples) if max_calls is None else max_calls
     _check(optimizer, max_calls, workers, parts)
     start = variant(program)
@@ -104,13 +108,16 @@ def compile_program(
     with spending(bench.allowance), dspy.context(trace=None, disable_history=True):
         _measure_start(bench, progress)
         with _keeping(bench, len(bench.test) * bench.calls_per_question * _TEST_MARGIN):
+            search_labels(bench, progress)
             search = _search_prompts(bench, optimizer, proposer, seed, progress)
-            grid = GridSearch(bench, max(bench.validated(), key=bench.score), progress)
-            grid.run()
+            grid = GridSearch(bench, max([bench.base, *bench.validated()], key=bench.score), progress)
+            steps = {"labels": bench.base, "prompts": grid.best}
+            steps |= {"settings": grid.settings(), "effort": grid.effort()}
         best = grid.best
         progress(f"Best on validation: {bench.score(best):.3f}. Measuring it on the test part.")
-        with suppress(BudgetExhaustedError):  # The report then covers the questions that were reached.
-            bench.run(best, bench.test)
+        for entrant in reversed(steps.values()):
+            with suppress(BudgetExhaustedError):  # The report then covers the questions that were reached.
+                bench.run(entrant, bench.test)
 
     compiled = variant(best.program)
     compiled.lm = program.lm
@@ -126,16 +133,18 @@ def compile_program(
         max_calls=max_calls,
         calls=bench.allowance.calls,
         seconds=round(time.monotonic() - began, 1),
-        **reporting.comparison(bench, best),
+        **reporting.comparison(bench, steps),
         not_tuned=reporting.not_tuned(bench, best, search),
         notes=reporting.notes(bench, best, proposer.refused, grid.unpaid, program.calibration is not None),
     )
     return Compilation(compiled, report)
 
 
-def _labelled(data: DataSource | Sequence[dspy.Example]) -> list[dspy.Example]:
-    if isinstance(data, Sequence) and data and isinstance(data[0], dspy.Example):
-        examples: list[dspy.Example] = list(data)
+def _labelled(data: DataSource | Sequence[dspy.Example], task: ExtractionTask | None) -> list[dspy.Example]:
+    if task:
+        examples = [document for document in labelled_documents(data, task) if document["fields"]]
+    elif isinstance(data, Sequence) and data and isinstance(data[0], dspy.Example):
+        examples = list(data)
     else:
         examples = load(data)
     if not all(example.get("question") for example in examples):
@@ -147,18 +156,25 @@ def _labelled(data: DataSource | Sequence[dspy.Example]) -> list[dspy.Example]:
             f"The data has no gold answer for {len(lacking)} of {len(examples)} questions, such as {first}. "
             "Give each an `answer`, or `unanswerable`, or leave it out."
         )
+    return examples
+
+
+def _split(
+    examples: list[dspy.Example], test: list[dspy.Example], shares: Sequence[float], seed: int
+) -> list[list[dspy.Example]]:
     if len(examples) < FEWEST_QUESTIONS:
         raise InputError(
             f"The data has {len(examples)} questions, too few to tune on and test. "
             f"Give at least {FEWEST_QUESTIONS}; 50 to 200 work well."
         )
-    return examples
-
-
-def _split(examples: list[dspy.Example], shares: Sequence[float], seed: int) -> list[list[dspy.Example]]:
     if len(shares) != 3 or not all(share > 0 for share in shares):
         raise InputError("Give three shares above 0, for training, validation and test: 0.4 0.3 0.3.")
-    parts = split_by_image(examples, shares, seed)
+    if test and shares_an_image(examples, test):
+        raise InputError("An image of the test data is also in the data to compile on. Take it out of one.")
+    if test:
+        parts = [*split_by_image(examples, [share / sum(shares[:2]) for share in shares[:2]], seed), test]
+    else:
+        parts = split_by_image(examples, shares, seed)
     # So that the first few of a part are a fair sample of it.
     return [random.Random(seed).sample(part, len(part)) for part in parts]
 
@@ -214,7 +230,7 @@ def _search_prompts(
         return None
     progress(f"Running the training questions. {max(bench.calls_left, 0)} calls are left to search with.")
     with _keeping(bench, bench.calls_left * (1 - _SURVEY_SHARE)), suppress(BudgetExhaustedError):
-        bench.run(bench.start, bench.train)
+        bench.run(bench.base, bench.train)
     search = PromptSearch(bench, proposer, seed, progress)
     with _keeping(bench, bench.calls_left * _GRID_SHARE):
         {"gepa": search.gepa, "mipro": search.mipro, "bootstrap": search.bootstrap}[optimizer]()

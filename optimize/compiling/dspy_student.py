@@ -16,6 +16,7 @@ from typing import Any, TextIO, cast
 import dspy
 
 from ledgermind.optimize.compiling.candidate_bench import Bench, Trial, variant
+from ledgermind.optimize.compiling.report_records import Origin
 from ledgermind.program.base.errors import BudgetExhaustedError
 
 _MUTED: ContextVar[bool] = ContextVar("muted", default=False)
@@ -29,17 +30,17 @@ class Halt(BaseException):
 
 
 class Student(dspy.Module):  # type: ignore[misc]
-    def __init__(self, bench: Bench, stages: Iterable[str], origin: str) -> None:
+    def __init__(self, bench: Bench, stages: Iterable[str], origin: Origin) -> None:
         super().__init__()
         self.bench, self.origin = bench, origin
         self.halter = _Halter()
         for name in stages:
-            setattr(self, name, copy.copy(bench.start.program.stages[name]))
+            setattr(self, name, copy.copy(bench.base.program.stages[name]))
 
     def forward(self, number: int) -> dspy.Prediction:
         predictors = dict(self.named_predictors())
         with self.halter.on_error(), audible():
-            entrant = self.bench.enter(variant(self.bench.start.program, predictors), self.origin)
+            entrant = self.bench.enter(variant(self.bench.base.program, predictors), self.origin)
             trial = self.bench.trial(entrant, number)
         if dspy.settings.trace is not None:
             dspy.settings.trace.extend(

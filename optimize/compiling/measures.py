@@ -14,8 +14,8 @@ Measures = dict[str, float | None]
 """Of one question. None where there is nothing to count."""
 
 _SHARES = ("accuracy", "answered", "precision", "failed")
-_UNBOUNDED = ("model_calls", "rc")
-_NAMES = ("objective", *_SHARES, "model_calls", *METRICS)
+_BOUNDS = {"objective": (-math.inf, 1.0)} | dict.fromkeys(("model_calls", "cost", "rc"), (0.0, math.inf))
+_NAMES = ("objective", *_SHARES, "confirmed", "confirmed_wrong", "model_calls", "cost", *METRICS)
 
 
 def measures_of(assessment: Assessment, result: Result | Extraction) -> Measures:
@@ -28,7 +28,10 @@ def measures_of(assessment: Assessment, result: Result | Extraction) -> Measures
         "answered": answered,
         "precision": right if answered else None,
         "failed": False,
+        "confirmed": assessment.confirmed,
+        "confirmed_wrong": assessment.confirmed_wrong,
         "model_calls": trace.usage.model_calls,
+        "cost": assessment.cost,
         **faithfulness(trace, right),
     }
 
@@ -45,7 +48,7 @@ def estimates(questions: Sequence[Measures]) -> Metrics:
         if name in _SHARES:
             found[name] = share(None if value is None else bool(value) for value in values)
         else:
-            found[name] = mean(values, 0, math.inf if name in _UNBOUNDED else 1)
+            found[name] = mean(values, *_BOUNDS.get(name, (0, 1)))
     return found
 
 

@@ -12,6 +12,7 @@ import dspy
 
 from ledgermind.optimize.compiling.candidate_bench import Bench
 from ledgermind.optimize.compiling.dspy_student import Student, audible, metric, numbered, optimizing
+from ledgermind.optimize.compiling.report_records import Origin
 from ledgermind.optimize.compiling.stage_calls import MOST_DEMOS
 from ledgermind.program.models.dspy_internals import mipro_with
 
@@ -42,12 +43,12 @@ class PromptSearch:
     """The stages for which a new prompt was made."""
 
     def __post_init__(self) -> None:
-        trials = self.bench.start.trials
+        trials = self.bench.base.trials
         self._surveyed = {number: trials[number] for number in self.bench.train if number in trials}
         self._random = random.Random(self.seed)
         self._rounds: Counter[str] = Counter()
         self._stage = ""
-        self._best, self._stalled = self.bench.score(self.bench.start), 0
+        self._best, self._stalled = self.bench.score(self.bench.base), 0
         # Weighing a proposal costs a fraction of validating it.
         self._batch = max(3, min(8, len(self.bench.validation) // 4))
 
@@ -86,7 +87,7 @@ class PromptSearch:
 
     def next_minibatch_ids(self, loader: object, state: object) -> list[int]:
         """GEPA's sampler. A stage gets rounds as it has faults, and only questions that reach it."""
-        stages = self.bench.start.program.stages
+        stages = self.bench.base.program.stages
         self._stage = max(stages, key=lambda stage: self._blame(stage) / (1 + self._rounds[stage]) ** 2)
         self._rounds[self._stage] += 1
         return self._minibatch(self._stage)
@@ -140,8 +141,8 @@ class PromptSearch:
                 )
                 evaluate(taught)
 
-    def _student(self, origin: str, examples_for: Callable[[str], list[int]]) -> Student:
-        return Student(self.bench, filter(examples_for, self.bench.start.program.stages), origin)
+    def _student(self, origin: Origin, examples_for: Callable[[str], list[int]]) -> Student:
+        return Student(self.bench, filter(examples_for, self.bench.base.program.stages), origin)
 
     def _exemplary(self, stage: str) -> list[int]:
         return [n for n in self.reaching(stage) if self._surveyed[n].assessment.exemplary]

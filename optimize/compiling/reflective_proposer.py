@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 import json
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import dspy
 
-from ledgermind.metrics.gold import accepted_answers, is_unanswerable
+from ledgermind.optimize.compiling.leaks import states, telling_answers
 from ledgermind.program.base.errors import ReplyError
 from ledgermind.program.models.model import Model
 from ledgermind.program.models.usage import Meter
 from ledgermind.program.module import LedgerMind
-from ledgermind.program.text.values import numbers_in
 
 MOST_CHARACTERS = 1500
 
 _VALUE_CHARACTERS = 1500
-_SHORTEST_TELLING = 3
 _MOST_FAILURES = 2
 
 
@@ -48,7 +45,7 @@ class ReflectiveProposer:
         self._asked: Counter[tuple[str, str]] = Counter()
         # Words that the prompts use anyway give nothing away.
         prompts = json.dumps([stage.signature.dump_state() for stage in program.stages.values()])
-        self._answers = [answer for answer in _telling_answers(train) if not states(prompts, answer)]
+        self._answers = [answer for answer in telling_answers(train) if not states(prompts, answer)]
 
     def propose(self, stage: str, instruction: str, cases: Sequence[Mapping[str, Any]]) -> str | None:
         inputs = {
@@ -74,42 +71,6 @@ class ReflectiveProposer:
             self.refused += 1
             return None
         return None if proposal == instruction else proposal
-
-
-def states(text: str, answer: str) -> bool:
-    """Whether `text` holds `answer`, in any case and spacing or, for a figure, any notation."""
-    figures = numbers_in(answer)
-    if len(figures) == 1 and sum(map(str.isalpha, answer)) <= len("EUR") and figures[0] in numbers_in(text):
-        return True
-    words = r"\W*".join(map(re.escape, re.findall(r"\w+", answer)))
-    # Scripts without spaces have no word boundary to look for.
-    return re.search(rf"(?<![a-z0-9]){words}(?![a-z0-9])", text, re.IGNORECASE) is not None
-
-
-def _telling_answers(train: Iterable[dspy.Example]) -> set[str]:
-    """A yes, a letter or a small count could stand in any instruction."""
-    return {
-        answer
-        for example in train
-        if not is_unanswerable(example) and not example.get("options")
-        for answer in (
-            _values_in(example["fields"])
-            if isinstance(example.get("fields"), Mapping)
-            else accepted_answers(example)
-        )
-        if len(re.sub(r"\W", "", answer).encode()) >= _SHORTEST_TELLING and answer.casefold() != "yes"
-    }
-
-
-def _values_in(gold: object) -> list[str]:
-    """Of a labelled document, its tables' cells included."""
-    if isinstance(gold, Mapping | list):
-        return [
-            text
-            for part in (gold.values() if isinstance(gold, Mapping) else gold)
-            for text in _values_in(part)
-        ]
-    return [] if gold is None or isinstance(gold, bool) else [str(gold)]
 
 
 def _shortened(value: Any) -> Any:

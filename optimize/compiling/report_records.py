@@ -8,14 +8,17 @@ from ledgermind.metrics.statistics import Estimate
 from ledgermind.program.base.record import Record
 
 Optimizer = Literal["gepa", "mipro", "bootstrap", "none"]
+Origin = Literal["start", "labels", "gepa", "mipro", "bootstrap", "grid", "effort"]
 Metrics = dict[str, Estimate]
-"""By name: `objective`, `accuracy`, `answered`, `precision`, `failed`, `model_calls`, `ucr`, `gdr`, ..."""
+"""By name: `objective`, `accuracy`, `answered`, `precision`, `confirmed`, `model_calls`, `cost`, ..."""
 
 
 class CandidateReport(Record):
     """A program that was measured on the whole validation part."""
 
-    origin: Literal["start", "gepa", "mipro", "bootstrap", "grid"]
+    origin: Origin
+    change: str = ""
+    """For `grid` and `effort`, the setting that it tries on the best candidate before it."""
     instructions: dict[str, str]
     """Of every stage."""
     demos: dict[str, int]
@@ -24,6 +27,16 @@ class CandidateReport(Record):
     """Those that are not left to their defaults."""
     fingerprint: str
     validation: Metrics
+
+
+class Gain(Record):
+    """What one learned part added to those before it."""
+
+    part: Literal["labels", "prompts", "settings", "effort"]
+    candidate: int
+    """An index into `candidates`: the program up to and with this part."""
+    change: Metrics
+    """On the test part, paired by question."""
 
 
 class CompilationReport(Record):
@@ -54,6 +67,8 @@ class CompilationReport(Record):
     """The chosen program on the test part."""
     change: Metrics
     """After minus before, paired by question."""
+    gains: tuple[Gain, ...] = ()
+    """Of each part that changed the program, in order."""
     diffs: dict[str, str]
     """A unified diff for each stage whose instructions changed."""
     not_tuned: dict[str, str]
@@ -67,5 +82,5 @@ class CompilationReport(Record):
 
     @property
     def improved(self) -> bool:
-        """Whether a candidate beat the starting program on validation."""
+        """Whether a candidate beat the starting program on validation, or equalled it with learned labels."""
         return self.chosen != 0

@@ -3,30 +3,39 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import takewhile
 from typing import Any
 
 from ledgermind.optimize.compiling.candidate_bench import Bench, Entrant
 from ledgermind.optimize.compiling.measures import Measures, changes, estimates
 from ledgermind.optimize.compiling.prompt_search import PromptSearch
-from ledgermind.optimize.compiling.report_records import CandidateReport
+from ledgermind.optimize.compiling.report_records import CandidateReport, Gain
 
 
-def comparison(bench: Bench, best: Entrant) -> dict[str, Any]:
-    """The report's fields that compare the candidates, and `best` with the starting program."""
-    entrants = bench.validated()
+def comparison(bench: Bench, parts: Mapping[str, Entrant]) -> dict[str, Any]:
+    """The report's fields that compare the candidates. `parts` has the best program after each search."""
+    entrants, best = bench.validated(), list(parts.values())[-1]
     tested = _tested(bench, best)
     before, after = _measures(bench.start, tested), _measures(best, tested)
     old, new = _instructions(bench.start), _instructions(best)
     return {
         "candidates": tuple(_candidate(bench, entrant) for entrant in entrants),
-        "chosen": next(index for index, entrant in enumerate(entrants) if entrant is best),
+        "chosen": entrants.index(best),
         "before": estimates(before),
         "after": estimates(after),
         "change": changes(before, after),
+        "gains": tuple(_gains(bench, parts)),
         "diffs": {stage: _diff(stage, old[stage], new[stage]) for stage in old if old[stage] != new[stage]},
     }
+
+
+def _gains(bench: Bench, parts: Mapping[str, Entrant]) -> Iterator[Gain]:
+    for (part, new), old in zip(parts.items(), [bench.start, *parts.values()], strict=False):
+        if new is not old:
+            tested = min(_tested(bench, old), _tested(bench, new), key=len)
+            change = changes(_measures(old, tested), _measures(new, tested))
+            yield Gain(part=part, candidate=bench.validated().index(new), change=change)
 
 
 def not_tuned(bench: Bench, best: Entrant, search: PromptSearch | None) -> dict[str, str]:
@@ -54,7 +63,7 @@ def notes(
     bench: Bench, best: Entrant, refused: int, unpaid: Sequence[str], was_calibrated: bool
 ) -> tuple[str, ...]:
     found = []
-    if (surveyed := sum(number in bench.start.trials for number in bench.train)) and surveyed < len(
+    if (surveyed := sum(number in bench.base.trials for number in bench.train)) and surveyed < len(
         bench.train
     ):
         found.append(f"The budget covered {surveyed} of {len(bench.train)} training questions.")
@@ -91,6 +100,7 @@ def _candidate(bench: Bench, entrant: Entrant) -> CandidateReport:
     program = entrant.program
     return CandidateReport(
         origin=entrant.origin,
+        change=entrant.change,
         instructions=_instructions(entrant),
         demos={stage: len(predictor.demos) for stage, predictor in program.stages.items() if predictor.demos},
         settings=program.settings.model_dump(mode="json", exclude_unset=True),

@@ -12,6 +12,7 @@ from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.values import WrongTypeError, typed_value
 from ledgermind.program.grounding.tables.placing import PlacedTable
 from ledgermind.program.grounding.ties.labels import find_label
+from ledgermind.program.grounding.ties.learned import learned_conventions
 from ledgermind.program.ledger.claims import RANK, Outcome
 from ledgermind.program.steps.run import Run
 from ledgermind.program.support.conclusion import conclude
@@ -88,8 +89,9 @@ class Acceptance:
 
     def _valued(self, field: Field, result: FieldResult, text: str) -> FieldResult:
         page = page_of(self.run)
+        layouts = self.run.settings.layouts if field.type == "date" else ()
         try:
-            value = typed_value(field, text, page.conventions)
+            value = typed_value(field, text, learned_conventions(layouts, page))
         except AmbiguousValueError as error:
             advice = " Or declare it as date-dmy or date-mdy." if field.type == "date" else ""
             return result.doubted("ambiguous", f"{error}{advice}")

@@ -13,6 +13,7 @@ from ledgermind.program.extraction.schema import Field
 from ledgermind.program.extraction.tables import best_listing, with_picked_headings
 from ledgermind.program.grounding.tables.listing import ListedRow, Listing
 from ledgermind.program.grounding.tables.placing import place_table
+from ledgermind.program.grounding.ties.learned import learned_headings, learned_value, wordings_of
 from ledgermind.program.repair import answer_actions
 from ledgermind.program.repair.loop import check_and_act
 from ledgermind.program.repair.rule import Rule
@@ -39,6 +40,7 @@ def ask_one_by_one(run: Run, fields: Sequence[Field], direct_path: Callable[[Run
 def ask_together(run: Run, fields: Sequence[Field]) -> list[Listing]:
     """Ask for all fields, then from the other view for those still in doubt. Tables are not yet recorded."""
     runs = {field.name: about(run, field.question) for field in fields if not field.columns}
+    fields = [field.labelled(_learned_headings(run, field)) for field in fields]
     views: list[View] = ["image", "text"] if run.settings.first_view == "image" else ["text", "image"]
     listings: list[Listing] = []
     wanted, warnings = list(fields), dict[str, str]()
@@ -56,6 +58,17 @@ def ask_together(run: Run, fields: Sequence[Field]) -> list[Listing]:
     listings = [with_picked_headings(run, table, placed) for table, placed in tables if placed]
     _pick_labels(run, runs.values())
     return listings
+
+
+def _learned_headings(run: Run, table: Field) -> dict[str, list[str]]:
+    names = (f"{table.name}.{column.name}" for column in table.columns)
+    return {name: learned_headings(run.settings.layouts, name, page_of(run)) for name in names}
+
+
+def _learned_label(run: Run, field: Field) -> dict[str, list[str]]:
+    """The model is told only one that holds on this page."""
+    places = learned_value(run.settings.layouts, field.question, page_of(run))
+    return {field.name: [wordings_of(place.slot)[0] for place in places[:1]]}
 
 
 def _pick_labels(run: Run, runs: Iterable[Run]) -> None:
@@ -127,7 +140,7 @@ def _ask(run: Run, fields: Sequence[Field], view: View, warnings: Mapping[str, s
             STAGE,
             images=run.pictures("low" if enough else "high"),
             page_text=text,
-            wanted="\n".join(field.describe() for field in fields),
+            wanted="\n".join(field.labelled(_learned_label(run, field)).describe() for field in fields),
             warnings="\n".join(f"{name}: {warning}" for name, warning in warnings.items()),
         )
         return _Reply(prediction, "text" if text else "image")

@@ -37,9 +37,7 @@ def extract_document(
     if not loaded:
         raise InputError("There is no document to extract from. Give an image or a PDF.")
 
-    # Its words pick the pages of a long document.
-    words = [text for f in fields for part in (f, *f.columns) for text in (part.label, *part.labels)]
-    task = Question(text=f"Extract: {', '.join(words)}")
+    task = question_of_task(fields)
     run, listings = _ask_each_tier(program, start(program, task, loaded, None, lead=STAGE), fields)
     # Last, because a repair of another field may have replaced a row that a cell stands in.
     tables = {field.name: submit_table(run, field, listings) for field in fields if field.columns}
@@ -66,6 +64,12 @@ def extract_document(
             finish(about(run, question))
     run.ledger.emit(Triaged(at=run.ledger.clock(), review=reasons_for_review(judged)))
     return Extraction(judged, Trace(run.ledger.events), model_in(declared))
+
+
+def question_of_task(fields: Sequence[Field]) -> Question:
+    """Its words pick the pages of a long document."""
+    words = [text for f in fields for part in (f, *f.columns) for text in (part.label, *part.labels)]
+    return Question(text=f"Extract: {', '.join(words)}")
 
 
 def _ask_each_tier(program: Program, run: Run, fields: Sequence[Field]) -> tuple[Run, list[Listing]]:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import Protocol
 
+from ledgermind.program.base.layouts import Layout
 from ledgermind.program.grounding.claims.computed import check_expression
 from ledgermind.program.grounding.claims.coverage import check_coverage, coverage_of
 from ledgermind.program.grounding.claims.entities import check_names
@@ -71,11 +72,18 @@ class StrictChecker:
     Args:
         aliases: Other names for a name, such as `{"IBM": ["Big Blue"]}`. They work both ways.
         min_coverage: The share of its words that a claim with no name or number must have in the evidence.
+        layouts: What a compile learned about where answers stand.
     """
 
     version = "strict-3"
 
-    def __init__(self, aliases: Mapping[str, Sequence[str]] = _NO_ALIASES, min_coverage: float = 0.6) -> None:
+    def __init__(
+        self,
+        aliases: Mapping[str, Sequence[str]] = _NO_ALIASES,
+        min_coverage: float = 0.6,
+        layouts: Sequence[Layout] = (),
+    ) -> None:
+        self._layouts = layouts
         self._aliases = index_aliases(aliases)
         self._min_coverage = min_coverage
 
@@ -123,7 +131,7 @@ class StrictChecker:
         self, question: Question, answer: str, evidence: Evidence, labels: Sequence[str] = ()
     ) -> Placement:
         about = evidence.about(" ".join([question.text, answer, *labels]))
-        return place_answer(question, answer, about, labels)
+        return place_answer(question, answer, about, labels, self._layouts)
 
     def check_observation(self, text: str, evidence: Evidence) -> Testimony:
         return weigh_observation(text, self.check_claim(text, evidence), evidence)

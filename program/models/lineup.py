@@ -41,6 +41,14 @@ def name_of(lm: GuardedLM) -> str:
     return ", ".join([default, *(f"{stage}={names[stage]}" for stage in sorted(names))])
 
 
+def without(lm: GuardedLM, names: Collection[str]) -> GuardedLM:
+    """Less the named steps of its cascades. One that would lose them all stays whole."""
+    kept = {
+        stage: [own for own in lms if own.model not in names] or lms for stage, lms in cascades_of(lm).items()
+    }
+    return line_up(kept, lambda own, _: own) if names else lm
+
+
 def by_stage(choice: Choice, stages: Collection[str]) -> dict[str, list[Any]]:
     """`choice` as a list of models for each stage that it names."""
     if isinstance(choice, Lineup):

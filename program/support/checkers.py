@@ -35,7 +35,7 @@ def checker_for(settings: Settings) -> Checker:
     if settings.preset == "paper":
         checker = PaperChecker()
     else:
-        checker = StrictChecker(aliases=settings.aliases, min_coverage=settings.claim_coverage)
+        checker = StrictChecker(settings.aliases, settings.claim_coverage, settings.layouts)
     return CitationsOnly(checker) if "checks" in settings.without else checker
 
 

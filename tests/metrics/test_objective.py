@@ -5,6 +5,7 @@ from ledgermind import LedgerMind
 from ledgermind.metrics.feedback import kinds_in
 from ledgermind.metrics.objective import Objective
 from ledgermind.program.base.errors import InputError
+from support.extracting import GridOcr, grid_page
 from support.scripted import ScriptedOcr, id_of, page_with, scripted_lm, seen, step, stubborn_lm
 
 ROWS = ["Tea 4.50", "Cake 13.87", "Soup 6.20", "Bread 2.15", "TOTAL 26.72"]
@@ -187,3 +188,25 @@ def test_what_cannot_be_scored_is_an_error():
 def test_weights_that_upset_the_order_are_refused(weights):
     with pytest.raises(InputError):
         Objective(**weights)
+
+
+def test_feedback_says_which_column_a_wrong_value_is_from():
+    rows = ["Item|2018|2019", "Sales|410|520", "Costs|230|340"]
+    question = "What was the turnover in the later year?"
+    program = LedgerMind(stubborn_lm({"answer": "410"}), ocr=GridOcr(rows), settings=NO_SECOND_TRY)
+    feedback = Objective()(gold("520", question), program(question, grid_page(rows))).feedback
+    assert (
+        "“410” stands under “Sales › 2018”. The right value, “520”, stands under “Sales › 2019”." in feedback
+    )
+
+
+def test_a_price_is_paid_whatever_the_outcome():
+    result = direct("26.72")
+    assert Objective(price=0.02)(gold(), result).score == 0.98
+    assert Objective(price=0.02)(gold("1.00"), result).score == -0.02
+    assert Objective(price=0.001, cost="tokens")(gold(), result).score == pytest.approx(0.89)
+    with pytest.raises(InputError, match="input_price"):
+        Objective(price=1, cost="dollars")(gold(), result)
+    for wrong in ({"price": -1}, {"price": float("nan")}, {"cost": "euros"}):
+        with pytest.raises(InputError, match=next(iter(wrong))):
+            Objective(**wrong)

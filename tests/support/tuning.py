@@ -51,7 +51,7 @@ def bill_lm(answer=careless, **script):
 
 def bill_program(lm=None, **settings):
     """With no second try, so that a wrong answer is the first stage's alone."""
-    settings = {"escalate": False, "re_answer": False, **settings}
+    settings = {"escalate": False, "re_answer": False, "pick_label": False, **settings}
     return LedgerMind(lm or bill_lm(), ocr=ScriptedOcr(BILL), settings=settings)
 
 

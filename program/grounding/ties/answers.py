@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
+from ledgermind.program.base.layouts import Layout
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.ties.absence import is_document, missing_field
 from ledgermind.program.grounding.ties.bare_answer import BareAnswer
+from ledgermind.program.grounding.ties.learned import learned_value, wordings_of
 from ledgermind.program.grounding.ties.shortlist import Shortlist
-from ledgermind.program.grounding.ties.sought import Sought
+from ledgermind.program.grounding.ties.sought import Sought, wanted_by
 from ledgermind.program.grounding.ties.standings import Tie, tie
 from ledgermind.program.grounding.verdicts import Check, Failure, Placement, Standing
 from ledgermind.program.structure.passages import Match
@@ -34,16 +35,21 @@ _TYPE_NAMES: dict[ValueType | None, str] = {
 }
 
 
-def place_answer(question: Question, text: str, evidence: Evidence, labels: Sequence[str] = ()) -> Placement:
+def place_answer(
+    question: Question,
+    text: str,
+    evidence: Evidence,
+    labels: Sequence[str] = (),
+    layouts: Sequence[Layout] = (),
+) -> Placement:
     """`labels` are printed ones that stand in for the question's own words."""
-    expected = question.expected if question.field else None
-    query = question.wanted
-    if expected is not None and not (expected == "text" and query.type):
-        query = replace(query, type=expected, is_yes_no=False)
+    expected, query = question.expected if question.field else None, wanted_by(question)
     if query.is_yes_no:  # a "No" on the page is no answer to it
         return Placement(standing="not_found")
     answer = BareAnswer(bare(text), query.type, evidence)
-    declared = None if labels else _declared(question.labels, query.type, answer)
+    declared = None
+    if not labels:
+        declared = _declared(question.labels, query.type, answer) or _learned(layouts, question, answer)
     found = declared or tie(_picked(labels) if labels else Sought(question.text, query), answer)
     candidates = _listed(found.shortlist)
     shown = tuple(each.match() for each in found.agreeing[:1] or answer.labelled_at(found.place))
@@ -83,6 +89,14 @@ def _declared(labels: Sequence[str], kind: ValueType | None, answer: BareAnswer)
         if any((row, index) in printed for row, tokens in parts for index in tokens):
             return found
     return None
+
+
+def _learned(layouts: Sequence[Layout], question: Question, answer: BareAnswer) -> Tie | None:
+    places = learned_value(layouts, question, answer.evidence) if layouts else []
+    if not places:
+        return None
+    sought = _picked(wordings_of(places[0].slot)[:1], answer.type)
+    return Tie(sought, answer, Shortlist(places, is_settled=True, is_firm=True))
 
 
 def _picked(labels: Sequence[str], kind: ValueType | None = None) -> Sought:

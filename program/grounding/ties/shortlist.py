@@ -21,6 +21,7 @@ from ledgermind.program.text.terms import word_term
 from ledgermind.program.text.tokens import Scan, needle_of
 from ledgermind.program.text.values import looks_like_phone
 from ledgermind.program.text.vocabulary import CHARGED
+from ledgermind.program.text.wanted import Wanted
 from ledgermind.program.text.words import squash
 
 _LONGEST_LETTER_GROUP = 2
@@ -86,6 +87,15 @@ def shortlist(sought: Sought, evidence: Evidence, likely: ValueType | None = Non
         is_labelled=any(fit.is_printed for fit in best),
         is_by_synonym=not any(fit.words for fit in best),
     )
+
+
+def values_of_type(kind: ValueType, evidence: Evidence) -> dict[Candidate, object]:
+    """All that the page surely shows, whatever their labels, each with what it amounts to."""
+    sought = Sought("", Wanted(frozenset(), kind))
+    slots = (slot for slot in evidence.slot_numbers if not (slot.is_void or slot.is_doubtful))
+    typed = (slot for slot in slots if _has_type(slot, kind, sought) and _may_answer(slot, kind, sought))
+    candidates = _without_pieces([_candidate(slot, kind) for slot in typed])
+    return {candidate: _identity(candidate, evidence) for candidate in candidates}
 
 
 def _prefer(fits: list[Fit], test: Callable[[Fit], object]) -> list[Fit]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from ledgermind.program.structure.slots import Label
 from ledgermind.program.text.lines import ParsedLine, is_mark, read_line
 from ledgermind.program.text.opposites import FALLS, RISES
 from ledgermind.program.text.parties import parties_in
+from ledgermind.program.text.question import Question
 from ledgermind.program.text.terms import fields_in, figure_term, frame_terms, is_label_like, word_term
 from ledgermind.program.text.tokens import Token, needle_of
 from ledgermind.program.text.units import CURRENCY_WORDS, SCALE_WORDS
@@ -183,3 +184,11 @@ class Sought:
         trends = {key for key in keys if word_term(key) in RISES | FALLS and "from" not in keys}
         hedges = {token.key for token in self.tokens if self.is_asserted and token.text.islower()} & _HEDGES
         return self.wanted.cues - CHARGED | trends | hedges | (keys & _TURNING - {"no", "t"})
+
+
+def wanted_by(question: Question) -> Wanted:
+    """With a field's declared type."""
+    query, expected = question.wanted, question.expected if question.field else None
+    if expected is None or (expected == "text" and query.type):
+        return query
+    return replace(query, type=expected, is_yes_no=False)

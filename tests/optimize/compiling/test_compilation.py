@@ -7,6 +7,7 @@ import pytest
 
 from ledgermind import LedgerMind
 from ledgermind.data import split_by_image
+from ledgermind.metrics import Objective
 from ledgermind.optimize import compile_program
 from ledgermind.program.base.errors import InputError, ModelError
 from ledgermind.program.configuration import Calibration
@@ -160,7 +161,30 @@ def test_settings_alone_are_tuned_from_cached_replies():
     assert compiled.program.settings.first_view == "text" or compiled.program.settings.second_view
     assert (report.after["accuracy"].value, report.diffs, report.proposer) == (1, {}, None)
     assert len(report.candidates) > 4
-    assert report.calls <= 2 * (report.sizes["validation"] + report.sizes["test"])
+    assert report.calls <= 2 * sum(report.sizes.values())
+
+
+@pytest.mark.parametrize("skipped", ["weak", "dear"])
+def test_a_step_of_a_cascade_that_does_not_earn_its_price_is_skipped(skipped, tmp_path):
+    """The first model is right about the tea alone. The second is right about all, or no better."""
+    weak = bill_lm().copy(model="weak")
+    dear = bill_lm(lambda prompt: careless(ADVICE + prompt) if skipped == "weak" else reply("Soup 6.20"))
+    dear = dear.copy(model="dear")
+    examples = bills(12)
+    compiled = compile_program(
+        bill_program([weak, dear]),
+        examples[:10],
+        test=examples[10:],
+        optimizer="none",
+        objective=Objective(price=0.05),
+        max_calls=500,
+    )
+    assert compiled.program.settings.skip_models == (skipped,)
+    [gain] = compiled.report.gains
+    assert (gain.part, gain.change["cost"].value, gain.change["cost"].n) == ("effort", -0.5, 2)
+    compiled.program.save(tmp_path / "program.json")
+    for models, name in (([weak, dear], "dear" if skipped == "weak" else "weak"), (weak, "weak")):
+        assert LedgerMind(models).load(tmp_path / "program.json").get_lm().model == name
 
 
 @pytest.mark.parametrize(
@@ -250,6 +274,7 @@ def test_the_result_is_saved_whole_inside_a_users_module(tmp_path):
         (bills, {"optimizer": "simba"}, "Use one of"),
         (bills, {"max_calls": 5}, "at least 18"),
         (bills, {"shares": (0.5, 0.5, 0)}, "three shares"),
+        (bills, {"test": bills(2)}, "also in the data"),
         (bills, {"workers": 0}, "1 or more"),
     ],
 )

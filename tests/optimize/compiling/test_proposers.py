@@ -1,6 +1,6 @@
 import pytest
 
-from ledgermind.optimize.compiling.reflective_proposer import states
+from ledgermind.optimize.compiling.leaks import states
 from ledgermind.optimize.compiling.rule_proposer import MOST_SENTENCES, RuleProposer
 
 START = "Be brief."
