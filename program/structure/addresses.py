@@ -64,7 +64,7 @@ def _ending_in(town: Cell, stack: list[Cell]) -> Address | None:
         return None
     top = block[-1]
     over = (cell for cell in stack[len(block) - 1 :] if gap_below(cell, top) <= _UNDER_HEADING)
-    beside = (slot.key for slot in top.texts if not slot.is_doubtful and _is_keyed_in_line(slot))
+    beside = (slot.key for slot in top.texts if not slot.is_doubtful and slot.is_beside_key)
     heading = next(beside, None) or next((cell.label("key") for cell in over if _is_heading(cell)), None)
     name = Slot(tuple(top.parts), [heading] if heading and heading.parties else [])
     if name.labels:
@@ -82,14 +82,10 @@ def _is_entry(cell: Cell) -> bool:
     return cell.is_value or has_colon or bool(fields_in(cell.label("key").terms))
 
 
-def _is_keyed_in_line(slot: Slot) -> bool:
-    return slot.key is not None and slot.key.parts[0].row is slot.row
-
-
 def _is_heading(cell: Cell) -> bool:
     """Only words that say whose address follows. "Supplier Ltd" is a name."""
     if cell.places or ":" in cell.parts[0].text:
         return False
     is_party = len(parties_in(cell.tokens)) == len(cell.tokens) or cell.tokens[-1].key in ("to", "from")
-    is_open = cell.ends_in_colon and not any(map(_is_keyed_in_line, cell.named))
+    is_open = cell.ends_in_colon and not any(slot.is_beside_key for slot in cell.named)
     return is_party or is_open or "@address" in cell.label("key").terms

@@ -12,7 +12,7 @@ from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.cells import Cell, CellLine, overlap
 from ledgermind.program.structure.rows import Stretch
 from ledgermind.program.structure.slots import Label, Mention, Slot
-from ledgermind.program.structure.tables import Table
+from ledgermind.program.structure.tables import Table, is_day_of_any_year
 from ledgermind.program.text.units import scale_in
 
 _FARTHEST_HEADING = 4
@@ -48,10 +48,22 @@ def label_columns(table: Table) -> None:
         headings = [Label.of("column", level) for level in reversed(column.levels)]
         table.columns.append((column.box, headings))
         scale = next(filter(None, (scale_in(label.text) for label in (*headings[::-1], *captions))), None)
+        dates = _whole_dates(headings, captions)
         for slot in column.slots:
-            slot.labels += [*headings, *captions]
+            slot.labels += [*headings, *captions, *dates]
             if scale and isinstance(slot, Mention):
                 _scale(slot, scale, headings)
+
+
+def _whole_dates(headings: list[Label], captions: list[Label]) -> list[Label]:
+    """Under "Year ended 31 March", the column "2024" is that of 31 March 2024."""
+    years = [
+        label
+        for label in headings
+        if len(label.tokens) == 1 and (amount := label.tokens[0].amount) and amount.is_year
+    ]
+    days = [label for label in (*headings, *captions) if is_day_of_any_year(label.tokens[-1])]
+    return [Label.of("title", [*day.parts, *year.parts]) for day in days for year in years]
 
 
 def _add_texts(table: Table) -> None:
@@ -59,8 +71,9 @@ def _add_texts(table: Table) -> None:
     width = max(map(len, table.head), default=0)
     rows = [line for line in table.body if len(line) > 1 and width > 1]
     is_sure = sum(len(line) == width for line in rows) > 1
-    for cell in (cell for line in rows for cell in line if cell.is_words and not cell.ends_in_colon):
-        cell.texts.append(Slot(tuple(cell.parts), is_doubtful=not is_sure))
+    for cell in (cell for line in rows if is_sure or len(line) == width for cell in line):
+        if (cell.is_words and not cell.ends_in_colon) or (cell.is_ruled and len(cell.places) > 1):
+            cell.texts.append(Slot(tuple(cell.parts), is_doubtful=not is_sure))
 
 
 def _scale(mention: Mention, scale: Decimal, headings: list[Label]) -> None:

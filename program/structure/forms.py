@@ -83,7 +83,7 @@ def _pair_within(cell: Cell) -> bool:
         if is_last and _is_short([label]):
             cell.texts.append(slot := Slot((value, *cell.parts[1:]), [Label.of("key", [label])]))
             cell.named.append(slot)
-        elif cut := _change_of_style(value):
+        elif cut := next(_changes_of_style(value), None):
             cell.texts.append(
                 Slot(
                     (value._replace(tokens=range(value.tokens.start, cut)),),
@@ -96,7 +96,7 @@ def _pair_within(cell: Cell) -> bool:
     first, *rest = cell.parts
     if rest:  # in a ruled box, a label may stand over its value
         cell.texts.append(Slot(tuple(rest), [Label.of("key", [first])], is_doubtful=True))
-    elif cut := _change_of_style(first):
+    for cut in () if rest else _changes_of_style(first):
         label, value = (
             first._replace(tokens=run)
             for run in (range(first.tokens.start, cut), range(cut, first.tokens.stop))
@@ -105,8 +105,8 @@ def _pair_within(cell: Cell) -> bool:
     return False
 
 
-def _change_of_style(part: Stretch) -> int | None:
-    """Where capitals or a known field end or, in a script without spaces, where there is one."""
+def _changes_of_style(part: Stretch) -> Iterator[int]:
+    """Where capitals begin or end, where a known field ends and, in a script without spaces, at one."""
     line = part.row.line
     ends_of_fields = {
         term.last + 1
@@ -117,14 +117,13 @@ def _change_of_style(part: Stretch) -> int | None:
         before, token = line.scan.tokens[index - 1 : index + 1]
         if is_unspaced(before.text):
             if " " in line.scan.gap_before(index):
-                return index
+                yield index
         elif before.kind != "word":
-            return None
+            return
         elif (index in ends_of_fields and not token.text.islower()) or (
-            before.text.isupper() and len(before.text) > 1 and not token.text.isupper()
+            len(before.text) > 1 and before.text.isupper() != token.text.isupper()
         ):
-            return index
-    return None
+            yield index
 
 
 def pair_across_lines(lines: Sequence[CellLine]) -> None:
@@ -203,8 +202,9 @@ def _pair_below(key: Cell, below: Sequence[CellLine], *, is_alone: bool) -> None
         ):
             return
         is_sure = upper is key and not key.named and not is_value and _is_free(first)
+        is_taken = any(not slot.is_doubtful for slot in (*first.named, *first.texts) if slot.key)
         for cell in under if first.is_value and is_sure else [first]:
-            if is_sure or not cell.is_value:
+            if is_sure if cell.is_value else key.ends_in_colon or not is_taken:
                 _name(
                     key,
                     cell,

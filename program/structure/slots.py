@@ -124,6 +124,10 @@ class Slot:
     def key(self) -> Label | None:
         return next((label for label in self.labels if label.role == "key"), None)
 
+    @property
+    def is_beside_key(self) -> bool:
+        return self.key is not None and any(part.row is self.row for part in self.key.parts)
+
     def set_key(self, key: Label) -> None:
         self.labels = [key, *(label for label in self.labels if label.role != "key")]
 

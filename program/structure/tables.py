@@ -9,6 +9,7 @@ from itertools import takewhile
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.cells import Cell, CellLine, gap_below, overlap
 from ledgermind.program.structure.slots import Label
+from ledgermind.program.text.tokens import Token
 
 _MOST_HEADING_LINES = 5
 _HEADING_GAP, _BODY_GAP = 2.5, 6.0
@@ -50,7 +51,13 @@ def tables_in(lines: Sequence[CellLine], earlier: Table | None) -> list[Table]:
 
 
 def has_values(line: CellLine) -> bool:
+    if len(line) == 1 and is_day_of_any_year(line[0].tokens[-1]) and not line[0].has_own_value:
+        return False
     return any(cell.is_value or cell.has_own_value for cell in line)
+
+
+def is_day_of_any_year(token: Token) -> bool:
+    return bool(token.days) and not token.days[0].year
 
 
 def _runs(whole_lines: Sequence[CellLine]) -> Iterator[Table]:

@@ -73,9 +73,14 @@ class Wanted:
         return not (self.cues or self.is_open or self.is_yes_no)
 
 
+def in_words(question: str) -> str:
+    """One may be just a key, such as "DueDate"."""
+    return question if " " in question else split_camel_case(question)
+
+
 @lru_cache(maxsize=1024)
 def read_question(question: str) -> Wanted:
-    line = read_line(question if " " in question else split_camel_case(question))
+    line = read_line(in_words(question))
     words = " ".join(token.key for token in line.scan.tokens)
     if _is_yes_no(line, words):
         return Wanted(label_of(line.terms), is_yes_no=True)

@@ -101,8 +101,22 @@ Net amount     VAT amount      Rate     Gross total
     100.00           7.00        7%          107.00
     300.00          45.00                    345.00
 """
+YEAR_END = """
+                       Year ended March 31,
+                         2023        2024
+Rent                      410         455
+Repairs                    38          61
+"""
+DENSE = """
+LOCATION      North yard      NO. OF GATES     8 RB
+OATE WANTED   12/05/2024      COMPANY          Lumen
+"""
 
 PAIRS = [
+    (YEAR_END, "What was rent at March 31, 2024?", "Rent at March 31, 2024 was {}.", "455", "410"),
+    (DENSE, "What is the location?", "The location is {}.", "North yard", "8 RB"),
+    (DENSE, "What is the date wanted?", 'The "DATE WANTED" field says {}.', "12/05/2024", "8 RB"),
+    (DENSE, 'What is under "COMPANY"?', 'The entry under "COMPANY" is {}.', "Lumen", "North yard"),
     (LETTER, "Was ist die Rechnungsnummer?", "Die Rechnungsnummer ist {}.", "2025-118", "20457"),
     (BLOCKS, "Who is the buyer?", "The buyer is {}.", "Lumen Lighting", "Harbour Depot"),
     (RATES, "What is the VAT amount?", "The VAT amount is {}.", "45.00", "38.00"),

@@ -31,14 +31,26 @@ def tie_claim(claim: Examination) -> None:
     everything = range(len(claim.line.scan.tokens))
     spans = dict.fromkeys([*(_span(claim, value) for value in claim.line.values), *_texts(claim)])
     ties = {span: _tie(claim, span, everything) for span in spans}
-    whole = next(({span: found} for span, found in ties.items() if _holds(claim, found)), {})
-    tried = whole or _by_clause(claim) or _likeliest(claim, ties)
+    holding = (span for span in ties if _holds(claim, ties[span]) and not _is_piece(claim, span, ties))
+    whole = next(({span: ties[span]} for span in holding), {})
+    firm = [span for span in ties if ties[span].shortlist.is_firm and _is_stated(claim, span)]
+    closing = {span: ties[span] for span in sorted(firm, key=len)[-1:] if span.stop == everything.stop}
+    tried = whole or closing or _by_clause(claim) or _likeliest(claim, ties)
     if tried and all(_holds(claim, found) for found in tried.values()):
         _confirm(claim, tried)
     for span, found in tried.items():
         if (problem := found.objection or found.suspicion) and (len(tried) == 1 or _is_of_a_kind(found)):
             instead = next((each.match() for each in found.shortlist.best), None)
             claim.contested[span] = Contest(problem, instead, is_printed=bool(found.place))
+
+
+def _is_piece(claim: Examination, span: range, ties: dict[range, Tie]) -> bool:
+    """Of a stated text, such as the 3 of an address, whose label has another value."""
+    return any(
+        _is_stated(claim, text) and found.shortlist.is_settled and not (found.answer.token or found.agreeing)
+        for text, found in ties.items()
+        if text != span and span[0] in text and span[-1] in text
+    )
 
 
 def _is_of_a_kind(found: Tie) -> bool:

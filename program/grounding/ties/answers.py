@@ -20,7 +20,7 @@ from ledgermind.program.text.question import Question
 from ledgermind.program.text.terms import label_of
 from ledgermind.program.text.tokens import needle_of
 from ledgermind.program.text.values import bare
-from ledgermind.program.text.wanted import Wanted
+from ledgermind.program.text.wanted import Wanted, in_words
 
 MAX_CANDIDATES = 5
 _TYPE_NAMES: dict[ValueType | None, str] = {
@@ -50,7 +50,7 @@ def place_answer(
     declared = None
     if not labels:
         declared = _declared(question.labels, query.type, answer) or _learned(layouts, question, answer)
-    found = declared or tie(_picked(labels) if labels else Sought(question.text, query), answer)
+    found = declared or tie(_picked(labels) if labels else Sought(in_words(question.text), query), answer)
     candidates = _listed(found.shortlist)
     shown = tuple(each.match() for each in found.agreeing[:1] or answer.labelled_at(found.place))
 

@@ -129,6 +129,8 @@ class Fit:
             len(self.terms_in("key", "column") & self.sought.terms),
             len(self.words),
             not self.slot.is_doubtful,
+            self.slot.is_doubtful and bool(self.terms_in("column")) and not self.slot.is_heading,
+            self.slot.is_doubtful and self.slot.is_beside_key,
             not self.slot.is_heading,
         )
 
@@ -174,12 +176,10 @@ class Fit:
         """A section's heading names none of its entries, and a label further along a form's line no value."""
         if self.slot.is_in_sentence:
             return self._is_about_its_clause()
-        in_row = (
-            self.terms_in("row") if self.slot.key is None or self.slot.heading & {"@price", "@total"} else ()
-        )
-        return bool(
-            self.terms_in("key", "column") or in_row or self._evident or self.slot.trailing & self.named
-        )
+        is_keyless = self.slot.key is None and not self.slot.is_doubtful
+        in_row = self.terms_in("row") if is_keyless or self.slot.heading & {"@price", "@total"} else ()
+        after = self.slot.trailing & self.named if self.slot.key is None else ()
+        return bool(self.terms_in("key", "column") or in_row or self._evident or after)
 
     def _is_about_its_clause(self) -> bool:
         """In "North was closed, and sales in the South were 100", North is not what the 100 is about."""
@@ -243,6 +243,8 @@ class Fit:
         is_placed = self.wholes == 2 and (
             is_trend or (not is_beside and (is_printed or not self.sought.is_asserted))
         )
-        if self.is_quoted or is_placed:
+        if (self.is_quoted or is_placed) and not (
+            is_unspaced(term) and is_printed and self.sought.is_asserted
+        ):
             return not names_a_label(term, self.left, self.sought, evidence)
         return is_printed and not (is_beside or is_unspaced(term) or term in evidence.slots_by_label)

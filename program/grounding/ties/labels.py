@@ -8,6 +8,7 @@ from ledgermind.program.grounding.ties.sought import Sought
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.terms import label_of
+from ledgermind.program.text.wanted import in_words
 
 
 def find_label(question: Question, evidence: Evidence) -> Match | None:
@@ -31,7 +32,7 @@ def find_label(question: Question, evidence: Evidence) -> Match | None:
 
 def labels_on_offer(question: Question, evidence: Evidence) -> list[str]:
     """The printed labels, without their values, for a question whose own words settle on none."""
-    if shortlist(Sought(question.text, question.wanted), evidence).is_settled:
+    if shortlist(Sought(in_words(question.text), question.wanted), evidence).is_settled:
         return []
     labels = (label for slot in evidence.slot_numbers for label in slot.labels if not slot.is_void)
     return list(

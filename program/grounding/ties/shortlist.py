@@ -70,9 +70,11 @@ def shortlist(sought: Sought, evidence: Evidence, likely: ValueType | None = Non
         return Shortlist()
     kind = kind or likely or "text"
     most = max(fit.rank[0] for fit in fits)
-    fits = _prefer(
-        [fit for fit in fits if fit.rank[0] == most], lambda fit: _has_type(fit.slot, kind, sought)
-    )
+    closest = [fit for fit in fits if fit.rank[0] == most]
+    fits = _prefer(closest, lambda fit: _has_type(fit.slot, kind, sought))
+    if not (sought.wanted.type or any(fit.wholes or fit.terms_in("key") for fit in fits)):
+        # A likely type does not put a value before one that has the very label.
+        fits = [fit for fit in closest if fit.wholes] or fits
     fits = _prefer(fits, lambda fit: not fit.slot.is_in_sentence)
     best, is_doubtful = _narrowed(fits, sought, evidence)
     candidates = _without_pieces([_candidate(fit.slot, kind) for fit in best])
@@ -236,7 +238,13 @@ def _without_pieces(candidates: list[Candidate]) -> list[Candidate]:
     later = {
         (each.stretch.row, index) for each in candidates if each.mention for index in each.stretch.tokens[1:]
     }
-    return [each for each in candidates if (each.stretch.row, each.stretch.tokens.start) not in later]
+    as_values = {each.stretch for each in candidates if each.mention}
+    return [
+        each
+        for each in candidates
+        if (each.stretch.row, each.stretch.tokens.start) not in later
+        and (each.mention or each.slot.parts[1:] or each.stretch not in as_values)
+    ]
 
 
 def _is_letter_group(scan: Scan, index: int) -> bool:

@@ -18,11 +18,13 @@ from ledgermind.program.text.tokens import Token, needle_of
 from ledgermind.program.text.units import CURRENCY_WORDS, SCALE_WORDS
 from ledgermind.program.text.vocabulary import CHARGED, NEGATIONS, POLARITY, QUALIFIERS
 from ledgermind.program.text.wanted import Wanted, read_question
-from ledgermind.program.text.words import is_function_word, split_camel_case
+from ledgermind.program.text.words import is_function_word, squash
 
 _QUOTED = re.compile(r"\"([^\"]{1,120})\"|(?<!\w)'([^']{1,120})'(?!\w)")
 _LONGEST_LABEL = 120
 """In letters."""
+_SHORTEST_MISREAD = 9
+_LOOKALIKES = str.maketrans("d0l1!|?fb", "ooiiiiipe")
 _FILLERS = frozenset({*CURRENCY_WORDS, *SCALE_WORDS, "number", "nr", "value", "amount"})
 _TURNING = NEGATIONS | POLARITY | {"since", "until", "per"}
 _HEDGES = QUALIFIERS - {"all", "each", "every"} | {"over", "above", "below", "within"}
@@ -47,6 +49,10 @@ class Cover(NamedTuple):
         return bool(self.terms) and not self.rest
 
 
+def _shape(text: str) -> str:
+    return squash(text.lower().translate(_LOOKALIKES))
+
+
 @dataclass(eq=False)
 class Sought:
     text: str
@@ -61,7 +67,7 @@ class Sought:
 
     @cached_property
     def line(self) -> ParsedLine:
-        return read_line(self.text if " " in self.text else split_camel_case(self.text))
+        return read_line(self.text)
 
     @property
     def tokens(self) -> tuple[Token, ...]:
@@ -128,6 +134,10 @@ class Sought:
                 found.setdefault(spelling, range(start, stop))
         return found
 
+    @property
+    def has_quote(self) -> bool:
+        return bool(self._quoted)
+
     def positions(self, terms: frozenset[str]) -> list[int]:
         return sorted(index for index, own in self._terms_at.items() if not own.isdisjoint(terms))
 
@@ -140,7 +150,7 @@ class Sought:
         terms = (label.terms | label.figures | label.parties) & self.terms
         if label.is_implied:
             return Cover(terms, terms, label.terms - terms)
-        span = self.phrases.get(label.spelling, range(0))
+        span = self.phrases.get(label.spelling) or self._misread_as(label)
         spelled = self.line.stems_in(span) if span else frozenset()
         cut = {t.text for t in self.line.terms if t.field and (t.first in span) != (t.last in span)}
         terms |= {term for index in span for term in self._terms_at.get(index, ())} - cut
@@ -150,7 +160,22 @@ class Sought:
         if not terms:
             return Cover(rest=label.terms)
         rest = frozenset(() if span else self._unsought(label, terms))
-        return Cover(terms, spelled | (label.words & self.words), rest, bool(span), is_quoted)
+        is_literal = label.spelling in self.phrases
+        return Cover(terms, spelled | (label.words & self.words), rest, is_literal, is_quoted)
+
+    def _misread_as(self, label: Label) -> range:
+        """The words that OCR may have read as this label: "OATE WANTED". Never a name, which is exact."""
+        return self._shapes.get(_shape(label.text), range(0)) if self._shapes else range(0)
+
+    @cached_property
+    def _shapes(self) -> dict[str, range]:
+        fields = [term for term in self.line.terms if term.field]
+        return {
+            _shape(self.line.scan.text[slice(*self.line.printed(span))]): span
+            for spelling, span in self.phrases.items()
+            if len(spelling) >= _SHORTEST_MISREAD and any(term.first in span for term in fields)
+            if all(self.tokens[index].kind == "word" and len(self.tokens[index].key) > 1 for index in span)
+        }
 
     def _unsought(self, label: Label, matched: frozenset[str]) -> Iterator[str]:
         for row, tokens in label.parts:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product, starmap
 
 from ledgermind.program.grounding.ties.absence import lacks_amount, missing_field
 from ledgermind.program.grounding.ties.bare_answer import BareAnswer
@@ -21,6 +22,7 @@ from ledgermind.program.text.units import CURRENCY_WORDS, scale_in, unit_names
 from ledgermind.program.text.words import squash
 
 _LONGEST_QUOTE = 80
+_MOST_ROWS_OF_A_VALUE = 4
 _PERCENT = re.compile(r"%|per ?cent|prozent|pour ?cent|porcent", re.IGNORECASE)
 _END = re.compile(r"\b(from|to) +;", re.IGNORECASE)
 """Just before the place of the value."""
@@ -62,6 +64,8 @@ class Tie:
         """Why the labels rule the value out, if they do: the rest of a sentence that opens with it."""
         wanted = self.sought.wanted
         if wanted.is_open or not self.answer.text or self.may_be_right or self._has_the_label_too():
+            return None
+        if self._is_at_the_label():
             return None
         if self.shortlist.is_firm and not (self.shortlist.is_by_synonym and self._may_have_another_synonym()):
             return self._rival
@@ -119,6 +123,18 @@ class Tie:
         row = (self.answer.places or self.place)[0].row
         return f'{row.passage.id} has "{row.text[:_LONGEST_QUOTE]}"'
 
+    def _is_at_the_label(self) -> bool:
+        """Within what was taken for the label, or just over one that has nothing beside it: a caption."""
+        numbers = self.answer.evidence.row_numbers
+        for best in [] if self.answer.token else self.shortlist.best[:1]:
+            for part, place in product(best.slot.key.parts if best.slot.key else (), self.answer.places):
+                if part.row is place.row and place.tokens.start in part.tokens[1:]:
+                    return True
+                is_over = numbers[part.row] - numbers[place.row] == 1 and part.row is not best.stretch.row
+                if is_over and part.row.word_boxes and overlap(place.box, part.box) > -part.box.height:
+                    return True
+        return False
+
     def _is_far_from_label(self) -> bool:
         """Neither beside it nor under it, so that no other reading of the layout would pair them."""
         slot, numbers = self.shortlist.best[0].slot, self.answer.evidence.row_numbers
@@ -131,12 +147,15 @@ class Tie:
             part for label in labels if not label.is_implied for part in label.parts if part.row.word_boxes
         ]
         places = [place for place in self.answer.places if place.row.word_boxes]
-        return bool(parts and places) and not any(
-            abs(below := numbers[place.row] - numbers[part.row]) <= 1
-            or (below > 0 and overlap(place.box, part.box) > 0)
-            for part in parts
-            for place in places
-        )
+        has_own_column = any(label.role == "column" for label in labels)
+
+        def is_near(part: Stretch, place: Stretch) -> bool:
+            below, is_in_line = numbers[place.row] - numbers[part.row], overlap(place.box, part.box) > 0
+            if is_in_line:
+                return below >= -1 and (has_own_column or below <= _MOST_ROWS_OF_A_VALUE)
+            return abs(place.box.y1 - part.box.y1) < 1.5 * part.box.height or below == 0
+
+        return bool(parts and places) and not any(starmap(is_near, product(parts, places)))
 
     def _is_another_field(self) -> bool:
         terms, mentions = self.sought.wanted.terms, self.answer.mentions
@@ -221,7 +240,7 @@ class Tie:
 
 
 def tie(sought: Sought, answer: BareAnswer) -> Tie:
-    if sought.wanted.asks_seller:
+    if sought.wanted.asks_seller and not sought.has_quote:
         return Tie(sought, answer, shortlist_sellers(answer.evidence))
     if sought.terms - {"name"} == {"~buyer"} and sought.wanted.type in (None, "name") and not sought.cues:
         return Tie(sought, answer, shortlist_buyers(answer.evidence))

@@ -216,3 +216,19 @@ def test_a_date_keeps_its_time_where_both_are_asked_for():
 def test_a_german_what_asks_for_no_yes_or_no():
     assert understand("Was ist das Leistungsdatum?").kind == "other"
     assert understand("Was the invoice paid?").kind == "yes_no"
+
+
+def test_a_claim_without_spaces_may_hold_capitals():
+    assert verdict_on("英文姓名是LinWei。", page("英文姓名：LinWei")).confirmed
+
+
+def test_a_column_of_a_year_is_not_that_of_any_day_in_it():
+    assert not verdict_on("Rent at June 30, 2024 was 455.", page(layouts.YEAR_END)).confirmed
+
+
+@pytest.mark.parametrize(
+    ("claim", "layout"),
+    [("The location is 8 RB.", layouts.DENSE), ("Rent at March 31, 2024 was 410.", layouts.YEAR_END)],
+)
+def test_another_value_of_the_page_fails(claim, layout):
+    assert not verdict_on(claim, page(layout)).grounded
