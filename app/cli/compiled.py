@@ -102,6 +102,8 @@ def _learned(layout: Layout) -> Iterator[str]:
     for name, labels in layout.labels.items():
         either = (" and ".join(f"“{text}”" for text in label.under) for label in labels)
         yield f"  {name} stands under {', or '.join(either)}"
+    for name, meanings in layout.means.items():
+        yield f"  {name} means the {' and the '.join(meanings)}"
     if layout.date_order:
         yield f"  dates are written {layout.date_order}"
 

@@ -8,12 +8,18 @@ from ledgermind.optimize.compiling.leaks import states
 from ledgermind.optimize.compiling.solved_pages import GoldPlace, SolvedPage
 from ledgermind.program.base.layouts import Layout, LearnedLabel
 from ledgermind.program.grounding.ties.learned import spelled
+from ledgermind.program.text.known_fields import FIELDS
 
 FEWEST_PAGES = 2
 FEWEST_LAYOUTS = 5
 """What holds on so many, and fails on none, is taken to hold on any page."""
 
 _SHARE_IN_COMMON = 1 / 2
+_MEANINGS = {field.name: field.type or "text" for field in FIELDS} | {
+    "seller name": "name",
+    "buyer name": "name",
+}
+_KINDS = {"money": "number", "name": "text"}
 
 Group = list[SolvedPage]
 
@@ -31,8 +37,9 @@ def learn_layouts(
     learned = [_layout(_labels_in_common(group), [[page] for page in group]) for group in groups]
     learned = [*(layout for layout in learned if layout.has), _layout((), groups)]
     layouts = [*known, *(_discreet(layout, secrets) for layout in learned)]
-    borne_out = (_borne_out(layout, [*train, *others]) for layout in layouts if layout)
-    return tuple(layout for layout in borne_out if layout.labels or layout.date_order)
+    borne_out = [_borne_out(layout, [*train, *others]) for layout in layouts if layout]
+    borne_out = [layout for number, layout in enumerate(borne_out) if layout not in borne_out[:number]]
+    return tuple(layout for layout in borne_out if layout.labels or layout.means or layout.date_order)
 
 
 def _by_layout(pages: Sequence[SolvedPage]) -> list[Group]:
@@ -67,7 +74,17 @@ def _layout(has: tuple[str, ...], witnesses: Sequence[Group]) -> Layout:
     is_shown = sum(any(page.orders for page in group) for group in witnesses) >= fewest
     is_news = any(not page.knows_its_order for page in pages)
     order = orders.pop() if len(orders) == 1 and is_shown and is_news else None
-    return Layout(has=has, labels=labels, date_order=order)
+    means = {} if has else {name: tuple(_meanings(name, witnesses)) for name in names}
+    return Layout(has=has, labels=labels, means=means, date_order=order)
+
+
+def _meanings(name: str, groups: Sequence[Group]) -> Iterator[str]:
+    """Shops word a total in countless ways, and the checker knows them all as one field."""
+    places = [page.places[name] for group in groups for page in group if name in page.places]
+    kinds = {_KINDS.get(place.type, place.type) for place in places if place.value and not place.is_confirmed}
+    for meaning in (meaning for meaning, kind in _MEANINGS.items() if _KINDS.get(kind, kind) in kinds):
+        if sum(any(page.bears_out(name, meaning) for page in group) for group in groups) >= FEWEST_LAYOUTS:
+            yield meaning
 
 
 def _labels(witnesses: Sequence[Sequence[GoldPlace]], fewest: int) -> Iterator[LearnedLabel]:
@@ -113,5 +130,12 @@ def _borne_out(layout: Layout, pages: Sequence[SolvedPage]) -> Layout:
         for name, labels in layout.labels.items()
         if (kept := tuple(label for label in labels if not any(p.refutes(name, label) for p in own)))
     }
+    means = {
+        name: left
+        for name, meanings in layout.means.items()
+        if (
+            left := tuple(each for each in meanings if all(p.bears_out(name, each) is not False for p in own))
+        )
+    }
     holds = all(page.orders <= {layout.date_order} for page in own)
-    return Layout(has=layout.has, labels=labels, date_order=layout.date_order if holds else None)
+    return Layout(has=layout.has, labels=labels, means=means, date_order=layout.date_order if holds else None)

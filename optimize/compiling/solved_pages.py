@@ -23,6 +23,7 @@ from ledgermind.program.grounding.ties.learned import (
     learned_headings,
     learned_orders,
     spelled,
+    tie_as,
     wordings_of,
 )
 from ledgermind.program.grounding.ties.shortlist import Candidate
@@ -72,28 +73,40 @@ class SolvedPage:
         return self.orders <= learned_orders(self._layouts, self.printed.evidence)
 
     def refutes(self, name: str, label: LearnedLabel) -> bool:
-        """Whether the label has another value here. One that OCR has only misread is none."""
-        place = next((own for other, own in self.places.items() if key_of(other) == key_of(name)), None)
-        if place is None:
+        """Whether the label has another value here."""
+        if (place := self._place_of(name)) is None:
             return False
         if place.is_column:
-            return any(
-                key in self.printed.headings and key not in place.under for key in map(spelled, label.under)
-            )
-        found = self.printed.value_under(label.under, label.type)
-        if not found or place.value is None:
-            return bool(found)
-        gold = BareAnswer(place.value, label.type, self.printed.evidence)
-        is_misread = not gold.places and is_near_miss(place.value, found[0].text)
-        return not (gold.agrees_with(found[0]) or is_misread)
+            return any(key in self.printed.headings.keys() - place.under for key in map(spelled, label.under))
+        return self._is_gold(place, self.printed.value_under(label.under, label.type), label.type) is False
 
-    def add_field(self, wanted: Field, gold: Any) -> None:
+    def bears_out(self, name: str, meaning: str) -> bool | None:
+        """Whether the checker finds the gold value by that name. None if it finds none."""
+        if (place := self._place_of(name)) is None or place.is_column:
+            return None
+        found = tie_as(meaning, BareAnswer("", None, self.printed.evidence)).shortlist
+        return self._is_gold(place, found.best if found.is_settled else [], place.type)
+
+    def _place_of(self, name: str) -> GoldPlace | None:
+        return next((own for other, own in self.places.items() if key_of(other) == key_of(name)), None)
+
+    def _is_gold(self, place: GoldPlace, found: Sequence[Candidate], kind: ValueType) -> bool | None:
+        """None where nothing is found, or OCR has only misread it."""
+        if not found or place.value is None:
+            return False if found else None
+        gold = BareAnswer(place.value, kind, self.printed.evidence)
+        if any(map(gold.agrees_with, found)):
+            return True
+        return None if not gold.places and is_near_miss(place.value, found[0].text) else False
+
+    def add_field(self, wanted: Field, golds: Mapping[str, Any]) -> None:
+        gold = golds.get(wanted.name)
+        self._add_orders(wanted, [] if gold is None else [str(gold)])
         for column in wanted.columns:
             if cells := [str(row[column.name]) for row in gold or () if row.get(column.name) is not None]:
                 self._add_column(f"{wanted.name}.{column.name}", column, cells)
-        if not (wanted.columns or wanted.choices or wanted.type == "boolean"):
+        if wanted.name in golds and not (wanted.columns or wanted.choices or wanted.type == "boolean"):
             self.add_answer(wanted.question, None if gold is None else str(gold))
-            self._add_orders(wanted, [] if gold is None else [str(gold)])
 
     def add_answer(self, question: Question, gold: str | None) -> None:
         name, page = question.field or question.text, self.printed
@@ -162,8 +175,8 @@ def solved_pages(
         read = SolvedPage(program, question, example.images, task and task.pages)
         page = seen.setdefault("\n".join(row.text for row in read.printed.evidence.rows), read)
         if task:
-            for own in (own for own in fields if own.name in example["fields"]):
-                page.add_field(own, example["fields"][own.name])
+            for own in fields:
+                page.add_field(own, example["fields"])
         else:
             page.add_answer(question, None if is_unanswerable(example) else accepted_answers(example)[0])
     return list(seen.values())

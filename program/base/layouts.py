@@ -25,4 +25,6 @@ class Layout(Record):
     """The labels by which its pages are known. With none, it is every page."""
     labels: dict[str, tuple[LearnedLabel, ...]] = Field(default_factory=dict)
     """By field, `table.column` or question."""
+    means: dict[str, tuple[Wording, ...]] = Field(default_factory=dict)
+    """By field or question, the checker's own names for it, such as `total`. All must give the same value."""
     date_order: Literal["dmy", "mdy"] | None = None

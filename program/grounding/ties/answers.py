@@ -8,7 +8,7 @@ from ledgermind.program.base.layouts import Layout
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.ties.absence import is_document, missing_field
 from ledgermind.program.grounding.ties.bare_answer import BareAnswer
-from ledgermind.program.grounding.ties.learned import learned_value, wordings_of
+from ledgermind.program.grounding.ties.learned import learned_meaning, learned_value, wordings_of
 from ledgermind.program.grounding.ties.shortlist import Shortlist
 from ledgermind.program.grounding.ties.sought import Sought, wanted_by
 from ledgermind.program.grounding.ties.standings import Tie, tie
@@ -94,7 +94,7 @@ def _declared(labels: Sequence[str], kind: ValueType | None, answer: BareAnswer)
 def _learned(layouts: Sequence[Layout], question: Question, answer: BareAnswer) -> Tie | None:
     places = learned_value(layouts, question, answer.evidence) if layouts else []
     if not places:
-        return None
+        return learned_meaning(layouts, question, answer)
     sought = _picked(wordings_of(places[0].slot)[:1], answer.type)
     return Tie(sought, answer, Shortlist(places, is_settled=True, is_firm=True))
 

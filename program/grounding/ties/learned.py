@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
+from typing import TypeVar
 
 from ledgermind.program.base.layouts import Layout, LearnedLabel
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.ties.bare_answer import BareAnswer
 from ledgermind.program.grounding.ties.shortlist import Candidate, shortlist, values_of_type
 from ledgermind.program.grounding.ties.sought import Sought, wanted_by
+from ledgermind.program.grounding.ties.standings import Tie, tie
 from ledgermind.program.grounding.ties.totals import is_bill
 from ledgermind.program.structure.slots import Label, Slot
 from ledgermind.program.text.conventions import Conventions
@@ -18,7 +20,9 @@ from ledgermind.program.text.dates import DateOrder
 from ledgermind.program.text.kinds import ValueType
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.tokens import needle_of
+from ledgermind.program.text.values import same_value
 
+_T = TypeVar("_T")
 _JOINT = " › "
 _SHARE_OF_LAYOUT = 3 / 4
 _SHARE_OF_PAGE = 1 / 3
@@ -132,6 +136,24 @@ def learned_value(layouts: Sequence[Layout], question: Question, evidence: Evide
     return list(found) if len(set(found.values())) == 1 else []
 
 
+def learned_meaning(layouts: Sequence[Layout], question: Question, answer: BareAnswer) -> Tie | None:
+    """It yields to the question's own words, and to a label learned for this page, even one in doubt."""
+    page, name = labelled_page(answer.evidence), question.field or question.text
+    meanings = [meaning for layout in layouts for meaning in _named(layout.means, name) if page.is_of(layout)]
+    if not meanings or _labels_for([layout for layout in layouts if layout.has], name, page):
+        return None
+    own = tie(Sought(question.text, wanted_by(question)), answer).shortlist
+    ties = [tie_as(meaning, answer) for meaning in meanings]
+    if (own.is_settled and own.is_labelled) or not all(each.shortlist.is_settled for each in ties):
+        return None
+    first, *rest = (each.shortlist.best[0].text for each in ties)
+    return ties[0] if all(same_value(first, text) for text in rest) else None
+
+
+def tie_as(meaning: str, answer: BareAnswer) -> Tie:
+    return tie(Sought.of(f"What is the {meaning}?"), answer)
+
+
 def learned_headings(layouts: Sequence[Layout], name: str, evidence: Evidence) -> list[str]:
     """Of a column. None on a page with a heading that it was never seen beside."""
     page = labelled_page(evidence)
@@ -162,13 +184,11 @@ def wordings_of(slot: Slot) -> list[str]:
 
 
 def _labels_for(layouts: Sequence[Layout], name: str, page: LabelledPage) -> list[LearnedLabel]:
-    return [
-        label
-        for layout in layouts
-        for own, labels in layout.labels.items()
-        if key_of(own) == key_of(name) and page.is_of(layout)
-        for label in labels
-    ]
+    return [label for layout in layouts for label in _named(layout.labels, name) if page.is_of(layout)]
+
+
+def _named(by_name: Mapping[str, Sequence[_T]], name: str) -> list[_T]:
+    return [item for own, items in by_name.items() if key_of(own) == key_of(name) for item in items]
 
 
 def _key(slot: Slot) -> Label | None:

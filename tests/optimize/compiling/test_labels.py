@@ -147,16 +147,29 @@ def test_compiling_again_keeps_what_still_holds_and_adds_nothing_twice(office):
     assert (list(layout.labels), layout.date_order) == (["posting_day"], "dmy")
 
 
-def test_a_label_that_holds_on_many_layouts_holds_on_a_new_one():
-    def own_layout(number):
-        words = [
-            "".join(random.Random(f"{number} {n}").choices("bdfgklmnprst", k=7)).title() for n in range(4)
-        ]
-        return [*(f"{word}:|AB-{7000 + number}" for word in words), f"Endsumme|{number}.50"]
+def own_layout(number, *foot):
+    words = ("".join(random.Random(f"{number} {n}").choices("bdfgklmnprst", k=7)).title() for n in range(4))
+    return [*(f"{word}:|AB-{7000 + number}" for word in words), *foot]
 
-    labelled = [(own_layout(number), {"outlay": f"{number}.50"}) for number in range(20, 25)]
-    office = Office(labelled, [own_layout(50), [*own_layout(50), "Rest|10.50"]], {"outlay": "money"})
+
+def test_a_label_that_holds_on_many_layouts_holds_on_a_new_one():
+    labelled = [(own_layout(n, f"Zorbel|{n}.50"), {"outlay": f"{n}.50"}) for n in range(20, 25)]
+    later = [own_layout(50, "Zorbel|50.50"), own_layout(50, "Zorbel|50.50", "Rest|10.50")]
+    office = Office(labelled, later, {"outlay": "money"})
     assert [layout.has for layout in office.layouts] == [()]
+    assert [office.accepted(page) for page in range(2)] == [{"50.50"}, set()]
+    assert not Office(labelled[:4], [], {"outlay": "money"}).layouts
+
+
+def test_a_field_that_each_layout_words_otherwise_is_known_by_its_meaning():
+    words = ("Total", "Grand total", "Gesamt", "Total due", "Amount due")
+    labelled = [
+        (own_layout(n, f"{word}|{n}.50", f"Cash|{n if n > 20 else 99}.50"), {"outlay": f"{n}.50"})
+        for n, word in enumerate(words, 20)
+    ]
+    later = [own_layout(50, "Totaal|50.50", "Cash|60.50"), own_layout(50, "Cash|60.50")]
+    office = Office(labelled, later, {"outlay": "money"})
+    assert "total" in office.layouts[0].means["outlay"]
     assert [office.accepted(page) for page in range(2)] == [{"50.50"}, set()]
 
 
