@@ -30,7 +30,7 @@ class Address(NamedTuple):
 
 
 def read_addresses(lines: Sequence[CellLine]) -> list[Address]:
-    """From the top. A name under a party's heading becomes that heading's value."""
+    """From the top. The name and the address under a heading become its values."""
     found = []
     for number, line in enumerate(lines):
         above = lines[max(number - _MOST_LINES, 0) : number][::-1]
@@ -65,10 +65,14 @@ def _ending_in(town: Cell, stack: list[Cell]) -> Address | None:
     top = block[-1]
     over = (cell for cell in stack[len(block) - 1 :] if gap_below(cell, top) <= _UNDER_HEADING)
     beside = (slot.key for slot in top.texts if not slot.is_doubtful and slot.is_beside_key)
-    heading = next(beside, None) or next((cell.label("key") for cell in over if _is_heading(cell)), None)
-    name = Slot(tuple(top.parts), [heading] if heading and heading.parties else [])
-    if name.labels:
+    heading = next((cell.label("key") for cell in over if _is_heading(cell)), None) or next(beside, None)
+    name = Slot(tuple(top.parts), [heading] if heading else [])
+    if heading and "@address" not in heading.terms:
         top.texts.append(name)
+    if heading:
+        parts = tuple(part for cell in block[streets[-1] :: -1] for part in cell.parts)
+        kind = Label("title", parts[:1], frozenset({"@address"}), is_implied=True)
+        top.texts.append(Slot(parts, [heading, kind], is_doubtful=True))  # It may go on with a country.
     return Address(name, heading)
 
 

@@ -12,7 +12,7 @@ from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.cells import Cell, CellLine, overlap
 from ledgermind.program.structure.rows import Stretch
 from ledgermind.program.structure.slots import Label, Mention, Slot
-from ledgermind.program.structure.tables import Table, is_day_of_any_year
+from ledgermind.program.structure.tables import Table, has_values, is_day_of_any_year
 from ledgermind.program.text.units import scale_in
 
 _FARTHEST_HEADING = 4
@@ -71,7 +71,10 @@ def _add_texts(table: Table) -> None:
     width = max(map(len, table.head), default=0)
     rows = [line for line in table.body if len(line) > 1 and width > 1]
     is_sure = sum(len(line) == width for line in rows) > 1
-    for cell in (cell for line in rows if is_sure or len(line) == width for cell in line):
+    has_empty_cells = all(len(line) <= width and has_values(line) for line in rows)
+    if not (is_sure or (has_empty_cells and len(rows) > 1)):
+        rows = [line for line in rows if len(line) == width]
+    for cell in (cell for line in rows for cell in line):
         if (cell.is_words and not cell.ends_in_colon) or (cell.is_ruled and len(cell.places) > 1):
             cell.texts.append(Slot(tuple(cell.parts), is_doubtful=not is_sure))
 

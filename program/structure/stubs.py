@@ -59,6 +59,10 @@ def _label_along(line: CellLine, merged: set[Cell]) -> None:
                 slot.labels += [stub.label("row") for stub in before or stubs[:1]]
         if cell in stubs:
             before.append(cell)
+    first = line[0]
+    if stubs and first not in stubs and first.is_value and all(m.token.days for m in first.places):
+        for slot in (slot for cell in line[1:] for slot in cell.slots):  # the entries of a statement
+            slot.labels.append(first.label("row"))
 
 
 def _join_wrapped(table: Table, merged: set[Cell]) -> None:
@@ -92,6 +96,8 @@ def _runs_into(upper: Cell, lower: Cell, pitch: float | None) -> bool:
         return False
     row, tokens = upper.parts[-1]
     last, first = row.line.scan.tokens[tokens[-1]], lower.parts[0].scanned[0]
+    if first.text.isdecimal() and upper.parts[0].scanned[0].text.isdecimal():
+        return False  # Each opens with its own count.
     is_unfinished = row.text.rstrip().endswith(("-", ",", "&")) or (
         last.text.islower() and is_function_word(last.key, row.line.scan.language)
     )

@@ -16,9 +16,9 @@ _SPELLINGS: dict[Party, str] = {
         lieferanten rechnungssteller rechnungsersteller vendeur fournisseur emetteur vendedor proveedor
         emisor venditore fornitore fornecedor verkoper leverancier 卖方 销方 售方 供方""",
     "buyer": """
-        buyer buyers customer client purchaser billto billed billedto soldto invoiceto kaufer kaufers kunde
-        kunden rechnungsempfanger leistungsempfanger acheteur comprador cliente acquirente koper klant
-        买方 购方 客户 需方""",
+        buyer buyers customer client purchaser billto billed billedto billingaddress soldto invoiceto
+        kaufer kaufers kunde kunden rechnungsempfanger leistungsempfanger acheteur comprador cliente
+        acquirente koper klant 买方 购方 客户 需方""",
 }
 PARTIES: dict[str, Party] = {word: party for party, words in _SPELLINGS.items() for word in words.split()}
 

@@ -111,8 +111,40 @@ DENSE = """
 LOCATION      North yard      NO. OF GATES     8 RB
 OATE WANTED   12/05/2024      COMPANY          Lumen
 """
+STATEMENT = """
+Date         Description      Debit     Credit      Balance
+03/03/2025   Grocer           54.20                1,145.80
+15/03/2025   Salary                   2,400.00     3,545.80
+19/03/2025   Rent            900.00                2,645.80
+"""
+PART_PAID = """
+Bill To:                    Ship To:
+Acme Tools Inc              Acme Depot
+400 Pine Street             9 Dock Road
+Austin, TX 78701            Houston, TX 77002
+
+Total                       221.40
+Paid                        100.00
+Balance Due                 121.40
+"""
 
 PAIRS = [
+    (
+        STATEMENT,
+        "What was the balance on 15/03/2025?",
+        "The balance on 15/03/2025 was {}.",
+        "3,545.80",
+        "2,645.80",
+    ),
+    (PART_PAID, "What is the invoice's total?", "The total is {}.", "221.40", "121.40"),
+    (PART_PAID, "What is the balance due?", "The balance due is {}.", "121.40", "221.40"),
+    (
+        PART_PAID,
+        "What is the billing address?",
+        "The billing address is {}.",
+        "400 Pine Street, Austin, TX 78701",
+        "9 Dock Road, Houston, TX 77002",
+    ),
     (YEAR_END, "What was rent at March 31, 2024?", "Rent at March 31, 2024 was {}.", "455", "410"),
     (DENSE, "What is the location?", "The location is {}.", "North yard", "8 RB"),
     (DENSE, "What is the date wanted?", 'The "DATE WANTED" field says {}.', "12/05/2024", "8 RB"),

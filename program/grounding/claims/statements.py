@@ -35,7 +35,8 @@ def tie_claim(claim: Examination) -> None:
     whole = next(({span: ties[span]} for span in holding), {})
     firm = [span for span in ties if ties[span].shortlist.is_firm and _is_stated(claim, span)]
     closing = {span: ties[span] for span in sorted(firm, key=len)[-1:] if span.stop == everything.stop}
-    tried = whole or closing or _by_clause(claim) or _likeliest(claim, ties)
+    is_figure = any(found.answer.token for found in closing.values())
+    tried = (closing if is_figure else whole or closing) or _by_clause(claim) or _likeliest(claim, ties)
     if tried and all(_holds(claim, found) for found in tried.values()):
         _confirm(claim, tried)
     for span, found in tried.items():
@@ -142,7 +143,12 @@ def _texts(claim: Examination) -> list[range]:
         if len(spans) >= _MOST_READINGS:
             break
     spans.update(dict.fromkeys(_after_copula(claim)))
-    return [span for span in spans if any(claim.evidence.stream.find(needle_of(claim.quote(span))))]
+    wrapped = {whole.phrases.get(fit.slot.spelling) for fit in fits if fit.slot.parts[1:]}
+    return [
+        span
+        for span in spans
+        if span in wrapped or any(claim.evidence.stream.find(needle_of(claim.quote(span))))
+    ]
 
 
 def _after_copula(claim: Examination) -> Iterator[range]:

@@ -156,6 +156,8 @@ class Fit:
             return False
         if (field := self.sought.wanted.field) and self.sought.terms == {field.term}:
             return field.term in self.slot.label or bool(self.wholes)
+        if all(any(cover.is_whole for cover in self.covers(role)) for role in ("row", "column")):
+            return True
         return bool(self.terms_in("key")) and (bool(self.wholes) or not self.left)
 
     def _has_cues(self) -> bool:
@@ -179,7 +181,10 @@ class Fit:
         is_keyless = self.slot.key is None and not self.slot.is_doubtful
         in_row = self.terms_in("row") if is_keyless or self.slot.heading & {"@price", "@total"} else ()
         after = self.slot.trailing & self.named if self.slot.key is None else ()
-        return bool(self.terms_in("key", "column") or in_row or self._evident or after)
+        own = self.terms_in("key", "column")
+        if any(cover.rest for cover in self.covers("key")):  # An item with no price can pass for a section.
+            own -= self.terms_in("section")
+        return bool(own or in_row or self._evident or after)
 
     def _is_about_its_clause(self) -> bool:
         """In "North was closed, and sales in the South were 100", North is not what the 100 is about."""

@@ -114,7 +114,8 @@ def _final(totals: list[Mention], evidence: Evidence) -> list[Mention]:
     is_one_bill = first.row is not last.row and first.row.passage.page == last.row.passage.page
     if (last.value.definite or (is_built_up and is_one_bill)) and sizes[last] >= largest * _ROUNDING_REACH:
         return [mention for mention in totals if sizes[mention] == sizes[last]]
-    plain = [mention for mention in totals if mention.label == _TOTAL]
+    is_rest = largest - sizes[last] in amounts_of("@payment", evidence).values()
+    plain = [m for m in totals if m.label == _TOTAL and not (is_rest and m is last and m.value.definite)]
     return plain if plain and sizes[plain[-1]] == largest else totals
 
 

@@ -232,3 +232,13 @@ def test_a_column_of_a_year_is_not_that_of_any_day_in_it():
 )
 def test_another_value_of_the_page_fails(claim, layout):
     assert not verdict_on(claim, page(layout)).grounded
+
+
+def test_an_item_whose_price_is_lost_does_not_take_the_next_one():
+    bill = page("""
+1 SIDE YOGURT, plain
+1 SIDE BREAD, rye          2.39
+1 SKILLET                  9.49
+Total                     14.87
+""")
+    assert not verdict_on("SIDE YOGURT, plain comes to 2.39.", bill).confirmed
