@@ -14,6 +14,7 @@ from ledgermind.data import drawings
 from ledgermind.data.receipts import Receipt, draw_receipt, random_receipt
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.documents.tables.writing import write_csv
 
 _PRICE_LIST = """\
 # Fernhill Roasters price list
@@ -29,7 +30,8 @@ Evening Decaf, item code FH-3307: price 13.25 EUR
 def draw_samples(folder: str | os.PathLike[str], *, receipts: int = 4, seed: int = 0) -> Path:
     """Draw the samples into `folder`, and return the path of their `questions.jsonl`.
 
-    `receipts` varied receipts, chosen by `seed`, go into `receipts/` with four questions each.
+    `receipts` varied receipts, chosen by `seed`, go into `receipts/` with four questions each, and
+    their fields into `receipts.csv`.
     `library/` holds the price list that the question of kind `knowledge` needs.
     """
     if receipts < 0:
@@ -38,11 +40,13 @@ def draw_samples(folder: str | os.PathLike[str], *, receipts: int = 4, seed: int
     for name, image in _fixed_images().items():
         _save(image, root / name)
     questions = list(_fixed_questions())
-    rng = random.Random(seed)
+    rng, fields = random.Random(seed), []
     for number in range(1, receipts + 1):
         receipt, name = random_receipt(rng), f"receipts/receipt-{number:03}.png"
         _save(draw_receipt(receipt), root / name)
         questions += _receipt_questions(name, receipt)
+        fields.append({"image": name, "date": receipt.printed_date, "gross": receipt.total})
+    write_csv(root / "receipts.csv", fields, ["image", "date", "gross"])
     write_atomically(root / "library" / "price-list.md", _PRICE_LIST)
     rows = ({"id": f"sample-{number:03}", **row} for number, row in enumerate(questions, 1))
     lines = (json.dumps(row, ensure_ascii=False) + "\n" for row in rows)

@@ -1,11 +1,10 @@
 """Runs the tutorial's `bash` blocks. Its `sh` blocks name a server of the reader's, or start one."""
 
+import csv
 import json
-import os
 import re
+import shlex
 import sqlite3
-import subprocess
-import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -13,64 +12,63 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from ledgermind.cli import main
+from support.extracting import fields_reply
 from support.server import ChatServer
 
-TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
-ADVICE = "Read to the end of the receipt."
+TUTORIAL = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text()
+
+
+def rows_of(path):
+    with Path(path).open(encoding="utf-8-sig", newline="") as sheet:
+        return list(csv.DictReader(sheet))
 
 
 def likeness(image):
     return np.asarray(image.convert("L").resize((48, 48), Image.Resampling.BOX), dtype=float)
 
 
-def reader_of(folder):
-    """Knows each drawn answer, but finds no total until its prompt has `ADVICE`."""
+def reader(request):
+    """Knows each drawn receipt, and picks no label."""
+    if not request.images:
+        return {"picked": []}
+    rows = [
+        (file.parent / row["image"], row) for file in Path().glob("*/receipts.csv") for row in rows_of(file)
+    ]
+    shown = likeness(request.images[0])
+    _, row = min(rows, key=lambda row: np.abs(likeness(Image.open(row[0])) - shown).sum())
+    return fields_reply(date=row["date"], gross=row["gross"])
 
-    def play(request):
-        if request.fields == ["new_instruction"]:
-            return {"new_instruction": ADVICE}
-        rows = [
-            (file.parent / row["image"], row["answer"])
-            for file in folder.glob("*/questions.jsonl")
-            for row in map(json.loads, file.read_text().splitlines())
-            if row["kind"] == "receipt" and row["question"] in request.text
-        ]
-        if "answer" not in request.fields or not request.images:
-            plan = dict.fromkeys(("look_for", "method", "test", "answer_form", "granularity"), "")
-            return {"plan": plan, "observations": [], "steps": [], "answer": "", "presence": "absent"}
-        shown = likeness(request.images[0])
-        _, answer = min(rows, key=lambda row: np.abs(likeness(Image.open(row[0])) - shown).sum())
-        if answer == "unanswerable" or ("What is the total?" in request.text and ADVICE not in request.text):
-            return {"answer": "", "presence": "absent"}
-        return {"answer": answer}
 
-    return play
+def run(text):
+    for line in "\n".join(re.findall(r"```bash\n(.*?)\n```", text, re.DOTALL)).splitlines():
+        assert main(shlex.split(line)[1:]) == 0, line
+
+
+def accept_every_guess(path):
+    rows = rows_of(path)
+    with Path(path).open("w", encoding="utf-8", newline="") as sheet:
+        writer = csv.DictWriter(sheet, rows[0])
+        writer.writeheader()
+        writer.writerows(row | {"answer": row["guess"]} for row in rows)
 
 
 @pytest.mark.slow
-def test_the_tutorial_runs_and_its_compile_gains(tmp_path):
-    text = TUTORIAL.read_text()
-    script = "\n".join(re.findall(r"```bash\n(.*?)```", text, re.DOTALL))
-    with ChatServer(reader_of(tmp_path)) as server:
-        chosen = dict(zip(re.findall(r"export (\w+)=", text), (server.model, server.url), strict=True))
-        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-        done = subprocess.run(
-            ["bash", "-ec", script],
-            cwd=tmp_path,
-            env=os.environ | chosen | {"PATH": path},
-            capture_output=True,
-            text=True,
-            check=False,
-        )
-    assert done.returncode == 0, done.stderr
-    assert "warning" not in done.stderr
-    assert f"+{ADVICE}" in done.stdout
-    assert "18.37" in done.stdout.rpartition("calibrated.json")[2]
+def test_the_tutorial_runs_and_its_compile_gains(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    before_review, _, after_review = TUTORIAL.partition("ledgermind review")
+    with ChatServer(reader) as server:
+        for name, value in zip(
+            re.findall(r"export (\w+)=", TUTORIAL), (server.model, server.url), strict=True
+        ):
+            monkeypatch.setenv(name, value)
+        run(before_review)
+        accept_every_guess("runs/march/review.csv")
+        run(after_review)
     before, after = (
-        json.loads((tmp_path / "runs" / name / "summary.json").read_text())["metrics"]["accuracy"]["value"]
+        json.loads(Path("runs", name, "summary.json").read_text())["metrics"]["field/gross/accepted"]["value"]
         for name in ("before", "after")
     )
-    assert before < after
-    with closing(sqlite3.connect(tmp_path / "mlflow.db")) as store:
-        runs = {name for (name,) in store.execute("select name from runs")}
-    assert {"compile program", "0 start", "1 gepa"} < runs
+    assert before == 0 < after
+    with closing(sqlite3.connect("mlflow.db")) as store:
+        assert "compile program" in {name for (name,) in store.execute("select name from runs")}
