@@ -171,7 +171,7 @@ def test_a_resealed_trace_that_cannot_be_drawn_is_one_line(run, tmp_path, edit):
     if edit == "naive time":
         concluded["at"] = "2026-01-01T00:00:00"
     else:
-        concluded["outcome"]["evidence"][0]["box"][2] = 10**400
+        traces.last(document, "audit")["audit"]["evidence"][0]["box"][2] = 10**400
     ran = run("report", str(traces.saved(traces.reseal(document), tmp_path)), "--out", "report.html")
     assert ran.code == 2 and not Path("report.html").exists()
 

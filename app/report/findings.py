@@ -73,9 +73,11 @@ class ShownAnswer:
 
     @property
     def listed(self) -> list[Ground]:
-        """The grounds that say more than the answer does: operands, and values with labels."""
+        """The grounds that say more than the answer does: operands, and values with printed labels."""
         worked_out = self.outcome.reason_code == "computed"
-        return [g for g in self.grounds if g.labels or (worked_out and not g.against)]
+        return [
+            g for g in self.grounds if (g.labels and not g.entry.by_model) or (worked_out and not g.against)
+        ]
 
     @property
     def links(self) -> tuple[str, ...]:
@@ -126,9 +128,10 @@ def findings_of(trace: Trace, review: Mapping[str, str] | None) -> Iterator[Show
 
 
 def _own_reason(outcome: Outcome) -> str:
-    """The pages that were not read have a line of their own."""
+    """A replaced answer, and the pages that were not read, have lines of their own."""
+    reason = outcome.reason.replace(f" It replaces the model's first answer, “{outcome.replaced}”.", "")
     unread = outcome.pages_unread
-    return outcome.reason.removesuffix(f" {note_on_unread(unread)}") if unread else outcome.reason
+    return reason.removesuffix(f" {note_on_unread(unread)}") if unread else reason
 
 
 def _broken_rules(trace: Trace, outcomes: Mapping[Question, Outcome]) -> dict[str, str]:

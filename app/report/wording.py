@@ -28,6 +28,7 @@ SUPPORT: dict[Support, Rating] = {
     "abstained": Rating("bad", "Held back", "No answer passed the checks."),
 }
 ABSENT = Rating("neutral", "Not found", "What was asked for does not seem to be there.")
+ABSENT_SO_FAR = Rating("caution", "Not found so far", "It may be on a page that was not read.")
 REVIEW = Rating("caution", "Needs review", "It passed its own checks, but something else is in doubt.")
 ACCEPTED = Rating("neutral", "Accepted", "It is not confirmed, but was not set aside.")
 DISPUTED = Rating("caution", "Readings differ", "Two readers disagree, and nothing settled which is right.")
@@ -132,7 +133,8 @@ _SOURCES = {
 
 
 def rating_of(outcome: Outcome) -> Rating:
-    return rating_for(outcome.support, outcome.reason_code)
+    rating = rating_for(outcome.support, outcome.reason_code)
+    return ABSENT_SO_FAR if rating == ABSENT and outcome.pages_unread else rating
 
 
 def rating_of_claim(claim: Claim, audit: Audit) -> Rating:

@@ -1,6 +1,7 @@
 """`ledgermind factcheck`."""
 
 import json
+import re
 
 from ledgermind.cli import main
 
@@ -31,3 +32,11 @@ def test_json_and_the_report_have_each_statement_as_text(tmp_path, capsys):
     assert (first["span"], first["status"], first["instead"]) == ([0, 16], "contradicted", "13.87")
     page = report.read_text()
     assert "1 contradicted" in page and "&lt;script&gt;" in page and "<script" not in page
+
+
+def test_the_report_leads_with_what_is_false_and_marks_the_source_s_words(tmp_path, capsys):
+    report = tmp_path / "report.html"
+    run(tmp_path, capsys, "Tea costs 4.50.\n\n| Item | Price |\n|--|--|\n| Cake | 4.50 |", "--report", report)
+    page = report.read_text()
+    assert re.findall(r'class="said"[^>]*>(.*?)<', page) == ["Cake: 4.50", "Tea costs 4.50."]
+    assert re.findall(r"<blockquote.*?<b>(.*?)</b>", page) == ["13.87", "4.50"]

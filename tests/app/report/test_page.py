@@ -171,7 +171,8 @@ def test_each_value_is_named_by_its_labels_and_boxed_with_them(report):
 
 
 def test_a_replaced_answer_stands_beside_the_new_one(report):
-    assert "18.37 The model first said 13.87" in card(report(KINDS["escalated"]()))
+    said = card(report(KINDS["escalated"]()))
+    assert "18.37 The model first said 13.87" in said and said.count("13.87") == 1
 
 
 def test_a_cascade_says_which_model_said_what(report):
@@ -189,6 +190,7 @@ def test_the_pages_that_were_not_read_are_named_once(report):
     )
     said = card(report(result.trace))
     assert f"3 pages not read: {in_ranges(result.pages_unread)}." in said and "Not read" not in said
+    assert said.startswith("Not found so far")
     assert "What to do: Ask about the pages that were not read" in said
 
 
