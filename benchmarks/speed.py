@@ -76,7 +76,8 @@ def reading_question_seconds():
 
     search = tool(lambda query: time.sleep(1) or "Gauges of this brand show bar.")
     with ChatServer(reply, delay=1) as server:
-        program = LedgerMind(make_lm(server.model, server.url, cache=False), tools=[search])
+        lm = make_lm(server.model, server.url, cache=False)
+        program = LedgerMind(lm, tools=[search], settings={"full_path": ["reading"]})
         gauges = (draw_gauge(65 + number / 10) for number in range(10))
 
         def ask():

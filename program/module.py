@@ -139,6 +139,8 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         answering.answer(run, run.settings.first_view)
         if run.tools and not is_corroborated(run):
             run.use(*searching.searches(run))
+            if run.question.is_deep and run.settings.escalate:
+                searching.search_deeper(run)
             check_and_act(run, deciding=False)
             answering.answer_from_results(run)
 

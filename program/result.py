@@ -7,8 +7,9 @@ from typing import Any
 
 import dspy
 
-from ledgermind.program.ledger.claims import Cited, Outcome, ReasonCode, Support
+from ledgermind.program.ledger.claims import Cited, Outcome, Part, ReasonCode, Support
 from ledgermind.program.ledger.trace import Trace, Usage
+from ledgermind.program.support.conclusion import parts_told
 
 
 class Result(dspy.Prediction):  # type: ignore[misc]
@@ -26,6 +27,8 @@ class Result(dspy.Prediction):  # type: ignore[misc]
     replaced: str | None
     """The model's first answer, where another took its place."""
     evidence: list[Cited]
+    parts: list[Part]
+    """Each thing that was asked for, with its own support. The whole is as weak as the weakest."""
     pages_unread: list[int]
     """Of a long document, the pages that were left out."""
     usage: Usage
@@ -35,7 +38,7 @@ class Result(dspy.Prediction):  # type: ignore[misc]
     def of(cls, outcome: Outcome, trace: Trace, images: Any = None) -> Result:
         fields = {name: value for name, value in outcome if name != "decision"}
         lists = {"evidence": list(outcome.evidence), "pages_unread": list(outcome.pages_unread)}
-        result = cls(**fields | lists, usage=trace.usage, trace=trace)
+        result = cls(**fields | lists | {"parts": parts_told(outcome)}, usage=trace.usage, trace=trace)
         # As the caller gave them, not decoded: optimizers keep many results.
         result._images = images
         return result
@@ -46,6 +49,7 @@ class Result(dspy.Prediction):  # type: ignore[misc]
         return {
             **{name: self[name] for name in plain},
             "evidence": [cited.model_dump(mode="json") for cited in self.evidence],
+            "parts": [part.model_dump(mode="json") for part in self.parts],
             "pages_unread": self.pages_unread,
             "usage": self.usage.model_dump(mode="json"),
         }

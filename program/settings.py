@@ -19,7 +19,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=0)]
 Positive = Annotated[int, Field(ge=1)]
 
-_EVERY_REASON: tuple[RouteReason, ...] = (
+EVERY_REASON: tuple[RouteReason, ...] = (
     "count",
     "reading",
     "location",
@@ -38,7 +38,7 @@ class Settings(Record):
     without: tuple[Part, ...] = ()
     """Parts to leave out, for ablations."""
 
-    full_path: tuple[RouteReason, ...] = _EVERY_REASON
+    full_path: tuple[RouteReason, ...] = ()
     """The reasons for which a question starts on the full path."""
     escalate: bool = True
     """Move on to the full path when a direct answer fails its checks."""
@@ -125,7 +125,7 @@ _SMALL_MODEL: dict[str, Any] = {
 }
 
 _PAPER: dict[str, Any] = {
-    "full_path": _EVERY_REASON,
+    "full_path": EVERY_REASON,
     "escalate": False,
     "first_view": "image",
     "second_view": False,

@@ -5,13 +5,14 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 Presence = Literal["present", "absent", "unreadable"]
+Category = Literal["text", "number", "object", "spatial", "compare", "count", "diff", "reading"]
 Region = Literal[
     "top-left", "top", "top-right", "left", "centre", "right", "bottom-left", "bottom", "bottom-right"
 ]
 
 
 class Observation(BaseModel):
-    category: Literal["text", "number", "object", "spatial", "compare", "count", "diff", "reading"] = Field(
+    category: Category = Field(
         description="text or number: printed characters. reading: a value judged from a needle, a level, "
         "an unlabelled bar or handwriting. The others: what is seen rather than read."
     )
@@ -22,6 +23,22 @@ class Observation(BaseModel):
     targets: list[str] = Field(
         default_factory=list, description="For count only: one item for each thing counted, with its place."
     )
+
+
+class PointedObservation(Observation):
+    category: Category = Field(
+        description="text, number: printed. reading: judged from a scale or handwriting."
+    )
+    text: str = Field(description="One value alone, as printed, or one fact.")
+    targets: list[str] = Field(default_factory=list, description="For count: each thing's place.")
+    labels: list[str] = Field(
+        default_factory=list, description="Its printed key, or row and column, verbatim."
+    )
+
+
+class Inference(BaseModel):
+    text: str
+    cites: list[int] = Field(description="Observations, from 1.")
 
 
 class Step(BaseModel):

@@ -99,6 +99,8 @@ def describe(result: Result) -> str:
         f"Support:  {result.support}" + (f" (confidence {result.confidence:.2f})" if answer else ""),
         f"Reason:   {result.reason}",
     ]
+    for position, part in enumerate(result.parts if len(result.parts) > 1 else ()):
+        lines.append(f"{'' if position else 'Parts:':<10}{part.answer or 'none'}  ({part.support})")
     if result.guess:
         lines.append(f"Rejected: {result.guess}")
     if result.pages_unread:

@@ -107,7 +107,7 @@ _REPAIRS = {
     "snap": "corrected the answer to what is printed",
     "snap_to_nearest": "took the nearest number seen",
     "pick_label": "asked which printed label is meant, without the values",
-    "second_look": "had the model look again, as a witness differed",
+    "second_look": "had the model look closer, without its first answer",
     "take_other_view": "took a second, independent look",
     "gather_again": "had the model gather the values again",
     "move_on": "went on to the next best pages",

@@ -10,7 +10,7 @@ from typing import Any
 import dspy
 
 from ledgermind.program.configuration.stage import Stage, first_prompts
-from ledgermind.program.settings import Settings
+from ledgermind.program.settings import EVERY_REASON, RouteReason, Settings
 from ledgermind.program.support.checkers import checker_digest
 
 # Stored fingerprints cannot be worked out again, so a default always counts as what it was in the first
@@ -28,6 +28,12 @@ _FIRST_IMPLIED: dict[tuple[str, bool], dict[str, Any]] = {
     ("paper", False): {"escalate": False},
     ("paper", True): {"escalate": False, "max_pages_shown": 2, "max_evidence_characters": 3000},
 }
+
+
+class _FirstSettings(Settings):
+    """With the defaults that have changed since."""
+
+    full_path: tuple[RouteReason, ...] = EVERY_REASON
 
 
 def fingerprint(
@@ -55,8 +61,8 @@ def _prompt(predictor: dspy.Predict) -> list[object] | None:
 
 
 def _chosen(settings: Settings, small: bool) -> dict[str, Any]:
-    in_effect = settings.resolved(small_model=small)
-    untouched = Settings(preset=settings.preset).resolved(small_model=small)
+    in_effect = _FirstSettings(**settings.model_dump(exclude_unset=True)).resolved(small_model=small)
+    untouched = _FirstSettings(preset=settings.preset).resolved(small_model=small)
     changed = {name for name, value in in_effect if value != getattr(untouched, name)}
     first = _FIRST_IMPLIED.get((settings.preset, small), {})
     return (

@@ -28,6 +28,9 @@ def weigh_observation(text: str, verdict: Verdict, evidence: Evidence) -> Testim
     needle = needle_of(text)
     if not needle:
         return Testimony(outcome="unjudged")
+    # Whatever the checks make of its labels, a row cannot differ from its own copy.
+    if row := next((row for row in evidence.rows if row.text.split() == text.split()), None):
+        return Testimony(outcome="confirmed", evidence=(row.match(0, len(row.text)),))
     values_fail = any(failure.check in ("number", "label") for failure in verdict.failures)
     if not values_fail and (copied := _copied(text, evidence)):
         return Testimony(outcome="confirmed", evidence=tuple(stretch.match() for stretch in copied))

@@ -50,6 +50,7 @@ Standing = Literal[
     "absent",  # the question names a field that the page lacks
     "not_found",
 ]
+SHOWN: tuple[Standing, ...] = ("labelled", "sole", "unlabelled")
 
 
 class Placement(Record):
@@ -62,6 +63,8 @@ class Placement(Record):
     """Values of the expected type that do stand with the question's label, best first."""
     printed: Match | None = None
     """The same value as the page has it, where the answer has more of its line or less."""
+    is_firm: bool = False
+    """The page ties one value to the question beyond doubt, whether or not it is this answer."""
     is_picked: bool = False
     """Its label is one that a model chose for it."""
 

@@ -70,6 +70,8 @@ class Claim(Record):
     """The entry that holds the labels that were picked for its question."""
     outside_knowledge: str = ""
     presence: Literal["present", "absent", "unreadable"] = "present"
+    sure: bool = True
+    """As the model says. It can lower a confidence, and raises nothing."""
     view: Literal["image", "text", "chart"] | None = None
     """What the model was shown, if it had seen no earlier answer."""
     question: Question | None = None
@@ -100,6 +102,15 @@ class Audit(Record):
     """What the calculator or a count gives, where that differs from the claim."""
     dropped: bool = False
     """An E or I step with no valid citation."""
+    undeclared: Support | None = None
+    """The support without the outside knowledge that was declared, where that is higher."""
+    parts: tuple["PartAudit", ...] = ()
+    """Of an answer with several."""
+
+    @property
+    def rank(self) -> int:
+        """Against another answer. Declaring what it relies on must not cost an answer its place."""
+        return RANK[self.undeclared or self.support]
 
     @property
     def grounded(self) -> bool:
@@ -109,6 +120,12 @@ class Audit(Record):
     def holds(self) -> bool:
         """Grounded, or resting on declared outside knowledge."""
         return RANK[self.support] > RANK["unsupported"]
+
+
+class PartAudit(Record):
+    question: str
+    answer: str
+    audit: Audit
 
 
 class Cited(Record):
@@ -127,6 +144,16 @@ class Cited(Record):
     """What the page calls the value in it, each with a box of its own."""
 
 
+class Part(Record):
+    """One of the things that a question asks for."""
+
+    answer: str | None
+    """None if it was held back."""
+    support: Support
+    reason: str
+    evidence: tuple[Cited, ...] = ()
+
+
 class Outcome(Record):
     """What the user is told."""
 
@@ -141,3 +168,5 @@ class Outcome(Record):
     evidence: tuple[Cited, ...] = ()
     decision: str | None = None
     pages_unread: tuple[int, ...] = ()
+    parts: tuple[Part, ...] = ()
+    """Only where there are several."""

@@ -48,6 +48,11 @@ class Entry(Fact):
         """A plan, picked labels, a listing or a rule: it says where to look, and is no evidence."""
         return self.by_model and self.kind == "derivation"
 
+    @property
+    def printed(self) -> str:
+        """What it says is on the page: an observation without the labels that it points to."""
+        return self.value or self.text
+
     def expired(self, now: datetime) -> bool:
         if self.time_to_live is None:
             return False

@@ -25,6 +25,7 @@ Trigger = Literal[
     "unreadable",
     "unconfirmed",
     "direct_failed",
+    "unsure",
     "unread_pages",
 ]
 Operator = Literal["drop", "refresh", "retry", "switch", "acquire", "stop_and_answer", "abstain"]

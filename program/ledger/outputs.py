@@ -37,6 +37,9 @@ class Fact(Record):
     count: int | None = None
     """The length of a count observation's list of targets."""
     targets: tuple[str, ...] = ()
+    value: str = ""
+    labels: tuple[str, ...] = ()
+    """The printed labels that the model says `value` stands under. They point, and are no evidence."""
     graduation: float | None = None
     """The finest step of the scale that a reading was taken from."""
     fetched: datetime | None = None
@@ -135,6 +138,7 @@ class Sighting(Record):
     category: Category
     text: str
     targets: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
 
 
 class Observed(Record):
@@ -151,8 +155,10 @@ class Observed(Record):
     def _fact(self, sighting: Sighting) -> Fact:
         count = len(sighting.targets) if sighting.category == "count" else None
         listed = "; ".join(sighting.targets) or "none"
+        named = ", ".join(label for label in sighting.labels if label not in sighting.text)
+        text = f"{named}: {sighting.text}" if named else sighting.text
         return Fact(
-            text=sighting.text if count is None else f"{sighting.text}: {count} ({listed})",
+            text=text if count is None else f"{text}: {count} ({listed})",
             kind="perception",
             confidence=self.confidence,
             by_model=True,
@@ -160,6 +166,8 @@ class Observed(Record):
             category=sighting.category,
             count=count,
             targets=sighting.targets,
+            value=sighting.text,
+            labels=sighting.labels,
         )
 
 

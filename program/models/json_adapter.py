@@ -22,6 +22,7 @@ from ledgermind.program.models.dspy_internals import (
     parse_value,
     serialize_for_json,
 )
+from ledgermind.program.models.field_list import describe
 from ledgermind.program.models.inputs import image_fields, pictures, text_part, usable_demos
 
 _THINKING = re.compile(r"\A\s*<think>.*?(</think>|\Z)", re.DOTALL)
@@ -46,7 +47,7 @@ class SchemaAdapter(OwnFormatAdapter):
 
     def response_format(self, signature: type[dspy.Signature]) -> dict[str, Any]:
         fields = tuple((name, field.annotation) for name, field in signature.output_fields.items())
-        return response_format(object_schema(fields))
+        return response_format(object_schema(fields, described=False))
 
     def format(
         self, signature: type[dspy.Signature], demos: list[Mapping[str, Any]], inputs: Mapping[str, Any]
@@ -58,12 +59,12 @@ class SchemaAdapter(OwnFormatAdapter):
             answer = json.dumps(serialize_for_json(shown), ensure_ascii=False)
             examples += [self._question(signature, demo), lm15.Message.assistant([text_part(answer)])]
         if examples or not self.pictures_first:
-            messages = (*examples, self._question(signature, inputs, last=True))
+            messages = (*examples, self._question(signature, inputs))
             return Prompt(system=text_part(instructions).text, messages=messages)
-        return Prompt(messages=(self._question(signature, inputs, instructions, last=True),))
+        return Prompt(messages=(self._question(signature, inputs, instructions),))
 
     def _question(
-        self, signature: type[dspy.Signature], values: Mapping[str, Any], prefix: str = "", last: bool = False
+        self, signature: type[dspy.Signature], values: Mapping[str, Any], prefix: str = ""
     ) -> lm15.Message:
         attached: list[lm15.ImagePart] = []
         texts = dict(values)
@@ -72,7 +73,7 @@ class SchemaAdapter(OwnFormatAdapter):
             numbers = range(len(attached) + 1, len(attached) + len(found) + 1)
             texts[name] = ", ".join(f"image {number} above" for number in numbers) or "none"
             attached += found
-        text = self.format_user_message_content(signature, texts, prefix=prefix, main_request=last)
+        text = self.format_user_message_content(signature, texts, prefix=prefix)
         return lm15.Message.user([*attached, text_part(text)])
 
     def parse(self, signature: type[dspy.Signature], completion: str) -> dict[str, Any]:
@@ -85,7 +86,7 @@ class SchemaAdapter(OwnFormatAdapter):
 @functools.lru_cache(maxsize=128)
 def _system_message(signature: type[dspy.Signature], _instructions: str) -> str:
     """Slow to build. Instructions can be changed in place, so they are part of the key."""
-    return str(SchemaAdapter().format_system_message(signature))
+    return describe(signature)
 
 
 def read_fields(signature: type[dspy.Signature], completion: str) -> dict[str, Any]:
@@ -171,12 +172,22 @@ class _WithoutDefaults(GenerateJsonSchema):
         return self.generate_inner(schema["schema"])
 
 
+class _Undescribed(_WithoutDefaults):
+    """Providers charge for a schema's words, and the instructions have them already."""
+
+    def generate_inner(self, schema: Any) -> JsonSchemaValue:
+        return {k: v for k, v in super().generate_inner(schema).items() if k not in ("title", "description")}
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
 @functools.lru_cache(maxsize=128)
-def object_schema(fields: tuple[tuple[str, Any], ...]) -> dict[str, Any]:
+def object_schema(fields: tuple[tuple[str, Any], ...], *, described: bool = True) -> dict[str, Any]:
     """The strict schema of an object with these names and types. Callers must not change it."""
     definitions: dict[str, Any] = {name: (annotation, ...) for name, annotation in fields}
     schema = pydantic.create_model("Outputs", **definitions).model_json_schema(
-        schema_generator=_WithoutDefaults
+        schema_generator=_WithoutDefaults if described else _Undescribed
     )
     return dict(close_object_schemas(schema))
 

@@ -1,5 +1,6 @@
 """Repairs of the answer. Each asks a stage again, or answers from an entry that is already there."""
 
+import re
 from decimal import Decimal, InvalidOperation
 
 from ledgermind.program.ledger.claims import Claim
@@ -15,7 +16,7 @@ from ledgermind.program.text.values import is_near_miss, numbers_in, same_value
 
 def take_full_path(run: Run, finding: Finding) -> None:
     run.on_full_path = True
-    run.ledger.emit(Routed(at=run.ledger.clock(), path="full", reasons=("direct_failed",)))
+    run.ledger.emit(Routed(at=run.ledger.clock(), path="full", reasons=(finding.trigger,)))
     run.full_path(run)
 
 
@@ -27,7 +28,8 @@ def take_other_view(run: Run, finding: Finding) -> None:
 
 
 def second_look(run: Run, finding: Finding) -> None:
-    answering.second_look(run)
+    if finding.claim:
+        answering.second_look(run, finding.claim)
 
 
 def verify_hypothesis(run: Run, finding: Finding) -> None:
@@ -101,6 +103,8 @@ def computed_answer(run: Run, finding: Finding) -> Claim | None:
     """The calculator's value, as precise as the answer it replaces, and to two decimals where it has them."""
     if not finding.audit or not finding.claim or finding.audit.value is None:
         return None
+    if re.search(r"[,;] ", finding.claim.text):
+        return None  # The figure is only a part of it.
     try:
         value = Decimal(finding.audit.value)
     except InvalidOperation:

@@ -64,7 +64,7 @@ def differs_beside_answer(run: Run, finding: Finding) -> bool:
     if not claimed.by_model or claim is None or claim.role != "decision":
         return False
     if claim.expression:
-        operands = set(numbers_in(claim.expression)).intersection(numbers_in(claimed.text))
+        operands = set(numbers_in(claim.expression)).intersection(numbers_in(claimed.printed))
         return bool(operands) and operands <= set(numbers_in(row.text))
     rows = [entry for entry in run.state.entries.values() if entry.is_row and (entry.active or entry is row)]
     placement = run.case(claim).place(rows)
@@ -133,7 +133,7 @@ def _bears_out(run: Run, zoomed: Entry, claimed: Entry) -> bool:
     rows = evidence_of(entry for entry in run.state.active() if entry.is_row)
     return (
         claimed.by_instrument
-        or run.method.auditor.checker.check_observation(claimed.text, rows).outcome != "near_miss"
+        or run.method.auditor.checker.check_observation(claimed.printed, rows).outcome != "near_miss"
     )
 
 
@@ -141,7 +141,8 @@ def _shows(run: Run, row: Entry, claimed: Entry) -> bool:
     if claimed.by_instrument:
         return same_value(row.text, claimed.text)
     return (
-        run.method.auditor.checker.check_observation(claimed.text, evidence_of([row])).outcome == "confirmed"
+        run.method.auditor.checker.check_observation(claimed.printed, evidence_of([row])).outcome
+        == "confirmed"
     )
 
 
@@ -166,11 +167,13 @@ def _ask_model_again(run: Run, claimed: Entry, row: Entry, zoomed: Entry | None)
     region = row.box.padded(row.box.height, row.box.height // 3)
     again = next(iter(run.use(ReadCrop(row.page, region, _TRANSCRIBE, "text"))), None)
     insists = again is not None and bool(
-        run.method.auditor.checker.check_claim(claimed.text, evidence_of([again])).grounded
+        run.method.auditor.checker.check_claim(claimed.printed, evidence_of([again])).grounded
     )
     if again:
         ledger.drop(again.id, "It served only to settle a conflict.")
-    if insists or not (steady or (again and _shows(run, row, again))):
+    concedes = again is not None and _shows(run, row, again)
+    is_copy = again is not None and same_value(again.text, row.text)
+    if (insists and not is_copy) or not (steady or concedes):
         ledger.reinstate(claimed.id, "Reading again did not settle it.", disputed_by=(row.id,))
         ledger.reinstate(row.id, "Reading again did not settle it.", disputed_by=(claimed.id,))
     else:

@@ -1,5 +1,6 @@
 """The policy tables. The first row that fits a finding is applied, so cheap and sure repairs come first."""
 
+from ledgermind.program.grounding.grids.sources import is_on_a_chart
 from ledgermind.program.ledger.events import Trigger
 from ledgermind.program.ledger.outputs import ToolFailure
 from ledgermind.program.repair import answer_actions as answer
@@ -8,7 +9,10 @@ from ledgermind.program.repair import page_actions as pages
 from ledgermind.program.repair.rule import Finding, Rule
 from ledgermind.program.repair.verifier import needs
 from ledgermind.program.settings import Settings
+from ledgermind.program.steps.calls import readings_agree
 from ledgermind.program.steps.labelling import offered_labels
+from ledgermind.program.steps.looking import dial_region
+from ledgermind.program.steps.regions import region_in_doubt
 from ledgermind.program.steps.run import Run
 
 _FAILED: tuple[Trigger, ...] = ("phantom_grounding", "unsupported_decision")
@@ -43,8 +47,11 @@ def _has_pages(run: Run, finding: Finding) -> bool:
 
 
 def _not_absent(run: Run, finding: Finding) -> bool:
-    """What is not there is not looked for again, unless the page has a value with the question's label."""
-    return finding.code != "absent" or bool(finding.audit and finding.audit.candidates)
+    """What is not there is not looked for again, unless the page ties a value to the question."""
+    if finding.code != "absent" or not (claim := finding.claim):
+        return True
+    placement = run.case(claim).placement
+    return placement.is_firm or bool(claim.text and placement.candidates)
 
 
 def _may_escalate(run: Run, finding: Finding) -> bool:
@@ -84,13 +91,32 @@ def _other_view_may_help(run: Run, finding: Finding) -> bool:
 def _label_may_help(run: Run, finding: Finding) -> bool:
     if not (run.settings.pick_label and finding.audit and finding.code in ("unlabelled", "views_agree")):
         return False
-    has_label = any(match.labels for match in finding.audit.evidence)
+    # On a chart, no label can corroborate what the chart's own table did not.
+    has_label = any(m.labels and not is_on_a_chart(m, run.state.measured) for m in finding.audit.evidence)
     is_looked_up = run.question.kind != "comparison" and not (finding.claim and finding.claim.expression)
     return has_label and is_looked_up and bool(offered_labels(run))
 
 
 def _witness_differs(run: Run, finding: Finding) -> bool:
     return finding.code == "measure_differs"
+
+
+def _has_region(run: Run, finding: Finding) -> bool:
+    """And no second look yet."""
+    has_looked = any(claim.stage == "visual_fallback" for claim in run.state.decisions(run.question))
+    if has_looked or not (finding.claim and _may_escalate(run, finding)):
+        return False
+    return bool(dial_region(run) or region_in_doubt(run, finding.claim))
+
+
+def _is_still_open(run: Run, finding: Finding) -> bool:
+    """No second look has borne the answer out."""
+    claim, tolerance = finding.claim, run.settings.reading_tolerance
+    if claim is None or not _may_escalate(run, finding):
+        return False
+    is_gauged = any(entry.category == "reading" for entry in run.case(claim).basis.entries.values())
+    others = (other for other in run.state.decisions(run.question) if other.stage != claim.stage)
+    return not any(readings_agree(other.text, claim.text, tolerance * is_gauged) for other in others)
 
 
 def _has_computed(run: Run, finding: Finding) -> bool:
@@ -152,7 +178,9 @@ DEFAULT = (
     Rule(("unconfirmed",), "switch", answer.take_other_view, _other_view_may_help),
     Rule(("unconfirmed",), "acquire", answer.pick_label, _label_may_help),
     Rule(("direct_failed",), "acquire", answer.look_again, _only_words_are_missing),
+    Rule(("direct_failed", "unsure"), "retry", answer.second_look, _has_region),
     Rule(("direct_failed",), "acquire", answer.take_full_path, _may_escalate),
+    Rule(("unsure",), "acquire", answer.take_full_path, _is_still_open),
     _FALLBACK,
     Rule(_FAILED, "retry", answer.re_answer, _may_re_answer),
     Rule(_FAILED, "acquire", answer.acquire_missing, _may_acquire),

@@ -68,6 +68,8 @@ def _audit_grounding(run: Run, claim: Claim | None) -> Iterator[Finding]:
         if can_turn(run):
             yield Finding("unread_pages", audit.reason, claim, audit)
     if audit.holds:
+        if not (claim.sure or audit.support == "corroborated" or run.on_full_path):
+            yield Finding("unsure", "The model is not sure of its answer.", claim, audit)
         return
     if not run.on_full_path:
         yield Finding("direct_failed", audit.reason, claim, audit)

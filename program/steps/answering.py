@@ -1,22 +1,26 @@
 """The stages that answer. Whichever does, its reply becomes a decision in the same way."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 import dspy
 
+from ledgermind.program.grounding.verdicts import SHOWN
 from ledgermind.program.ledger.claims import Claim, parse_citations
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.steps import prompting
 from ledgermind.program.steps.claiming import make_claim
-from ledgermind.program.steps.looking import dial_region, record_observations
+from ledgermind.program.steps.looking import record_observations
+from ledgermind.program.steps.regions import closer_view, pointed_region
 from ledgermind.program.steps.replies import read_answer
 from ledgermind.program.steps.run import Run
 from ledgermind.program.steps.witnessing import consult, consulting
-from ledgermind.program.tools.crop import Crop, crop
-from ledgermind.signatures.types import Observation
+from ledgermind.program.support.parts import parts_of
+from ledgermind.program.text.values import numbers_in
+from ledgermind.signatures.types import Inference, Observation
 
 View = Literal["image", "text", "chart"]
+_MOST_STEPS = 8
 
 
 def answer(run: Run, view: View) -> Claim:
@@ -31,6 +35,7 @@ def answer(run: Run, view: View) -> Claim:
     images = [] if view == "chart" else images  # Beside the picture, a small model overlooks the reading.
     with consulting(run):
         reply = _ask(run, "answer", images=images, page_text=text)
+    run.pointed = pointed_region(run, reply.get("region") or ())
     return submit(run, "answer", reply, view=view if text else "image")
 
 
@@ -38,12 +43,10 @@ def visual_fallback(run: Run) -> Claim:
     return submit(run, "visual_fallback", _ask(run, "visual_fallback", images=run.pictures()), view="image")
 
 
-def second_look(run: Run) -> Claim:
-    """At the dial up close, if one was found. The model is told neither its answer nor the witness's."""
-    dial = dial_region(run)
-    view = dial and crop(run.pages[dial[0]], dial[1], run.settings.zoom)
-    images = [view.image] if isinstance(view, Crop) else run.pictures()
-    return submit(run, "visual_fallback", _ask(run, "visual_fallback", images=images), view="image")
+def second_look(run: Run, earlier: Claim) -> Claim:
+    """Up close, at what `earlier` leaves in doubt. The model is told neither that answer nor a witness's."""
+    reply = _ask(run, "visual_fallback", images=closer_view(run, earlier))
+    return submit(run, "visual_fallback", reply, view="image")
 
 
 def decide(run: Run, warning: str = "") -> Claim:
@@ -96,10 +99,11 @@ def submit(run: Run, stage: str, reply: dspy.Prediction, *, view: View | None = 
         role="decision",
         text=text,
         stage=stage,
-        cites=(*parse_citations(reply.get("cites") or []), *_ids(seen)),
+        cites=(*parse_citations(reply.get("cites") or []), *_ids(seen), *_steps(run, stage, reply, seen)),
         expression=reply.expression,
         outside_knowledge=reply.get("outside_knowledge") or "",
         presence=presence,
+        sure=reply.get("sure", True),
         view=view,
         question=run.question,
     )
@@ -109,8 +113,28 @@ def submit(run: Run, stage: str, reply: dspy.Prediction, *, view: View | None = 
     return make_claim(run, draft)
 
 
+def _steps(run: Run, stage: str, reply: dspy.Prediction, seen: Sequence[Entry]) -> list[str]:
+    """Record the reasoning that came with an answer. No step is a judgment, so none settles its support."""
+    said = (place for place, one in enumerate(reply.get("observations") or [], 1) if one.text.strip())
+    ids = dict(zip(said, _ids(seen), strict=False))
+    steps: list[Inference] = reply.get("steps") or []
+    made = []
+    for step in (step for step in steps[:_MOST_STEPS] if step.text.strip()):
+        cites = tuple(dict.fromkeys(ids[place] for place in step.cites if place in ids))
+        computes = not set(numbers_in(step.text)).isdisjoint(numbers_in(reply.answer))
+        text, expression = " ".join(step.text.split()), reply.expression if computes else ""
+        made.append(
+            make_claim(run, Claim(role="I", text=text, stage=stage, cites=cites, expression=expression))
+        )
+    return [step.id for step in made if run.state.audits[step.id].holds]
+
+
 def _ids(entries: Iterable[Entry]) -> tuple[str, ...]:
     return tuple(entry.id for entry in entries)
+
+
+def _names_something(answer: str) -> bool:
+    return answer != answer.lower() or bool(numbers_in(answer))
 
 
 def _implied_observation(run: Run, draft: Claim) -> list[Observation]:
@@ -119,16 +143,20 @@ def _implied_observation(run: Run, draft: Claim) -> list[Observation]:
     Not so for what must be computed or recalled, and there is no need where OCR shows it anyway.
     """
     question = run.question
-    if not draft.text or draft.expression or draft.outside_knowledge:
+    if not draft.text or draft.expression:
         return []
     if question.options:
         option = question.lettered.get(draft.text)
         return [Observation(category="object", text=f"{draft.text}. {option}")] if option else []
-    if question.kind == "arithmetic" or (question.needs_knowledge and question.kind != "yes_no"):
+    is_recalled = question.needs_knowledge or (
+        _names_something(draft.text) and draft.text in draft.outside_knowledge
+    )
+    if question.kind == "arithmetic" or (is_recalled and question.kind != "yes_no"):
         return []
     if question.kind == "reading":
         return [Observation(category="reading", text=draft.text)]
-    shown = run.case(draft).placement.standing in ("labelled", "sole", "unlabelled")
+    case = run.case(draft)
+    shown = all(part.placement.standing in SHOWN for part in parts_of(case) or [case])
     if shown and question.kind not in ("count", "yes_no"):
         return []
     printed = question.asks_for_print or set(run.state.legibility.values()) == {"blank"}

@@ -62,7 +62,12 @@ def observe(run: Run, plan: str = "") -> list[Entry]:
 def record_observations(run: Run, observations: Sequence[Observation], confidence: float) -> list[Entry]:
     """Record what the model says it sees, and have OCR judge whatever it says is printed."""
     sightings = tuple(
-        Sighting(category=seen.category, text=seen.text.strip(), targets=tuple(seen.targets))
+        Sighting(
+            category=seen.category,
+            text=seen.text.strip(),
+            targets=tuple(seen.targets),
+            labels=tuple(filter(None, map(str.strip, getattr(seen, "labels", ())))),
+        )
         for seen in observations[: run.settings.max_observations]
         if seen.text.strip()
     )
@@ -85,7 +90,7 @@ def witness(run: Run, seen: Entry) -> None:
     testimony = testimony_on(run.state, run.method.auditor.checker, seen)
     ledger.witness(seen.id, testimony)
     if testimony.outcome == "contradicted":
-        ledger.drop(seen.id, f"OCR reads the page well and finds nothing like “{seen.text}”.")
+        ledger.drop(seen.id, f"OCR reads the page well and finds nothing like “{seen.printed}”.")
     elif testimony.outcome == "near_miss":
         row = testimony.evidence[0].entry
         ledger.mark_conflicted(seen.id, rival=row)

@@ -12,6 +12,7 @@ class Method:
     instruments: frozenset[str]
     reads: int
     """Independent readings of a zoomed scale."""
+    reasons_with_images: bool
     binding: bool
     """Whether a failed check can hold an answer back."""
 
@@ -21,5 +22,6 @@ def method_for(settings: Settings) -> Method:
         Auditor(settings),
         instruments=frozenset(() if settings.preset == "paper" else ("ocr", "calculator")),
         reads=1 if "dual-read" in settings.without else 2,
+        reasons_with_images=settings.preset != "paper",
         binding="ledger" not in settings.without,
     )

@@ -12,12 +12,13 @@ from ledgermind.program.text.question import Question
 from ledgermind.program.text.words import content_words
 
 _FORM: dict[QuestionKind, str] = {
-    "choice": "The letter of one option.",
+    "choice": "The letter of one option. Rule the others out in turn.",
     "yes_no": "Yes or no.",
     "reading": "A value to the finest graduation of the scale.",
-    "location": "The most specific name of the place.",
-    "differences": "All of the differences.",
-    "count": "A number.",
+    "location": "The most specific name of the place. Trust visible text over appearance.",
+    "differences": "All of the differences: in presence, colour, shape, position and text.",
+    "count": "A number. Unless it is printed, list each target, zone by zone.",
+    "comparison": "Note one attribute of each, then compare them in pairs.",
 }
 _METHOD: dict[QuestionKind, str] = {
     "choice": "Take the options in turn and rule out those that the evidence excludes.",

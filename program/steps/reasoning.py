@@ -14,6 +14,7 @@ def reason(run: Run) -> None:
     question = run.question
     reply = run.ask(
         "reason",
+        images=run.pictures() if run.method.reasons_with_images and not run.model.small else [],
         evidence=prompting.evidence(run),
         method=prompting.method_of(question),
         question=question.text,

@@ -7,7 +7,7 @@ from ledgermind.signatures.types import Presence
 
 _ABSENT = re.compile(
     r"n/a|unanswerable|not (?:shown|listed|provided|present|given|printed|available|mentioned|specified)"
-    r"|there is no .{1,60}",
+    r"|there is no .{1,60}|left blank|not filled(?: in| out)?|\((?:blank|empty)\)",
     re.IGNORECASE,
 )
 _UNREADABLE = re.compile(

@@ -15,6 +15,7 @@ import dspy
 from PIL.Image import Image
 from pydantic import JsonValue
 
+from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.progress import announce
 from ledgermind.program.base.threads import together
 from ledgermind.program.documents.page import Page
@@ -99,6 +100,8 @@ class Run:
     """The stages that this tier has needed."""
     unusable: list[str] = field(default_factory=list)
     """Why a reply of this tier could not be used, where the next tier can make up for it."""
+    pointed: tuple[int, Box] | None = None
+    """The page and place at which the model would look closer."""
     model_calls: int = 0
     call_behind: dict[str, Call] = field(default_factory=dict)
     """By entry id."""
@@ -173,16 +176,20 @@ class Run:
         finally:
             self._charge(stage, model, meter, time.perf_counter() - start)
 
+    def framing(self, page: Page) -> Box:
+        """What the model is shown of a page. A small slip on a large blank page is sent without the blank."""
+        # Not so a drawing, where it would change what "left" and "centre" mean.
+        is_text = self.state.legibility.get(page.number) == "clear"
+        is_slip = is_text and page.content_box.area < _MOSTLY_MARGIN * page.box.area
+        return page.content_box if is_slip else page.box
+
     def _picture(self, shown: PageShown | Image, model: Model) -> dspy.Image:
-        """A small slip on a large blank page is sent without the blank."""
         if not isinstance(shown, PageShown):
             return model.picture(shown)
         page, side = shown.page, model.image_side(shown.detail)
         if (key := (page.number, page.turn, side)) not in self._pictures:
-            # Not so a drawing, where it would change what "left" and "centre" mean.
-            is_text = self.state.legibility.get(page.number) == "clear"
-            slip = is_text and page.content_box.area < _MOSTLY_MARGIN * page.box.area
-            preview = page.preview(side, page.content_box if slip else None)
+            frame = self.framing(page)
+            preview = page.preview(side, None if frame == page.box else frame)
             self._pictures[key] = model.picture(preview, shown.detail)
         return self._pictures[key]
 

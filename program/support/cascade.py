@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ledgermind.program.ledger.claims import RANK, Outcome
+from ledgermind.program.ledger.claims import RANK, Outcome, Support
 from ledgermind.program.text.values import same_value
 
 _DOUBT_LEFT = 0.7
@@ -16,6 +16,8 @@ class Opinion(NamedTuple):
     outcome: Outcome
     model: str | None
     """The model that said it. None if the runtime did, or nobody."""
+    undeclared: Support | None = None
+    """What it ranks as, if it declared outside knowledge."""
 
     @property
     def said(self) -> str | None:
@@ -24,7 +26,7 @@ class Opinion(NamedTuple):
 
 def best_of(opinions: Sequence[Opinion]) -> Outcome:
     """The best supported, the later among equals. Agreement moves its confidence and never its support."""
-    best = max(reversed(opinions), key=lambda opinion: RANK[opinion.outcome.support])
+    best = max(reversed(opinions), key=lambda opinion: RANK[opinion.undeclared or opinion.outcome.support])
     outcome = best.outcome
     if outcome.answer is None or outcome.support == "unsupported":
         return outcome

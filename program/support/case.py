@@ -86,6 +86,8 @@ class Case:
     state: State
     checker: Checker
     settings: Settings
+    is_declared: bool = True
+    """False to judge it as if no outside knowledge had been declared."""
 
     @cached_property
     def basis(self) -> Basis:
@@ -107,7 +109,7 @@ class Case:
     def knowledge(self) -> list[str]:
         """The outside knowledge declared by the claim, or by a step beneath it."""
         declared = (claim.outside_knowledge for claim in (*self.basis.claims, self.claim))
-        return list(dict.fromkeys(filter(None, declared)))
+        return list(dict.fromkeys(filter(None, declared))) if self.is_declared else []
 
     @cached_property
     def instruments(self) -> list[Entry]:

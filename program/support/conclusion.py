@@ -1,6 +1,6 @@
 """From the audited decisions to what the user is told. Pure, so that `verify` can repeat it."""
 
-from ledgermind.program.ledger.claims import RANK, Audit, Cited, Claim, Outcome
+from ledgermind.program.ledger.claims import Audit, Cited, Claim, Outcome, Part
 from ledgermind.program.ledger.state import State
 from ledgermind.program.structure.passages import PrintedLabel
 from ledgermind.program.support.cascade import DISSENT, Opinion, best_of
@@ -10,6 +10,8 @@ from ledgermind.program.text.question import Question
 from ledgermind.program.text.values import same_value
 
 _UNSUPPORTED = 0.15
+_UNSURE = 0.8
+"""Confidence left where the model doubts an answer that nothing corroborates."""
 
 
 def standing_decision(state: State, question: Question) -> Claim | None:
@@ -17,7 +19,7 @@ def standing_decision(state: State, question: Question) -> Claim | None:
     decisions = state.decisions(question)
     holding = [claim for claim in decisions if state.audits[claim.id].holds]
     if holding:
-        best = max(holding, key=lambda claim: RANK[state.audits[claim.id].support])
+        best = max(holding, key=lambda claim: state.audits[claim.id].rank)
         seen_twice = (
             c for c in holding if state.audits[c.id].code == "views_agree" and same_value(c.text, best.text)
         )
@@ -28,11 +30,11 @@ def standing_decision(state: State, question: Question) -> Claim | None:
 def conclude(state: State, question: Question, *, abstain: bool, min_confidence: float = 0.0) -> Outcome:
     tiers = [tier for tier in state.by_tier() if tier.decisions(question)] or [state]
     outcomes = [_outcome(tier, question, abstain) for tier in tiers]
-    outcome = best_of([Opinion(own, state.authors.get(own.decision or "")) for own in outcomes])
+    outcome = best_of([_opinion(state, own) for own in outcomes])
     outcome = with_fitted_confidence(state, question, outcome)
     if abstain and outcome.answer is not None and outcome.confidence < min_confidence:
         reason = f"Its confidence, {outcome.confidence:.2f}, is under the cut-off of {min_confidence:.2f}."
-        held_back = {"answer": None, "guess": outcome.answer, "support": "abstained"}
+        held_back = {"answer": None, "guess": outcome.answer, "support": "abstained", "parts": ()}
         outcome = outcome.model_copy(update={**held_back, "reason": reason, "reason_code": "low_confidence"})
     missing = [
         f"The witness for {name} could not be loaded, so it was silent." for name in state.missing_witnesses
@@ -40,6 +42,18 @@ def conclude(state: State, question: Question, *, abstain: bool, min_confidence:
     unread = pages_unread(state, question)
     notes = [*missing, note_on_unread(unread)] if unread else missing
     return outcome.model_copy(update={"reason": " ".join([outcome.reason, *notes]), "pages_unread": unread})
+
+
+def parts_told(outcome: Outcome) -> list[Part]:
+    """One for an answer in one part, and none where there is no answer."""
+    if outcome.parts or outcome.answer is None:
+        return list(outcome.parts)
+    return [Part(**{name: getattr(outcome, name) for name in Part.model_fields})]
+
+
+def _opinion(state: State, outcome: Outcome) -> Opinion:
+    audit = state.audits.get(outcome.decision or "")
+    return Opinion(outcome, state.authors.get(outcome.decision or ""), audit.undeclared if audit else None)
 
 
 def _outcome(state: State, question: Question, abstain: bool) -> Outcome:
@@ -64,16 +78,20 @@ def _outcome(state: State, question: Question, abstain: bool) -> Outcome:
     )
     first = _first_answer(state, question) or decision
     replaced = None if same_value(first.text, decision.text) else first.text
+    is_doubted = not decision.sure and audit.support != "corroborated"
+    remarks = [
+        *(["The model was not sure of it."] if is_doubted else []),
+        *([f"It replaces the model's first answer, “{replaced}”."] if replaced else []),
+    ]
     return Outcome(
         answer=decision.text,
         replaced=replaced,
         support=audit.support,
-        confidence=round(audit.confidence * (DISSENT if dissent else 1), 4),
-        reason=f"{audit.reason} It replaces the model's first answer, “{replaced}”."
-        if replaced
-        else audit.reason,
+        confidence=round(audit.confidence * (DISSENT if dissent else 1) * (_UNSURE if is_doubted else 1), 4),
+        reason=" ".join([audit.reason, *remarks]),
         reason_code=audit.code,
         evidence=_cited(state, decision, audit),
+        parts=_parts(state, decision, abstain),
         decision=decision.id,
     )
 
@@ -97,6 +115,7 @@ def _rejected(state: State, question: Question, last: Claim, abstain: bool) -> O
             reason=audit.reason,
             reason_code=audit.code,
             guess=first.text if first else None,
+            parts=_parts(state, decision, abstain),
             decision=decision.id,
         )
     audit = state.audits[first.id]
@@ -106,7 +125,23 @@ def _rejected(state: State, question: Question, last: Claim, abstain: bool) -> O
         confidence=0.0 if absent else _UNSUPPORTED,
         reason=audit.reason,
         reason_code=audit.code,
+        parts=_parts(state, first, abstain),
         decision=first.id,
+    )
+
+
+def _parts(state: State, decision: Claim, abstain: bool) -> tuple[Part, ...]:
+    """A part that holds is told even where another takes the whole answer down."""
+    return tuple(
+        Part(answer=None, support="abstained", reason=part.audit.reason)
+        if abstain and not part.audit.holds
+        else Part(
+            answer=part.answer,
+            support=part.audit.support,
+            reason=part.audit.reason,
+            evidence=_cited(state, decision, part.audit),
+        )
+        for part in state.audits[decision.id].parts
     )
 
 

@@ -1,9 +1,10 @@
 """How well a decision is supported, and why, in words."""
 
 import re
+from dataclasses import replace
 
 from ledgermind.program.grounding.verdicts import Failure, Verdict
-from ledgermind.program.ledger.claims import RANK, Audit
+from ledgermind.program.ledger.claims import RANK, Audit, Support
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.support.calculated import (
     by_calculation,
@@ -14,6 +15,7 @@ from ledgermind.program.support.calculated import (
 from ledgermind.program.support.case import Case, whole
 from ledgermind.program.support.printed import by_instrument
 from ledgermind.program.support.sweeps import by_tally
+from ledgermind.program.text.question import understand
 from ledgermind.program.text.values import numbers_in
 from ledgermind.program.text.words import content_words, words_in
 
@@ -45,7 +47,8 @@ def support_of_decision(case: Case) -> Audit:
         if claim.text not in question.lettered:
             message = f"“{claim.text}” is not the letter of an option."
             return case.fails([Failure(check="type", words=claim.text, message=message)])
-        return _by_judgment(case)
+        printed = by_instrument(as_open_answer(case))
+        return printed if printed and printed.code == "labelled" else _by_judgment(case)
     if truth_of(claim.text) is not None and (question.kind == "yes_no" or not question.asks_for_print):
         return _by_judgment(case)
     if question.kind == "reading":
@@ -54,6 +57,13 @@ def support_of_decision(case: Case) -> Audit:
         return by_calculation(case)
     found = by_earlier_calculation(case) or _by_count(case) or by_instrument(case) or _by_observation(case)
     return found.model_copy(update={"candidates": case.placement.candidates})
+
+
+def as_open_answer(case: Case) -> Case:
+    """A choice as its option's own words, which the page may tie to the question."""
+    question, text = understand(case.question.text, settings=case.settings), case.claim.text
+    changes = {"text": case.question.lettered.get(text, text), "question": question}
+    return replace(case, claim=case.claim.model_copy(update=changes))
 
 
 def truth_of(answer: str) -> bool | None:
@@ -88,10 +98,13 @@ def _by_judgment(case: Case) -> Audit:
         beneath = case.state.audits[best.id]
         if not beneath.holds:
             return case.fails(beneath.failures, code="weak_judgment", coverage=beneath.coverage)
-        if case.claim.outside_knowledge or not beneath.grounded:
+        if case.is_declared and (case.claim.outside_knowledge or not beneath.grounded):
             return case.reasoned(beneath.evidence)
         reason = f"It follows from the judgment “{best.text}” {beneath.reason}"
-        support = beneath.support if _names_choice(case, best.text) else "observed"
+        if not beneath.grounded and beneath.failures:  # It holds only by what it declares.
+            return case.fails(beneath.failures, code="weak_judgment")
+        is_tied = beneath.support == "corroborated" and _names_choice(case, best.text)
+        support: Support = "corroborated" if is_tied else "observed"
         return case.holds(support, "judgment", reason, beneath.evidence, beneath.coverage)
 
     cited = list(case.basis.entries.values())

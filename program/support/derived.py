@@ -6,6 +6,7 @@ from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.outputs import Calculation
 from ledgermind.program.ledger.state import State
 from ledgermind.program.support.case import Case, evidence_of
+from ledgermind.program.support.pointers import follow
 
 
 def needs_witness(state: State, seen: Entry) -> bool:
@@ -16,7 +17,10 @@ def needs_witness(state: State, seen: Entry) -> bool:
 def testimony_on(state: State, checker: Checker, seen: Entry) -> Testimony:
     """What OCR's rows say about the model's reading. Only a legible page can contradict it."""
     rows = [row for row in state.entries.values() if row.is_row and row.status in ("active", "conflicted")]
-    testimony = checker.check_observation(seen.text, evidence_of(rows))
+    pointed = follow(seen, evidence_of(rows), checker)
+    if pointed.standing == "labelled":  # Of the places that have this value, the one that is meant.
+        return Testimony(outcome="confirmed", evidence=pointed.evidence)
+    testimony = checker.check_observation(seen.printed, evidence_of(rows))
     if testimony.outcome == "contradicted" and not state.now().legible:
         return Testimony(outcome="unjudged")
     return testimony

@@ -1,5 +1,7 @@
 """Auditing a claim: a pure function of the claim and the ledger's state."""
 
+from dataclasses import replace
+
 from ledgermind.program.ledger.claims import Audit, Claim
 from ledgermind.program.ledger.state import State
 from ledgermind.program.settings import Settings
@@ -8,6 +10,8 @@ from ledgermind.program.support.checkers import checker_for
 from ledgermind.program.support.decisions import support_of_decision
 from ledgermind.program.support.gridded import with_grids
 from ledgermind.program.support.measured import with_measures
+from ledgermind.program.support.parts import by_parts, parts_of
+from ledgermind.program.support.pointers import with_pointers
 from ledgermind.program.support.sweeps import over_all_pages
 
 
@@ -24,9 +28,30 @@ class Auditor:
 
     def audit(self, claim: Claim, state: State) -> Audit:
         case = self.case(claim, state)
-        if claim.role == "decision":
-            return over_all_pages(case, with_measures(case, with_grids(case, support_of_decision(case))))
-        return _audit_step(case)
+        return _audit_decision(case) if claim.role == "decision" else _audit_step(case)
+
+
+def _audit_decision(case: Case) -> Audit:
+    """Declaring outside knowledge never costs an answer: it is also judged as if none had been."""
+    declared = _audit_answer(case)
+    if not case.knowledge:
+        return declared
+    plain = _audit_answer(replace(case, is_declared=False))
+    if plain.rank <= declared.rank:
+        return declared
+    if plain.support == "corroborated" or not declared.holds:
+        return plain
+    return declared.model_copy(update={"undeclared": plain.support, "confidence": plain.confidence})
+
+
+def _audit_answer(case: Case) -> Audit:
+    parts = parts_of(case)
+    return by_parts(parts, _audit_part) if parts else _audit_part(case)
+
+
+def _audit_part(case: Case) -> Audit:
+    audit = with_pointers(case, support_of_decision(case))
+    return over_all_pages(case, with_measures(case, with_grids(case, audit)))
 
 
 def _audit_step(case: Case) -> Audit:

@@ -120,10 +120,15 @@ def _other_view_agrees(case: Case) -> bool:
     )
 
 
+def _has_answer(case: Case, entry: Entry) -> bool:
+    return bool(case.check(case.claim.text, [entry]).evidence)
+
+
 def _by_disputed_reading(case: Case) -> Audit | None:
     for entry in case.basis.entries.values():
-        if entry.disputed_by and case.check(case.claim.text, [entry]).evidence:
-            sides = [entry, *(case.state.entries[id_] for id_ in entry.disputed_by)]
+        sides = [entry, *(case.state.entries[id_] for id_ in entry.disputed_by)]
+        # Readings that both have the answer differ in something else.
+        if entry.disputed_by and _has_answer(case, entry) and not all(_has_answer(case, s) for s in sides):
             both = " and ".join(f"“{side.text}” ({side.source})" for side in sides)
             reason = f"Two readings of the same place still differ when enlarged: {both}."
             return case.holds("observed", "disputed", reason, whole(sides))

@@ -30,6 +30,10 @@ def seen(text, category="text", targets=()):
     return {"category": category, "text": text, "targets": list(targets)}
 
 
+def pointed(value, *labels):
+    return seen(value) | {"labels": list(labels)}
+
+
 def step(role, text, *cites, **more):
     return {"role": role, "text": text, "cites": list(cites), **more}
 

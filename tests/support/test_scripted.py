@@ -19,7 +19,8 @@ WITH_TWINS = STAGES | {
 @pytest.mark.parametrize("stage", WITH_TWINS)
 def test_every_stage_is_told_from_the_others_and_from_new_ones_that_share_its_fields(stage):
     signature = WITH_TWINS[stage]
-    [message] = SchemaAdapter().format(signature, [], dict.fromkeys(signature.input_fields, "")).messages
+    adapter = SchemaAdapter(pictures_first=True)
+    [message] = adapter.format(signature, [], dict.fromkeys(signature.input_fields, "")).messages
     assert stage_of(signature.output_fields, message.parts[-1].text, WITH_TWINS) == stage
 
 

@@ -55,7 +55,7 @@ def phantom():
     judgment = step("J", "Cake costs most, at 31.87, ahead of Atlantis.", "e2")
     mended = {"observations": [], "judgment": judgment}
     lm = stubborn_lm({"answer": "B"}, reason={"steps": [judgment]}, verify_hypothesis=mended)
-    return ask(lm, "Which costs most?", options=["Tea", "Cake"]).trace
+    return ask(lm, "Which costs most?", options=["Tea", "Cake"], settings={"full_path": ["choice"]}).trace
 
 
 def searched(text="Aurora Kettle price: 49.90", origin="https://shop.example/kettle"):

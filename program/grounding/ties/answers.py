@@ -60,6 +60,8 @@ def place_answer(
         )
         return Placement(standing=standing, evidence=shown, failures=(failure,), candidates=candidates)
 
+    if labels and shown and found.shortlist.is_firm and not found.agreeing and found.objection:
+        return rejected("competing", "label", f'"{answer.text}" {found.objection}.')
     if labels:
         return Placement(standing="labelled" if found.is_confirmed else "unlabelled", evidence=shown)
     if not (found.is_confirmed or declared) and (name := missing_field(query, evidence, answer.mentions)):
@@ -76,7 +78,9 @@ def place_answer(
         standing = "labelled" if found.shortlist.is_labelled else "sole"
     elif shown and _labels_given_figure(query, answer):
         standing = "labelled"
-    return Placement(standing=standing, evidence=shown, candidates=candidates)
+    return Placement(
+        standing=standing, evidence=shown, candidates=candidates, is_firm=found.shortlist.is_firm
+    )
 
 
 def _declared(labels: Sequence[str], kind: ValueType | None, answer: BareAnswer) -> Tie | None:

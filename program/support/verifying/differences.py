@@ -60,7 +60,7 @@ def contradictions(
     name: str, outcome: Outcome, state: State, audits: Mapping[str, Audit]
 ) -> Iterator[Difference]:
     """Where an outcome departs from the record before it. No version of the checker explains these."""
-    for cited in outcome.evidence:
+    for cited in dict.fromkeys(cited for told in (outcome, *outcome.parts) for cited in told.evidence):
         entry = state.entries.get(cited.id)
         if entry is None or entry.text != cited.fact:
             holds = quoted(entry.text) if entry else "no such entry"
@@ -82,6 +82,8 @@ def contradictions(
     if audit.support != outcome.support:
         said = f"{decision.id} was audited as {audit.support}"
         yield "support", f"The support level of the {name} is {outcome.support}, but {said}."
+    if [(p.answer, p.support) for p in outcome.parts] != [(p.answer, p.audit.support) for p in audit.parts]:
+        yield "support", f"The parts of the {name} are not those that {decision.id} was audited with."
 
 
 def listed(ids: Iterable[str]) -> str:

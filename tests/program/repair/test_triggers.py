@@ -77,7 +77,9 @@ class TestToolAnomaly:
     def test_a_bad_crop_is_a_typed_failure_with_nothing_to_cite(self, monkeypatch, box):
         monkeypatch.setattr(looking, "_region_to_read", lambda run: (1, box))
         lm = stubborn_lm({"answer": "65"}, read={"reading": "65"})
-        result = ask(lm, ScriptedOcr(RECEIPT), "What does the gauge read?")
+        result = ask(
+            lm, ScriptedOcr(RECEIPT), "What does the gauge read?", settings={"full_path": ["reading"]}
+        )
         failed, retried = (call for call in result.trace.of(ToolCalled) if call.tool == "crop")
         assert (failed.output.cause, failed.facts) == ("bad_arguments", {})
         assert retried.facts and result.answer == "65"

@@ -11,6 +11,7 @@ from support.scripted import RECEIPT, ScriptedOcr, id_of, page_with, scripted_lm
 TOTAL = "What is the total?"
 INVENTED = {"answer": "42.00", "observations": [seen("TOTAL 42.00")]}
 BARS = ["North 12", "South 30", "West 7"]
+FULL = {"full_path": ["count", "reading", "choice"]}
 
 
 def ask(lm, question=TOTAL, lines=RECEIPT, options=None, **program):
@@ -149,23 +150,23 @@ class TestCounting:
         return stubborn_lm({"answer": answer}, observe={"observations": [circles]})
 
     def test_a_count_is_the_length_of_the_list(self):
-        result = ask_photo(self.lm("3"), "How many circles are there?")
+        result = ask_photo(self.lm("3"), "How many circles are there?", settings=FULL)
         assert (result.answer, result.support) == ("3", "observed")
 
     def test_a_number_that_differs_from_the_list_is_held_back(self):
-        result = ask_photo(self.lm("5"), "How many circles are there?")
+        result = ask_photo(self.lm("5"), "How many circles are there?", settings=FULL)
         assert (result.answer, result.guess) == (None, "5") and "lists 3" in result.reason
 
 
 class TestReading:
-    def run(self, reads, answer, **program):
+    def run(self, reads, answer, **settings):
         lm = stubborn_lm(
             {"answer": answer},
             observe={"observations": [seen("needle at 40", "reading")]},
             pick_region={"region": "centre"},
             read=[{"reading": reading, "graduation": "5"} for reading in reads],
         )
-        return ask_photo(lm, "What does the gauge read?", draw_gauge(), **program), lm
+        return ask_photo(lm, "What does the gauge read?", draw_gauge(), settings=FULL | settings), lm
 
     def test_two_agreeing_reads_supersede_the_first_look(self):
         result, lm = self.run(["65", "65"], "65")
@@ -188,7 +189,7 @@ class TestReading:
         assert [entry.text for entry in result.trace.state.active() if entry.source == "crop"] == []
 
     def test_the_ablation_reads_once(self):
-        assert self.run(["65"], "65", settings={"without": ["dual-read"]})[1].engine.stages.count("read") == 1
+        assert self.run(["65"], "65", without=["dual-read"])[1].engine.stages.count("read") == 1
 
 
 class TestChoice:
@@ -196,7 +197,7 @@ class TestChoice:
 
     def run(self, *steps, answer="B", **script):
         lm = stubborn_lm({"answer": answer}, reason={"steps": list(steps)}, **script)
-        return ask(lm, "Which region has 30?", BARS, self.OPTIONS)
+        return ask(lm, "Which region leads?", BARS, self.OPTIONS, settings=FULL)
 
     @pytest.mark.parametrize("answer", ["B", "(B)", "b", "B. South", "South", "Answer: B"])
     def test_it_is_as_well_supported_as_its_judgment(self, answer):
@@ -243,7 +244,7 @@ def test_the_cap_on_calls_ends_the_run():
         "Which region leads?",
         BARS,
         ["a", "b"],
-        settings={"max_calls": 2},
+        settings=FULL | {"max_calls": 2},
     )
     assert (result.answer, result.reason_code, result.usage.model_calls) == (None, "call_limit", 2)
 

@@ -93,7 +93,7 @@ def test_a_choice_is_corroborated_only_if_no_other_option_fits():
 
 def test_the_dual_read_is_of_the_dial_that_was_found():
     lm = stubborn_lm({"answer": "37"}, read={"reading": "37 psi", "graduation": "2"})
-    result = read(lm, settings={})
+    result = read(lm, settings={"full_path": ["reading"]})
     [crop] = [call.output for call in result.trace.of(ToolCalled) if call.tool == "crop"]
     dial = result.evidence[0].box
     assert result.support == "corroborated" and "pick_region" not in lm.engine.stages

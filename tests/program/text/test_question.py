@@ -7,7 +7,9 @@ from ledgermind.program.text.question import option_letter, understand
 
 
 def starts_full(text, **settings):
-    return understand(text).starts_on_full_path(Settings(**settings))
+    return understand(text).starts_on_full_path(
+        Settings(preset="paper", **settings).resolved(small_model=False)
+    )
 
 
 @pytest.mark.parametrize(
@@ -26,6 +28,7 @@ def starts_full(text, **settings):
 )
 def test_full_path(text, reason):
     assert starts_full(text) and reason in understand(text).reasons
+    assert not understand(text).starts_on_full_path(Settings())
 
 
 @pytest.mark.parametrize(
