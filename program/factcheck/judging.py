@@ -4,21 +4,27 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
+from ledgermind.program.factcheck.facts.accounts import Account
+from ledgermind.program.factcheck.facts.places import Places
 from ledgermind.program.factcheck.results import STATUSES, Quote, Status
 from ledgermind.program.factcheck.sources import Sources
 from ledgermind.program.grounding.checker import Checker
+from ledgermind.program.grounding.grids.sources import is_on_a_chart
 from ledgermind.program.grounding.verdicts import Failure, Verdict
 from ledgermind.program.grounding.wording import Wording
 from ledgermind.program.text.lines import read_line
-from ledgermind.program.text.vocabulary import PRONOUNS
+from ledgermind.program.text.vocabulary import AT_LEAST, AT_MOST, PRONOUNS
 
 _NEXT_CLAUSE = re.compile(
     r"; |,? (?:and|but|while|whereas) (?=the |an? )|, (?:and|but|while|whereas) (?=[A-Z])"
 )
 _ENTRY = re.compile(r"\be\d+\b(?= has|, but|\.?$)")
 _MOST_NAMED = 8
+_MOST_TOKENS = 80
+_CONFIRMED = "The source has all that it says."
 
 
 class Ruling(NamedTuple):
@@ -39,6 +45,7 @@ def lowest(rulings: Sequence[Ruling]) -> Ruling:
 class Judge:
     def __init__(self, checker: Checker, sources: Sources) -> None:
         self._checker, self._sources = checker, sources
+        self._places = cache(Places)
 
     def rule_on(self, claim: str, expression: str | None = None) -> Ruling:
         whole = self._as_one(claim, expression)
@@ -49,8 +56,35 @@ class Judge:
 
     def _as_one(self, claim: str, expression: str | None) -> Ruling:
         verdict = self._sources.dossier.verdict_on(claim, self._checker, expression)
+        is_settled = verdict.confirmed or any(failure.check == "meaning" for failure in verdict.failures)
+        ruling = self._by_verdict(claim, verdict)
+        return ruling if is_settled or expression else self._by_facts(claim, verdict, ruling)
+
+    def _by_facts(self, claim: str, verdict: Verdict, ruling: Ruling) -> Ruling:
+        """The checker reads a sentence as one fact. A summary's has several, and words that join them."""
+        dossier, wording = self._sources.dossier, Wording(read_line(claim))
+        if len(wording.tokens) > _MOST_TOKENS or not wording.tokens or wording.keys[0] in PRONOUNS:
+            return ruling
+        absent = [failure.words for failure in verdict.failures if failure.check == "entity"]
+        account = Account(claim, self._places(dossier.evidence.about(claim)), absent)
+        objection = None if account.is_complete else next(account.objections(), None)
+        matches = objection.instead if objection else account.evidence
+        if any(is_on_a_chart(match, dossier.measured) for match in matches):
+            return ruling
+        quotes = tuple(map(self._sources.quote, matches))
+        if objection:
+            return Ruling("contradicted", objection.reason, quotes, matches[-1].words)
+        if account.is_complete:
+            return Ruling("confirmed", _CONFIRMED, quotes)
+        if left := account.unaccounted:
+            words = ", ".join(f"“{word}”" for word in left[:_MOST_NAMED])
+            if not any(failure.refutes and failure.check == "entity" for failure in verdict.failures):
+                return Ruling("unverified", f"Its values stand with their labels, but nothing bears out {words}.", quotes)
+        return ruling
+
+    def _by_verdict(self, claim: str, verdict: Verdict) -> Ruling:
         quotes = tuple(map(self._sources.quote, verdict.evidence))
-        if refuting := next((failure for failure in verdict.failures if failure.refutes), None):
+        if refuting := next((each for each in verdict.failures if _refutes(each, claim)), None):
             instead = (self._sources.quote(refuting.nearest),) if refuting.nearest else quotes
             said = refuting.nearest.words if refuting.nearest else verdict.value
             return Ruling("contradicted", _in_words(refuting), instead, said)
@@ -61,17 +95,26 @@ class Judge:
             return Ruling(
                 "unverified", f"It is not known what “{wording.tokens[0].text}” stands for.", quotes
             )
-        return Ruling("confirmed", "The source has all that it says.", quotes)
+        return Ruling("confirmed", _CONFIRMED, quotes)
 
     def _unmatched(self, wording: Wording, verdict: Verdict) -> str:
         if verdict.failures:
             return " ".join(map(_in_words, verdict.failures[:2]))
         printed = self._sources.dossier.evidence.rows_by_word
-        words = (wording.tokens[index] for index in wording.meaningful if wording.stems[index] not in printed)
+        words = (wording.tokens[index] for index in wording.weighty if wording.stems[index] not in printed)
         if missing := [f"“{token.text}”" for token in words if token.kind == "word"][:_MOST_NAMED]:
             return f"Nothing speaks against it, but the source does not have {', '.join(missing)}."
         found = ", ".join(f"“{match.words}”" for match in verdict.evidence[:_MOST_NAMED]) or "its words"
         return f"The source has {found}, but no label or sentence ties that to the rest of it."
+
+
+def _refutes(failure: Failure, claim: str) -> bool:
+    """Another value under the label does not speak against "not 270", nor against "over 100"."""
+    if failure.check == "meaning" or failure.span is None:
+        return failure.refutes
+    before = Wording(read_line(claim[: failure.span[1]]))
+    is_bound = not (AT_LEAST | AT_MOST | {"than"}).isdisjoint(claim[: failure.span[0]].lower().split()[-1:])
+    return failure.refutes and not (before.denies or is_bound)
 
 
 def _in_words(failure: Failure) -> str:

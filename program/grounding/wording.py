@@ -7,8 +7,11 @@ from functools import cached_property
 
 from ledgermind.program.text.lines import ParsedLine
 from ledgermind.program.text.opposites import DENIALS
+from ledgermind.program.text.paraphrases import NEUTRAL, TELLING, sense_of
+from ledgermind.program.text.parties import parties_in
 from ledgermind.program.text.terms import figure_term, word_term
 from ledgermind.program.text.tokens import Token
+from ledgermind.program.text.units import unit_names
 from ledgermind.program.text.vocabulary import COPULAS, REPORTING
 from ledgermind.program.text.words import is_function_word
 
@@ -48,6 +51,32 @@ class Wording:
         ]
 
     @cached_property
+    def weighty(self) -> list[int]:
+        """The tokens that a source must bear out: all but plain grammar and neutral wording."""
+        meaningful = set(self.meaningful)
+        return [
+            index
+            for index, key in enumerate(self.keys)
+            if (key in TELLING and self._tells(index))
+            or (index in meaningful and (self.stems[index] not in NEUTRAL or self.is_named(index)))
+        ]
+
+    def _tells(self, index: int) -> bool:
+        """Not the "No." of a number."""
+        return self.keys[index] not in ("no", "t") or index in self.denials
+
+    @cached_property
+    def senses(self) -> list[frozenset[str]]:
+        """For each token, all by which it can match another: its sense, its unit, its field, its party."""
+        found = [{sense_of(stem), unit_names().get(key, stem)} for stem, key in zip(self.stems, self.keys, strict=True)]
+        for term in self.line.terms:
+            for index in range(term.first, term.last + 1) if term.field else ():
+                found[index].add(term.text)
+        for index, party in parties_in(self.tokens).items():
+            found[index].add(f"~{party}")
+        return list(map(frozenset, found))
+
+    @cached_property
     def content(self) -> frozenset[str]:
         return frozenset(self.stems[index] for index in self.meaningful)
 
@@ -73,10 +102,9 @@ class Wording:
             and (key != "t" or self.line.scan.gap_before(index) == "'")
         ]
 
-    def is_denied(self, stem: str) -> bool:
-        """Somewhere, it follows a denial closely."""
-        places = (index for index, own in enumerate(self.stems) if own == stem)
-        return any(0 < index - denial <= _SCOPE for index in places for denial in self.denials)
+    def is_denied(self, index: int) -> bool:
+        """It follows a denial closely."""
+        return any(0 < index - denial <= _SCOPE for denial in self.denials)
 
     def is_named(self, index: int) -> bool:
         """Part of a name, or of a number's unit."""
@@ -85,15 +113,6 @@ class Wording:
     def neighbours(self, index: int, reach: int = 2) -> tuple[list[str], list[str]]:
         before = [self.stems[i] for i in self.meaningful if i < index]
         return before[-reach:], [self.stems[i] for i in self.meaningful if i > index][:reach]
-
-    def stands_in(self, index: int, other: Wording, stems: Set[str]) -> bool:
-        """Whether `other` has one of `stems` beside a nearest neighbour of this token."""
-        before, after = self.neighbours(index, reach=1)
-        for there in (there for there, stem in enumerate(other.stems) if stem in stems):
-            there_before, there_after = other.neighbours(there)
-            if not {*before}.isdisjoint(there_before) or not {*after}.isdisjoint(there_after):
-                return True
-        return False
 
     def role_phrases(self, roles: Set[str]) -> Iterator[range]:
         """Each word for a role, with any that follow it and the words in lower case that qualify it."""

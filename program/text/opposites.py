@@ -56,6 +56,51 @@ _GROUPS = f"""
     son | daughter
     brother | sister
     husband | wife
+    continue ongoing | conclude finish halt
+    admit confess | deny denied
+    praise | criticise criticize condemn
+    love enjoy | hate dislike
+    attack | defend
+    add | remove
+    enter | exit leave
+    stay remain | leave quit
+    arrest detain | release
+    promote promotion | demote relegate relegation
+    expand expansion | contraction
+    tighten | loosen ease relax
+    encourage | discourage prevent
+    marry married | divorce
+    friend ally | enemy rival
+    victim | perpetrator
+    plaintiff | defendant
+    employer | employee
+    landlord | tenant
+    asset | liability
+    credit | debit
+    inflow | outflow
+    domestic | foreign
+    urban | rural
+    mandatory compulsory | optional voluntary
+    high | low
+    large big huge | small tiny
+    long | short
+    many | few
+    early | late
+    new | old
+    good | bad poor
+    rich wealthy | poor
+    cheap cheaper | expensive costly
+    easy easier | hard harder difficult
+    safe safer | dangerous
+    hot warm | cold cool
+    heavy heavier | light lighter
+    full | empty
+    true genuine | false fake
+    common frequent often | rare rarely seldom
+    same identical | different
+    present | absent
+    top | bottom
+    ahead | behind
     red | green | blue | yellow | black | white
 """
 

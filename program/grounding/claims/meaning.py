@@ -7,18 +7,19 @@ from itertools import pairwise
 
 from ledgermind.program.grounding.claims.examination import Examination
 from ledgermind.program.grounding.claims.statements import tie_claim
+from ledgermind.program.grounding.claims.turns import turns_of
+from ledgermind.program.text.paraphrases import sense_of
 from ledgermind.program.grounding.wording import Wording
 from ledgermind.program.structure.sentences import Sentence
 from ledgermind.program.text.names import find_names
-from ledgermind.program.text.opposites import ALIKE, FALLS, OPPOSED, RISES, VEILED_DENIALS
+from ledgermind.program.text.opposites import FALLS, RISES
 from ledgermind.program.text.terms import word_term
 from ledgermind.program.text.values import signed_value
 from ledgermind.program.text.vocabulary import ROLES
 
-_ALIKE_SHARE = 0.5
 _FEWEST_SHARED = 2
 _REACH = 3
-"""In tokens, between a negation and what it denies, or a name and its role."""
+"""In tokens, between a name and its role."""
 _ROLES = frozenset(map(word_term, ROLES))
 
 
@@ -29,12 +30,15 @@ def check_meaning(claim: Examination) -> None:
     closest = claim.closest_sentences
     if not closest or claim.failures:
         return
-    sentence, theirs = closest[0], Wording(closest[0].line)
-    if len(own.content & theirs.content) >= max(_FEWEST_SHARED, _ALIKE_SHARE * len(own.content)):
-        others = [Wording(each.line) for each in closest]
-        for index, problem in (*_opposites(own, theirs, others), *_denials(own, theirs, others)):
-            _fail(claim, range(index, index + 1), problem, sentence)
-            return
+    said = set(map(sense_of, own.content))
+    alike = {
+        sentence: theirs
+        for sentence in closest
+        if len(said & set(map(sense_of, (theirs := Wording(sentence.line)).content))) >= _FEWEST_SHARED
+    }
+    for index, problem, sentence in turns_of(own, alike):
+        _fail(claim, range(index, index + 1), problem, sentence)
+        return
     _check_roles(claim)
 
 
@@ -74,34 +78,6 @@ def _check_denied_tie(claim: Examination) -> None:
             f'denies what {match.entry} has: "{match.words}"',
             match,
         )
-
-
-def _opposites(own: Wording, theirs: Wording, closest: list[Wording]) -> Iterator[tuple[int, str]]:
-    """A word of the claim whose opposite the sentence has among the same neighbours."""
-    if own.denies != theirs.denies and "never" not in (*own.keys, *theirs.keys):
-        return
-    for index, stem in enumerate(own.stems):
-        if stem not in OPPOSED or any(own.stands_in(index, other, ALIKE[stem]) for other in closest):
-            continue
-        if not own.is_named(index) and own.stands_in(index, theirs, OPPOSED[stem] - set(own.stems)):
-            yield index, "is the opposite of what the evidence says"
-
-
-def _denials(own: Wording, theirs: Wording, closest: list[Wording]) -> Iterator[tuple[int, str]]:
-    """One of them denies some words that the other has undenied."""
-    for denying, plain in ((own, theirs), (theirs, own)):
-        if not VEILED_DENIALS.intersection(plain.stems) <= denying.content or (plain is own and own.denies):
-            continue
-        for index in denying.denials:
-            before, after = denying.neighbours(index)
-            shared = [stem for stem in (*before[-1:], *after) if stem in plain.content]
-            if len(shared) < _FEWEST_SHARED or after[0] not in shared or plain.is_denied(after[0]):
-                continue
-            # Another sentence that fits as well may agree with the claim.
-            agreeing = (each for each in closest if {*shared} <= each.content and each is not closest[0])
-            if not any(each.is_denied(after[0]) == (denying is own) for each in agreeing):
-                at = index if denying is own else own.stems.index(after[0])
-                yield at, "denies what the evidence says" if denying is own else "is denied by the evidence"
 
 
 def _check_roles(claim: Examination) -> None:

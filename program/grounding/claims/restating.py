@@ -12,11 +12,12 @@ from ledgermind.program.structure.sentences import Sentence
 from ledgermind.program.text.dates import english_calendar
 from ledgermind.program.text.lines import read_line
 from ledgermind.program.text.names import find_names
-from ledgermind.program.text.opposites import DENIALS, FALLS, OPPOSED, RISES, VEILED_DENIALS
+from ledgermind.program.text.opposites import DENIALS, OPPOSED, VEILED_DENIALS
+from ledgermind.program.text.paraphrases import sense_of
 from ledgermind.program.text.terms import word_term
-from ledgermind.program.text.vocabulary import APPROXIMATELY, COPULAS, LINKING, POLARITY, QUALIFIERS
+from ledgermind.program.text.vocabulary import APPROXIMATELY, COPULAS, POLARITY, QUALIFIERS
 
-_GUARDS = frozenset({*map(word_term, DENIALS | POLARITY | QUALIFIERS), *VEILED_DENIALS})
+_GUARDS = frozenset(map(sense_of, {*map(word_term, DENIALS | POLARITY | QUALIFIERS), *VEILED_DENIALS}))
 """Neither the claim nor the sentence may have one that the other lacks."""
 _BREAKS = frozenset({"and", "or", "but", "while", "whereas", "although", "because", "than"})
 _BEFORE_FIGURE = frozenset(
@@ -88,7 +89,7 @@ def _may_be_elsewhere(claim: Examination, span: range, closest: Iterable[Wording
     own = claim.wording
     stated = own.stems_in(span)
     rest = own.content - stated
-    if len(rest) < _FEWEST_WORDS - 1 or not {*map(_trend, rest)} <= {*map(_trend, theirs.stems)}:
+    if len(rest) < _FEWEST_WORDS - 1 or not {*map(sense_of, rest)} <= {*map(sense_of, theirs.stems)}:
         return True
     if span.start in claim.shown and not any(stated & each.content for each in closest):
         is_printed = any(claim.evidence.stream.find(own.line.spelling(span)))
@@ -116,27 +117,21 @@ def _restates(own: Wording, theirs: Wording) -> bool:
     """Its words stand there in their order, but for one phrase that may be moved to the other end."""
     places: dict[str, list[int]] = {}
     for index, stem in enumerate(theirs.stems):
-        places.setdefault(_trend(stem), []).append(index)
-    words = [i for i in own.meaningful if _trend(own.stems[i]) in places or not _is_light(own, i)]
-    if len(words) < _FEWEST_WORDS:
+        places.setdefault(sense_of(stem), []).append(index)
+    words = [i for i in own.weighty if own.keys[i] not in APPROXIMATELY and own.keys[i] not in _BEFORE_FIGURE - {"than"}]
+    if len(own.meaningful) < _FEWEST_WORDS or len(words) < _FEWEST_WORDS - 1:
         return False
-    if not all(_trend(own.stems[index]) in places for index in words):
+    if len(words) < _FEWEST_WORDS:
+        words = own.meaningful
+    if not all(sense_of(own.stems[index]) in places for index in words):
         return False
     cuts = [cut for cut in range(1, len(words)) if _may_turn(own, words[cut - 1], words[cut])]
     for order in (words, *([*words[cut:], *words[:cut]] for cut in cuts)):
-        for first in places[_trend(own.stems[order[0]])]:
-            found = _aligned([places[_trend(own.stems[index])] for index in order[1:]], first)
+        for first in places[sense_of(own.stems[order[0]])]:
+            found = _aligned([places[sense_of(own.stems[index])] for index in order[1:]], first, theirs)
             if found and _says_the_same(own, theirs, dict(zip(order, found, strict=True))):
                 return True
     return False
-
-
-def _trend(stem: str) -> str:
-    return "+" if stem in RISES else "-" if stem in FALLS else stem
-
-
-def _is_light(wording: Wording, index: int) -> bool:
-    return wording.keys[index] in LINKING | APPROXIMATELY and not wording.is_named(index)
 
 
 def _may_turn(own: Wording, before: int, after: int) -> bool:
@@ -148,13 +143,18 @@ def _may_turn(own: Wording, before: int, after: int) -> bool:
     return is_paused or is_date or is_equation
 
 
-def _aligned(places: Sequence[list[int]], first: int) -> list[int]:
+def _aligned(places: Sequence[list[int]], first: int, theirs: Wording) -> list[int]:
+    """Two plain words side by side may change places, as in "differ significantly"."""
     found = [first]
     for options in places:
-        position = bisect_right(options, found[-1])
-        if position == len(options):
+        last = max(found)
+        is_plain = all(token.text.islower() for token in theirs.tokens[max(last - 1, 0) : last + 1])
+        if last - 1 in options and last - 1 not in found and is_plain and theirs.line.scan.gap_before(last) == " ":
+            found.append(last - 1)
+        elif (position := bisect_right(options, last)) < len(options):
+            found.append(options[position])
+        else:
             return []
-        found.append(options[position])
     return found
 
 
@@ -163,10 +163,10 @@ def _says_the_same(own: Wording, theirs: Wording, pairs: dict[int, int]) -> bool
     window = range(there[0], there[-1] + 1)
     if _is_cut_from_another_phrase(theirs, window):
         return False
-    governing = set(theirs.stems[max(window.start - _LEAD, 0) : window.stop])
-    if _GUARDS.intersection(own.stems) != _GUARDS & governing or ("by" in own.keys) > ("by" in theirs.keys):
+    governing = set(map(sense_of, theirs.stems[max(window.start - _LEAD, 0) : window.stop]))
+    if _GUARDS.intersection(map(sense_of, own.stems)) != _GUARDS & governing or ("by" in own.keys) > ("by" in theirs.keys):
         return False
-    if not OPPOSED.keys() & set(own.stems) <= set(theirs.stems) | RISES | FALLS:
+    if not {sense_of(stem) for stem in own.stems if stem in OPPOSED} <= set(map(sense_of, theirs.stems)):
         return False
     if not all(
         _same_figure(own, theirs, here, at) for here, at in pairs.items() if own.tokens[here].kind != "word"

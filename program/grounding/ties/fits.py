@@ -141,7 +141,7 @@ class Fit:
     def explains(self, evidence: Evidence) -> bool:
         """Whether its labels say what the words say, no less and nothing else."""
         left = self.left - _NEEDS_NO_LABEL
-        if not self._has_cues() or self._says_more() or not self._is_its_own():
+        if not self._has_cues() or self.says_more() or not self._is_its_own():
             return False
         if not left:
             return True
@@ -196,7 +196,7 @@ class Fit:
             return all(cover.is_whole for cover in key)
         return bool(self._printed) and all(cover.terms or not cover.rest for cover in key)
 
-    def _says_more(self) -> bool:
+    def says_more(self) -> bool:
         labels = (
             label for label in self.slot.labels if label.role in ("key", "column") and not label.is_implied
         )

@@ -45,10 +45,11 @@ class Tie:
 
     @property
     def is_confirmed(self) -> bool:
-        return self.shortlist.is_settled and any(
-            not (self._drops_part(each) or self._adds_unit() or self._picks_a_reading(each))
-            for each in self.agreeing
-        )
+        return self.shortlist.is_settled and any(map(self.is_faithful_to, self.agreeing))
+
+    def is_faithful_to(self, candidate: Candidate) -> bool:
+        """The stated value adds nothing to the printed one, and drops nothing."""
+        return not (self._drops_part(candidate) or self._adds_unit() or self._picks_a_reading(candidate))
 
     @property
     def may_be_right(self) -> bool:
