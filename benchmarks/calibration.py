@@ -11,7 +11,7 @@ from functools import cache
 from ledgermind.optimize.calibrating.choosing import choose, outcomes, scorings
 from ledgermind.optimize.calibrating.cut_off import cut_offs, loosest_safe
 from ledgermind.optimize.calibrating.fitting import fit_features
-from ledgermind.optimize.calibrating.units import Unit, Value
+from ledgermind.optimize.calibrating.units import ScoredValue, Unit
 from ledgermind.program.support.confidence import scale_of
 
 MAX_ERROR = 0.05
@@ -32,11 +32,11 @@ WORLDS: dict[str, list[Level]] = {
 
 
 @cache
-def value(rank: int, ranks: int, right: bool) -> Value:
+def value(rank: int, ranks: int, right: bool) -> ScoredValue:
     """With up to 64 features, most of which mean nothing and invite a fit to the noise."""
     constant = round(0.97 - 0.3 * rank / ranks, 4)
     features = scale_of(constant) | {f"{rank % size} of {size}": 1.0 for size in (3, 7, 11, 43)}
-    return Value(constant, features, right)
+    return ScoredValue(constant, features, right)
 
 
 def answer(rank: int, ranks: int, right: bool = True, image: str = "") -> Unit:

@@ -13,7 +13,7 @@ from ledgermind.program.documents.page import Page
 from ledgermind.program.ledger.trace import Trace
 from ledgermind.program.models.model import Model
 from ledgermind.program.models.usage import Meter
-from ledgermind.signatures.judging import AtomicClaim, Label, LabelClaims, SplitClaims
+from ledgermind.signatures.judging import AtomicClaim, AuditLabel, LabelClaims, SplitClaims
 
 MAX_CLAIMS = 10
 MAX_CHARACTERS = 20_000
@@ -26,7 +26,7 @@ _CITATION = re.compile(rf"\s*(?:\[{_IDS}\]|\({_IDS}\))", re.IGNORECASE)
 class JudgedClaim(Record):
     text: str
     decisive: bool
-    label: Label
+    label: AuditLabel
 
 
 class Judged(Record):
@@ -93,11 +93,11 @@ class Auditor:
         # A judge that writes too many must not cost a side its conclusion.
         return sorted(claims, key=lambda claim: not claim.decisive)[:MAX_CLAIMS]
 
-    def _labels(self, question: str, images: list[dspy.Image], claims: Sequence[str]) -> list[Label]:
+    def _labels(self, question: str, images: list[dspy.Image], claims: Sequence[str]) -> list[AuditLabel]:
         """All in one call. If the judge miscounts, no label can be placed, so each half is asked again."""
         numbered = "\n".join(f"{number}. {' '.join(claim.split())}" for number, claim in enumerate(claims, 1))
         inputs = {"images": images, "question": question, "claims": numbered}
-        labels: list[Label] = self._model.predict(self._label, inputs, meter=Meter()).verdicts
+        labels: list[AuditLabel] = self._model.predict(self._label, inputs, meter=Meter()).verdicts
         if len(labels) == len(claims) or (len(claims) == 1 and len(set(labels)) == 1):
             return labels[: len(claims)]
         if len(claims) == 1:

@@ -22,7 +22,7 @@ _STATING = re.compile(
 )
 _LISTING = re.compile(r"(?i)\W*(?:(?:and|to|und|et|y)\W*)?|.*\b(?:or|maybe|perhaps|possibly|oder|ou)\b.*")
 
-Closeness = Callable[[Decimal, Decimal], bool]
+FigureTest = Callable[[Decimal, Decimal], bool]
 """Whether a given number (second) is near enough to the gold one (first)."""
 
 
@@ -102,7 +102,7 @@ def same_date(gold: RepliedNumber, given: RepliedNumber) -> bool:
     )
 
 
-def same_number(gold: RepliedNumber, given: RepliedNumber, is_close: Closeness) -> bool:
+def same_number(gold: RepliedNumber, given: RepliedNumber, is_close: FigureTest) -> bool:
     """A unit, currency or per cent sign may be left out on either side, but may not differ."""
     wanted, amount = gold.token.amount, given.token.amount
     if wanted is None or amount is None:

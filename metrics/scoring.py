@@ -8,7 +8,7 @@ from decimal import Decimal, InvalidOperation
 from typing import TYPE_CHECKING
 
 from ledgermind.metrics.figures import (
-    Closeness,
+    FigureTest,
     RepliedNumber,
     same_date,
     same_number,
@@ -70,7 +70,7 @@ def _matches(example: dspy.Example, gold: str, answer: str, question: str) -> bo
     return same_number(wanted, given, _closeness(example, wanted))
 
 
-def _closeness(example: dspy.Example, gold: RepliedNumber) -> Closeness:
+def _closeness(example: dspy.Example, gold: RepliedNumber) -> FigureTest:
     """Exact, unless the example has a `tolerance` or comes from a benchmark whose rule has one."""
     tolerance = example.get("tolerance")
     is_quantity = example.get("answer_type") != "text" and not (

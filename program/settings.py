@@ -11,7 +11,9 @@ from ledgermind.program.base.layouts import Layout
 from ledgermind.program.base.limits import Limits
 from ledgermind.program.base.record import Record
 
-Part = Literal["ledger", "typed-repair", "checks", "dual-read", "dispatcher", "charts", "dials", "objects"]
+Ablation = Literal[
+    "ledger", "typed-repair", "checks", "dual-read", "dispatcher", "charts", "dials", "objects"
+]
 RouteReason = Literal[
     "count", "reading", "location", "knowledge", "verification", "comparison", "choice", "not-english"
 ]
@@ -35,7 +37,7 @@ class Settings(Record):
     """How LedgerMind works. What you leave unset follows the preset and the size of the model."""
 
     preset: Literal["default", "paper"] = "default"
-    without: tuple[Part, ...] = ()
+    without: tuple[Ablation, ...] = ()
     """Parts to leave out, for ablations."""
 
     full_path: tuple[RouteReason, ...] = ()

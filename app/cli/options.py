@@ -12,7 +12,7 @@ from cyclopts import Parameter
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.documents.decoding import read_text
-from ledgermind.program.settings import Part
+from ledgermind.program.settings import Ablation
 
 if TYPE_CHECKING:
     from ledgermind.program.module import LedgerMind
@@ -44,7 +44,7 @@ class ProgramOptions:
     """FIELD=TEXT, for a label that an extracted field is printed under. Repeat it for each."""
     preset: Literal["default", "paper"] | None = None
     """paper: the method as published."""
-    without: list[Part] = field(default_factory=list)
+    without: list[Ablation] = field(default_factory=list)
     """Leave a part out."""
     assignments: Annotated[list[str], Parameter(name="--set")] = field(default_factory=list)
     """KEY=VALUE, for any setting or model option. MODEL:KEY=VALUE, for one of several models."""

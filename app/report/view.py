@@ -25,7 +25,7 @@ _LEAST_LINES_ACROSS, _MOST_LINES_ACROSS = 15, 30
 
 
 @dataclass(frozen=True)
-class Statement:
+class AuditedClaim:
     """A claim as it was last audited."""
 
     claim: Claim
@@ -111,7 +111,7 @@ def _left_out(pages: set[int]) -> str:
     return f"{counted(len(pages), 'page')} not read: {in_ranges(pages)}."
 
 
-def _statement(claim: Claim, state: State) -> Statement:
+def _statement(claim: Claim, state: State) -> AuditedClaim:
     audit = state.audits[claim.id]
     links = (
         *(id_ for id_ in claim.citations if state.knows(claim, id_)),
@@ -121,4 +121,4 @@ def _statement(claim: Claim, state: State) -> Statement:
         *(failure.nearest.entry for failure in audit.failures if failure.nearest),
     )
     complaints = tuple(dict.fromkeys(plainly(failure.message, state) for failure in audit.failures))
-    return Statement(claim, audit, state.question_of(claim), complaints, tuple(dict.fromkeys(links)))
+    return AuditedClaim(claim, audit, state.question_of(claim), complaints, tuple(dict.fromkeys(links)))

@@ -12,7 +12,7 @@ from ledgermind.program.documents.page import Page, map_box, scaled_size
 from ledgermind.program.structure.passages import PrintedLabel
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
 from ledgermind.program.witnesses.page_text import read_page
-from ledgermind.serve.replies import Placed, Reply
+from ledgermind.serve.replies import Placed, Served
 
 MOST_CROPS = 4
 _MAX_SIDE = 1200
@@ -20,7 +20,7 @@ _LINES_AROUND = 2
 _OUTLINE = "#0b6fd0"
 
 
-def crops_of(reply: Reply, ocr: OcrEngine | None) -> Iterator[tuple[Page, bytes]]:
+def crops_of(reply: Served, ocr: OcrEngine | None) -> Iterator[tuple[Page, bytes]]:
     """A JPEG for each of the first pages with evidence, which is outlined with its labels."""
     boxes: defaultdict[int, list[Box]] = defaultdict(list)
     for placed in reply.evidence:
@@ -33,7 +33,7 @@ def crops_of(reply: Reply, ocr: OcrEngine | None) -> Iterator[tuple[Page, bytes]
         yield pages[number], _crop(_upright(pages[number], reply, ocr), boxes[number])
 
 
-def _upright(page: Page, reply: Reply, ocr: OcrEngine | None) -> Page:
+def _upright(page: Page, reply: Served, ocr: OcrEngine | None) -> Page:
     """Boxes are in pixels of the upright page. Only a check leaves no word of how that was turned."""
     if reply.trace:
         return page.turned(reply.trace.state.pages[page.number].turn - page.turn)

@@ -24,14 +24,14 @@ from ledgermind.serve.capacity import MEGABYTE
 from ledgermind.serve.forms import About, AskForm, CheckForm, ExtractForm, FactcheckForm, Traced, Upload
 from ledgermind.serve.gate import KEY_VARIABLE, Gate, refusal, too_large
 from ledgermind.serve.local import as_json, bind, is_loopback, quiet_server
-from ledgermind.serve.replies import Answered, Extracted, FactChecked, Reply
+from ledgermind.serve.replies import Answered, Extracted, FactChecked, Served
 from ledgermind.serve.service import Service
 from ledgermind.serve.store import DocumentStore
 
 _MULTIPART = Form(media_type="multipart/form-data")
 
 
-class Stored(BaseModel):
+class StoredDocument(BaseModel):
     id: str
     pages: int
 
@@ -76,7 +76,7 @@ def create_app(service: Service, key: str | None = None) -> FastAPI:
 def _routes(service: Service, store: DocumentStore) -> APIRouter:
     routes = APIRouter(generate_unique_id_function=lambda route: route.name)
 
-    async def answer(form: About, verb: Callable[..., Reply], *arguments: object) -> Response:
+    async def answer(form: About, verb: Callable[..., Served], *arguments: object) -> Response:
         def work() -> Response:
             pages = form.stored(store) or service.open(form.read(), form.pages)
             return as_json(_body(verb(pages, *arguments), form.include if isinstance(form, Traced) else ()))
@@ -110,10 +110,10 @@ def _routes(service: Service, store: DocumentStore) -> APIRouter:
         return await service.run(work)
 
     @routes.post("/documents")
-    async def upload(form: Annotated[Upload, _MULTIPART]) -> Stored:
+    async def upload(form: Annotated[Upload, _MULTIPART]) -> StoredDocument:
         """Keep files for a while, so that later requests can give `document` in place of `file`."""
         id_, pages = await service.run(lambda: store.add(form.read()))
-        return Stored(id=id_, pages=pages)
+        return StoredDocument(id=id_, pages=pages)
 
     @routes.delete("/documents/{document}", status_code=204)
     async def remove(document: str) -> None:
@@ -123,7 +123,7 @@ def _routes(service: Service, store: DocumentStore) -> APIRouter:
     return routes
 
 
-def _body(reply: Reply, included: Sequence[str]) -> dict[str, Any]:
+def _body(reply: Served, included: Sequence[str]) -> dict[str, Any]:
     body = dict(reply.body)
     if reply.trace and "trace" in included:
         body["trace"] = json.loads(reply.trace.to_json())

@@ -20,12 +20,12 @@ from ledgermind.program.documents.fetching import printable
 from ledgermind.program.documents.page import Page
 from ledgermind.program.grounding.verdicts import Verdict
 from ledgermind.serve.crops import crops_of
-from ledgermind.serve.replies import Answered, Extracted, FactChecked, Reply
+from ledgermind.serve.replies import Answered, Extracted, FactChecked, Served
 from ledgermind.serve.service import Service
 
 Files = Annotated[list[str], Field(description="Images or PDFs, as paths under the server's root folder.")]
 Pages = Annotated[str | None, Field(description="Which pages of a PDF or TIFF to use, such as 1-3,7.")]
-Call = Context[Any, Any]
+McpContext = Context[Any, Any]
 
 
 def create_server(service: Service, root: Path) -> MCPServer[Any]:
@@ -44,7 +44,7 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
     def opened(files: Sequence[str], pages: str | None) -> Sequence[Page]:
         return service.open(paths(files), pages)
 
-    async def answer(call: Call, verb: Callable[[], Reply]) -> CallToolResult:
+    async def answer(call: McpContext, verb: Callable[[], Served]) -> CallToolResult:
         loop, steps = asyncio.get_running_loop(), count(1)
 
         def tell(doing: str) -> None:
@@ -63,7 +63,7 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
 
     @tool
     async def ask(
-        call: Call, files: Files, question: str, options: Sequence[str] = (), pages: Pages = None
+        call: McpContext, files: Files, question: str, options: Sequence[str] = (), pages: Pages = None
     ) -> Annotated[CallToolResult, Answered]:
         """Answer a question about images or documents. Give `options` for a multiple choice.
 
@@ -73,7 +73,7 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
 
     @tool
     async def check(
-        call: Call,
+        call: McpContext,
         files: Files,
         claim: str,
         expression: Annotated[
@@ -93,7 +93,7 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
 
     @tool
     async def extract(
-        call: Call,
+        call: McpContext,
         files: Files,
         fields: Annotated[
             dict[str, Any],
@@ -109,7 +109,7 @@ def create_server(service: Service, root: Path) -> MCPServer[Any]:
 
     @tool
     async def factcheck(
-        call: Call, files: Files, text: str, pages: Pages = None
+        call: McpContext, files: Files, text: str, pages: Pages = None
     ) -> Annotated[CallToolResult, FactChecked]:
         """Check a whole text, such as your summary, against the files, which may be text files too.
 
@@ -127,7 +127,7 @@ def under(root: Path, file: str) -> Path:
     return root / file
 
 
-def _result(reply: Reply, service: Service) -> CallToolResult:
+def _result(reply: Served, service: Service) -> CallToolResult:
     content: list[ContentBlock] = [TextContent(type="text", text=json.dumps(reply.body))]
     for page, jpeg in crops_of(reply, service.program.ocr):
         caption = f"The evidence on page {page.number} ({page.name}), outlined:"

@@ -27,7 +27,7 @@ class Placed(Protocol):
 
 
 @dataclass(frozen=True)
-class Reply:
+class Served:
     body: dict[str, Any]
     """What `--json` prints."""
     evidence: Sequence[Placed]

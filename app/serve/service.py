@@ -15,7 +15,7 @@ from ledgermind.program.documents.loading import NamedBytes
 from ledgermind.program.documents.page import Page
 from ledgermind.program.module import LedgerMind
 from ledgermind.serve.capacity import Capacity
-from ledgermind.serve.replies import Reply
+from ledgermind.serve.replies import Served
 
 _T = TypeVar("_T")
 
@@ -50,9 +50,9 @@ class Service:
         """There is no `str` among the files, which the program would take for a path or a URL."""
         return self.program.open(files, pages=pages).pages if files else ()
 
-    def ask(self, pages: Sequence[Page], question: str, options: Sequence[str] = ()) -> Reply:
+    def ask(self, pages: Sequence[Page], question: str, options: Sequence[str] = ()) -> Served:
         result = self.program(question=question, images=pages, options=list(options) or None)
-        return Reply(result.to_dict(), result.evidence, pages, result.trace)
+        return Served(result.to_dict(), result.evidence, pages, result.trace)
 
     def check(
         self,
@@ -60,7 +60,7 @@ class Service:
         claim: str,
         expression: str | None = None,
         aliases: Mapping[str, Sequence[str]] | None = None,
-    ) -> Reply:
+    ) -> Served:
         program = self.program
         verdict = check(
             claim,
@@ -72,9 +72,9 @@ class Service:
             without=program.settings.without,
         )
         instead = [failure.nearest for failure in verdict.failures if failure.nearest]
-        return Reply(verdict.model_dump(mode="json"), [*instead, *verdict.evidence], pages)
+        return Served(verdict.model_dump(mode="json"), [*instead, *verdict.evidence], pages)
 
-    def extract(self, pages: Sequence[Page], fields: Mapping[str, Any], rules: Sequence[str] = ()) -> Reply:
+    def extract(self, pages: Sequence[Page], fields: Mapping[str, Any], rules: Sequence[str] = ()) -> Served:
         # Python's other ways to declare fields name a file or a type, which no request may do.
         is_schema = isinstance(fields.get("properties"), Mapping)
         if not (is_schema or all(isinstance(kind, str) for kind in fields.values())):
@@ -82,16 +82,16 @@ class Service:
         extraction = self.program.extract(at_least_one(pages), fields, rules=rules)
         parts = (part for field in extraction.values() for part in (field, *field.cells))
         evidence = [cited for part in parts for cited in part.evidence]
-        return Reply(extraction.to_dict(), evidence, pages, extraction.trace)
+        return Served(extraction.to_dict(), evidence, pages, extraction.trace)
 
     def factcheck(
         self, sources: Sequence[NamedBytes | Path] | Sequence[Page], text: str, pages: str | None = None
-    ) -> Reply:
+    ) -> Served:
         """It takes the files unopened too, as a source may be a text file, which has no pages."""
         checked = self.program.factcheck(text, sources or None, pages=pages)
         false_first = sorted(checked.statements, key=lambda statement: statement.status != "contradicted")
         evidence = [quote for statement in false_first for quote in statement.evidence]
-        return Reply(checked.to_dict(), evidence, checked.pages, checked=checked)
+        return Served(checked.to_dict(), evidence, checked.pages, checked=checked)
 
 
 def at_least_one(pages: Sequence[Page]) -> Sequence[Page]:

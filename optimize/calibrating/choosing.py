@@ -16,8 +16,8 @@ import dspy
 from ledgermind.data.splits import groups_by_image, split_by_image
 from ledgermind.optimize.calibrating.cut_off import RISK, CutOff, cut_offs, fewest_needed, loosest_safe
 from ledgermind.optimize.calibrating.fitting import fit_features, fit_scale
-from ledgermind.optimize.calibrating.units import Unit, Value
-from ledgermind.optimize.runs.calibration_report import Fit
+from ledgermind.optimize.calibrating.units import ScoredValue, Unit
+from ledgermind.optimize.runs.calibration_report import FitKind
 
 FEWEST_TO_FIT = 60
 """Units that a cut-off could accept."""
@@ -28,7 +28,7 @@ _ABOUT = 0.9
 class Scoring:
     """A confidence, with the units on which a cut-off for it may be picked."""
 
-    fit: Fit
+    fit: FitKind
     weights: dict[str, float]
     units: Sequence[Unit]
 
@@ -65,7 +65,7 @@ def choose(found: Sequence[Scoring], max_error: float) -> tuple[Scoring, CutOff]
     return next(((scoring, cut_off) for share, scoring, cut_off in safe if share >= _ABOUT * most), None)
 
 
-def _values(units: Iterable[Unit]) -> list[Value]:
+def _values(units: Iterable[Unit]) -> list[ScoredValue]:
     return [value for unit in units for value in unit.values]
 
 

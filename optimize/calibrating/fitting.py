@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ledgermind.optimize.calibrating.units import Value
+from ledgermind.optimize.calibrating.units import ScoredValue
 from ledgermind.program.support.confidence import BIAS, CONSTANT, Features, scale_of
 
 _SPREAD = 0.7
@@ -14,11 +14,11 @@ _LEAST_SLOPE = 0.2
 """On the constant, so that two weights alone never change the order of answers."""
 
 
-def fit_features(values: Iterable[Value]) -> dict[str, float]:
+def fit_features(values: Iterable[ScoredValue]) -> dict[str, float]:
     return _fit([(v.features, v.right) for v in values if v.features and v.right is not None])
 
 
-def fit_scale(values: Iterable[Value]) -> dict[str, float]:
+def fit_scale(values: Iterable[ScoredValue]) -> dict[str, float]:
     """Turns the constants into probabilities, in the same order."""
     return _fit([(scale_of(v.confidence), v.right) for v in values if v.right is not None])
 

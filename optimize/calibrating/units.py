@@ -18,7 +18,7 @@ By = Literal["answer", "field", "document"]
 
 
 @dataclass(frozen=True)
-class Value:
+class ScoredValue:
     """An answer, a field's value or a cell's."""
 
     confidence: float
@@ -31,7 +31,7 @@ class Value:
 
 @dataclass(frozen=True)
 class Unit:
-    values: tuple[Value, ...]
+    values: tuple[ScoredValue, ...]
     """Its confidence is the lowest of theirs."""
     right: bool
     images: tuple[str, ...]
@@ -93,7 +93,7 @@ def _of_answer(row: ResultRow, trace: Trace | None) -> Unit | None:
         return replace(unit, blocked=row.answer is not None or row.reason_code != "absent")
     told = trace.outcome if trace else None
     features = features_of(trace.state, trace.state.question, told) if trace and told else None
-    return replace(unit, values=(Value(row.confidence, features, row.correct),))
+    return replace(unit, values=(ScoredValue(row.confidence, features, row.correct),))
 
 
 def _of_fields(row: ResultRow, trace: Trace) -> Iterator[tuple[str, Unit | None]]:
@@ -107,7 +107,7 @@ def _of_fields(row: ResultRow, trace: Trace) -> Iterator[tuple[str, Unit | None]
         is_table = "rows" in result
         own = [event for key, event in concluded.items() if key == name or str(key).startswith(f"{name}[")]
         values = tuple(
-            Value(
+            ScoredValue(
                 event.outcome.confidence,
                 features_of(trace.state, event.question, event.outcome),
                 None if is_table else right,

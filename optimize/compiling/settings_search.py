@@ -21,7 +21,7 @@ _THRESHOLDS = {
 }
 _FURTHER_CALLS = ("escalate", "re_answer", "pick_label")
 
-Change = tuple[str, object]
+Tweak = tuple[str, object]
 
 
 @dataclass
@@ -51,7 +51,7 @@ class GridSearch:
             self._try("effort", name, value)
         return self.best
 
-    def _efforts(self) -> Iterator[Change]:
+    def _efforts(self) -> Iterator[Tweak]:
         for name in dict.fromkeys(
             lm.model for lms in cascades_of(self.bench.model.lm).values() for lm in lms
         ):

@@ -172,7 +172,7 @@ def solved_pages(
             question = understand(example.question, example.get("options"), program.settings)
             if asked[key_of(example.question)] < 2 or question.kind != "other" or not example.get("images"):
                 continue
-        read = SolvedPage(program, question, example.images, task and task.pages)
+        read = SolvedPage(program, question, example.images, task.pages if task else None)
         page = seen.setdefault("\n".join(row.text for row in read.printed.evidence.rows), read)
         if task:
             for own in fields:

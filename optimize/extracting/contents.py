@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ledgermind.optimize.extracting.corrections import Change, Correction, RowChange
+from ledgermind.optimize.extracting.corrections import Amendment, Correction, RowChange
 from ledgermind.optimize.extracting.job import Job
-from ledgermind.optimize.extracting.values import Value, type_of
+from ledgermind.optimize.extracting.values import SettledValue, type_of
 from ledgermind.optimize.jobs.journal import JournalLine
 from ledgermind.program.extraction.results import FieldResult
 from ledgermind.program.extraction.schema import Field
@@ -28,11 +28,11 @@ class RuleCheck:
         return f"The rule “{self.rule}” is broken: {self.expression[:200]}."
 
 
-class Contents:
+class CorrectedDocument:
     def __init__(self, job: Job, line: JournalLine, corrections: Sequence[Correction] = ()) -> None:
         self._job = job
         self._fields = {field.name: field for field in job.fields}
-        self.values: dict[str, Value] = {}
+        self.values: dict[str, SettledValue] = {}
         """Fields, tables and cells, by name."""
         self.rows: dict[str, list[int]] = {}
         """The numbers of each table's rows, in order."""
@@ -47,17 +47,17 @@ class Contents:
         if corrections:
             self._judge_by_rules()
 
-    def __iter__(self) -> Iterator[Value]:
+    def __iter__(self) -> Iterator[SettledValue]:
         """In the order declared, each table before its cells."""
         for field in self._job.fields:
             yield self.values[field.name]
             for row in self.rows.get(field.name, ()):
                 yield from self.row(field, row).values()
 
-    def row(self, table: Field, number: int) -> dict[str, Value]:
+    def row(self, table: Field, number: int) -> dict[str, SettledValue]:
         return {column.name: self.values[cell_name(table, number, column)] for column in table.columns}
 
-    def table(self, table: Field) -> list[dict[str, Value]]:
+    def table(self, table: Field) -> list[dict[str, SettledValue]]:
         return [self.row(table, number) for number in self.rows[table.name]]
 
     def field_of(self, name: str) -> Field:
@@ -71,7 +71,7 @@ class Contents:
         rows = [{name: cell.as_result() for name, cell in row.items()} for row in self.table(table)]
         return self.values[table.name].as_result() | {"rows": rows}
 
-    def rule_checks(self, trying: Change | None = None) -> list[RuleCheck]:
+    def rule_checks(self, trying: Amendment | None = None) -> list[RuleCheck]:
         """Each rule whose values are all known, with the change that someone is `trying`."""
         if not self._job.rules:
             return []
@@ -92,7 +92,7 @@ class Contents:
         ]
 
     def _take(self, field: Field, result: Mapping[str, Any]) -> None:
-        self._put(field, Value.of_result(field, result))
+        self._put(field, SettledValue.of_result(field, result))
         if field.columns:
             for row in self.rows.get(field.name, ()):
                 self._forget(field, row)
@@ -100,9 +100,9 @@ class Contents:
             self._next_row[field.name] = len(result["rows"])
             for row in result["rows"]:
                 for column in field.columns:
-                    self._put(field, Value.of_result(column, row[column.name]))
+                    self._put(field, SettledValue.of_result(column, row[column.name]))
 
-    def _put(self, field: Field, value: Value) -> None:
+    def _put(self, field: Field, value: SettledValue) -> None:
         self.values[value.name], self._field_of[value.name] = value, field
 
     def _forget(self, table: Field, row: int) -> None:
@@ -132,7 +132,9 @@ class Contents:
             for column in table.columns:
                 question = table.cell_question(change.row, column).text
                 name = cell_name(table, change.row, column)
-                self._put(table, Value(name, column, "A person added this row.", "added", question=question))
+                self._put(
+                    table, SettledValue(name, column, "A person added this row.", "added", question=question)
+                )
         elif change.row in rows:
             rows.remove(change.row)
             self._forget(table, change.row)
@@ -162,7 +164,7 @@ class Contents:
                     reason_code="mended_rule",
                 )
 
-    def _programs(self, names: Iterable[str]) -> list[Value]:
+    def _programs(self, names: Iterable[str]) -> list[SettledValue]:
         return [self.values[name] for name in names if not self.values[name].by_person]
 
 
@@ -172,11 +174,11 @@ def cell_name(table: Field, row: int, column: Field) -> str:
 
 def _failure(field: Field, error: str) -> dict[str, Any]:
     """The fields of a file that could not be read are still a person's to fill in."""
-    value = Value(field.name, field, error, "error", status="failed", question=field.question.text)
+    value = SettledValue(field.name, field, error, "error", status="failed", question=field.question.text)
     return value.as_result() | {"rows": []}
 
 
-def _operand(value: Value) -> FieldResult:
+def _operand(value: SettledValue) -> FieldResult:
     """As much of a result as a rule reads."""
     return FieldResult(
         name=value.name,

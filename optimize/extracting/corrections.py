@@ -29,7 +29,7 @@ class Place(Stored):
     box: Box
 
 
-class Change(Stored):
+class Amendment(Stored):
     """A person's value for a field or a cell. For a table, their word that no row is missing."""
 
     field: str
@@ -65,7 +65,7 @@ class Correction(Stored):
     source: Literal["page", "sheet"]
     sampled: bool = False
     """Whether the document was then in the random sample."""
-    changes: tuple[Change, ...] = ()
+    changes: tuple[Amendment, ...] = ()
     row: RowChange | None = None
     keep: bool | None = None
     """False leaves the document out, as a duplicate or as none of the kind."""

@@ -8,16 +8,16 @@ from functools import cached_property
 from typing import Literal
 
 from ledgermind.metrics.extraction import score_fields
-from ledgermind.optimize.extracting.contents import Contents
+from ledgermind.optimize.extracting.contents import CorrectedDocument
 from ledgermind.optimize.extracting.corrections import Correction, Plain
 from ledgermind.optimize.extracting.job import Job
-from ledgermind.optimize.extracting.values import Value, kind_of
+from ledgermind.optimize.extracting.values import SettledValue, kind_of
 from ledgermind.optimize.jobs.journal import JournalLine
 from ledgermind.program.base.digests import digest_if_readable
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.text.words import squash
 
-Status = Literal["accepted", "reviewed", "review", "failed", "duplicate", "left_out"]
+DocumentStatus = Literal["accepted", "reviewed", "review", "failed", "duplicate", "left_out"]
 """`accepted` by the program alone; `reviewed` once a person has been at it and no doubt is left."""
 
 
@@ -43,8 +43,8 @@ class ExtractedFile:
         vars(self).pop("contents", None)
 
     @cached_property
-    def contents(self) -> Contents:
-        return Contents(self.job, self.line, self.corrections)
+    def contents(self) -> CorrectedDocument:
+        return CorrectedDocument(self.job, self.line, self.corrections)
 
     @property
     def file(self) -> str:
@@ -72,7 +72,7 @@ class ExtractedFile:
         return None
 
     @property
-    def status(self) -> Status:
+    def status(self) -> DocumentStatus:
         if self.copy_of or self.keep is False:
             return "duplicate" if self.duplicate_of else "left_out"
         settled = (
@@ -130,7 +130,7 @@ class ExtractedFile:
         return value
 
 
-def _gold(value: Value) -> object:
+def _gold(value: SettledValue) -> object:
     """A number as a number, since its text may be read in two ways."""
     typed = value.typed
     return float(typed) if isinstance(typed, Decimal) and Decimal(str(float(typed))) == typed else value.value

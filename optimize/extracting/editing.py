@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ledgermind.optimize.extracting.corrections import Change, Correction, CorrectionLog, Place, RowChange
+from ledgermind.optimize.extracting.corrections import Amendment, Correction, CorrectionLog, Place, RowChange
 from ledgermind.optimize.extracting.document import ExtractedFile
-from ledgermind.optimize.extracting.values import Value, type_of
+from ledgermind.optimize.extracting.values import SettledValue, type_of
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.schema import Field
 from ledgermind.program.text.conventions import Conventions
@@ -34,16 +34,16 @@ class Editor:
     conventions: Conventions
     source: Literal["page", "sheet"] = "page"
 
-    def value(self, name: str) -> Value:
+    def value(self, name: str) -> SettledValue:
         if name not in self.file.contents.values:
             raise OvertakenError(name)
         return self.file.contents.values[name]
 
-    def change(self, name: str, text: str | None, places: tuple[Place, ...] = ()) -> Change:
+    def change(self, name: str, text: str | None, places: tuple[Place, ...] = ()) -> Amendment:
         """What `text` would make of a value. No text makes it absent."""
         return self.value(name).change_to(text, self.conventions, places)
 
-    def set(self, change: Change, seen: Seen) -> Correction:
+    def set(self, change: Amendment, seen: Seen) -> Correction:
         self._require_seen([self.value(change.field)], seen)
         return self._record([self.file.contents.field_of(change.field)], changes=(change,))
 
@@ -88,7 +88,7 @@ class Editor:
             raise InputError(f"{name} is no table, so it has no rows.")
         return table
 
-    def _require_seen(self, values: Iterable[Value], seen: Seen) -> None:
+    def _require_seen(self, values: Iterable[SettledValue], seen: Seen) -> None:
         for value in values:
             if seen.get(value.name) != value.stamp:
                 raise OvertakenError(value.name)

@@ -19,7 +19,7 @@ from ledgermind.optimize.extracting.sheets import (
     take_answers,
     write_sheets,
 )
-from ledgermind.optimize.extracting.values import Value
+from ledgermind.optimize.extracting.values import SettledValue
 from ledgermind.optimize.extracting.workbook import ExportSheet, sheet_titles, write_workbook
 from ledgermind.optimize.runs.folder import RESULTS
 from ledgermind.program.base.errors import InputError
@@ -120,7 +120,7 @@ def _document_row(file: ExtractedFile) -> Mapping[str, object]:
     return {**single, **row, **_marks((contents.field_of(value.name).name, value) for value in contents)}
 
 
-def _marks(values: Iterable[tuple[str, Value]]) -> dict[str, str]:
+def _marks(values: Iterable[tuple[str, SettledValue]]) -> dict[str, str]:
     named = list(values)
     return {
         "_review": ", ".join(dict.fromkeys(name for name, value in named if not value.accepted)),
@@ -129,5 +129,5 @@ def _marks(values: Iterable[tuple[str, Value]]) -> dict[str, str]:
 
 
 def _plain(cell: object) -> object:
-    plain = cell.value if isinstance(cell, Value) else cell
+    plain = cell.value if isinstance(cell, SettledValue) else cell
     return plain.encode(errors="backslashreplace").decode() if isinstance(plain, str) else plain

@@ -15,7 +15,7 @@ from ledgermind.optimize.extracting.document import ExtractedFile
 from ledgermind.optimize.extracting.editing import Editor
 from ledgermind.optimize.extracting.folder import ExtractionFolder, SpotCheck
 from ledgermind.optimize.extracting.kept_sheet import KeptSheet, SheetRow, is_respelled
-from ledgermind.optimize.extracting.values import Value, kind_of
+from ledgermind.optimize.extracting.values import SettledValue, kind_of
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.text.conventions import Conventions
 
@@ -143,7 +143,7 @@ def _row_of(file: ExtractedFile, name: str) -> dict[str, Any]:
     return {"id": f"{file.name}:{name}", "field": name, "report": file.line["report"], "image": file.path}
 
 
-def _cells(value: Value) -> dict[str, Any]:
+def _cells(value: SettledValue) -> dict[str, Any]:
     said = ("reason", "value", "status", "reason_code", "support", "confidence", "question")
     cells = {name: getattr(value, name) for name in said}
     if value.field.columns:

@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, Literal
 
-from ledgermind.optimize.extracting.corrections import Change, Place, Plain
+from ledgermind.optimize.extracting.corrections import Amendment, Place, Plain
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.extraction.constraints import broken_limit
 from ledgermind.program.extraction.results import plain_value
@@ -27,7 +27,7 @@ ValueKind = Literal["number", "date", "time", "boolean", "text", "table"]
 
 
 @dataclass(frozen=True)
-class Value:
+class SettledValue:
     """That of a table says only whether its rows are all there."""
 
     name: str
@@ -45,7 +45,7 @@ class Value:
     places: tuple[Place, ...] = ()
 
     @classmethod
-    def of_result(cls, field: Field, result: Mapping[str, Any]) -> Value:
+    def of_result(cls, field: Field, result: Mapping[str, Any]) -> SettledValue:
         """From what `FieldResult.to_dict` gave."""
         said = (
             "name",
@@ -95,7 +95,7 @@ class Value:
         """Differs once the value does, so that an edit can say what it meant to replace."""
         return hashlib.sha256(ascii((self.offered, self.value, self.by_person)).encode()).hexdigest()[:12]
 
-    def corrected(self, change: Change) -> Value:
+    def corrected(self, change: Amendment) -> SettledValue:
         is_absent = change.text is None and not self.field.columns
         if change.value == change.replaces or self.field.columns:
             reason = "A person confirmed it."
@@ -119,7 +119,9 @@ class Value:
             places=change.places,
         )
 
-    def change_to(self, text: str | None, conventions: Conventions, places: tuple[Place, ...] = ()) -> Change:
+    def change_to(
+        self, text: str | None, conventions: Conventions, places: tuple[Place, ...] = ()
+    ) -> Amendment:
         """Raises `InputError` if `text` is no value of the field's type."""
         text = None if self.field.columns else (text or "").strip() or None
         unchanged = text == self.offered
@@ -129,7 +131,7 @@ class Value:
             value = (
                 self.value if unchanged and self.value is not None else read(self.field, text, conventions)
             )
-        return Change(
+        return Amendment(
             field=self.name,
             text=text,
             value=value,

@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ledgermind.optimize.extracting.values import Value
+from ledgermind.optimize.extracting.values import SettledValue
 from ledgermind.program.base.errors import InputError, require
 from ledgermind.program.base.storage import write_atomically
 
@@ -25,7 +25,7 @@ class ExportSheet(NamedTuple):
     title: str
     columns: Sequence[str]
     rows: Iterable[Mapping[str, object]]
-    """A cell is a `Value`, or what is to be written."""
+    """A cell is a `SettledValue`, or what is to be written."""
 
 
 def sheet_titles(sheets: Sequence[ExportSheet]) -> list[str]:
@@ -56,8 +56,8 @@ def write_workbook(path: Path, sheets: Sequence[ExportSheet]) -> Path:
                 raise InputError(f"{sheet.title} has more rows than Excel holds. Export to .csv or .jsonl.")
             cells = []
             for cell in map(row.get, sheet.columns):
-                style = {"fill": amber} if isinstance(cell, Value) and not cell.accepted else {}
-                cells.append(_cell(page, cell.typed if isinstance(cell, Value) else cell, **style))
+                style = {"fill": amber} if isinstance(cell, SettledValue) and not cell.accepted else {}
+                cells.append(_cell(page, cell.typed if isinstance(cell, SettledValue) else cell, **style))
             page.append(cells)
     content = io.BytesIO()
     book.save(content)

@@ -10,7 +10,7 @@ from ledgermind.metrics.statistics import Estimate
 from ledgermind.optimize.runs.plots import CutOffPoint, plot_error_curves
 from ledgermind.program.base.record import Record
 
-Fit = Literal["features", "scale", "none"]
+FitKind = Literal["features", "scale", "none"]
 
 
 class Quality(Record):
@@ -25,7 +25,7 @@ class CalibrationReport(Record):
     run: str
     by: str
     max_error: float
-    fit: Fit
+    fit: FitKind
     """`features` are fitted on other images than the figures are from. `scale` keeps the order."""
     min_confidence: float
     accepted: Estimate

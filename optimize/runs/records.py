@@ -153,7 +153,7 @@ class Figures(Stored):
     """Shares run from 0 to 1. Failed questions are in none of them."""
 
 
-class Share(Spent):
+class ModelShare(Spent):
     """One model's part of a run."""
 
     questions: int
@@ -166,7 +166,7 @@ class Summary(Figures):
     """Questions that a stopped run has not reached."""
     by: dict[str, dict[str, Figures]] = Field(default_factory=dict)
     """By column, then by its value."""
-    by_model: dict[str, Share] = Field(default_factory=dict)
+    by_model: dict[str, ModelShare] = Field(default_factory=dict)
     """Totals, with what failed questions used."""
     versions: tuple[str, ...] = ()
     """Of the checker and the default prompts. Several, if the run was resumed after they had changed."""

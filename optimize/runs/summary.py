@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import get_args
 
 from ledgermind.metrics.statistics import Estimate, RunningMean
-from ledgermind.optimize.runs.records import Figures, ResultRow, RowOutcome, Share, Summary
+from ledgermind.optimize.runs.records import Figures, ModelShare, ResultRow, RowOutcome, Summary
 from ledgermind.program.ledger.trace import Spent
 
 NO_VALUE = "(none)"
@@ -47,7 +47,7 @@ def summarise(rows: Iterable[ResultRow], by: Sequence[str] = (), expected: int =
             column: {value: tallies[value].figures() for value in sorted(tallies)}
             for column, tallies in groups.items()
         },
-        by_model={model: Share(**dict(own), questions=reached[model]) for model, own in spent.items()},
+        by_model={model: ModelShare(**dict(own), questions=reached[model]) for model, own in spent.items()},
         versions=tuple(sorted(versions)),
         note=note_on(versions),
     )

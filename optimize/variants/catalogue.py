@@ -22,11 +22,11 @@ from ledgermind.program.models.lineup import cascades_of
 from ledgermind.program.models.model import ATTEMPTS, Model
 from ledgermind.program.models.resolve import resolve_model
 from ledgermind.program.module import LedgerMind
-from ledgermind.program.settings import Part, Settings
+from ledgermind.program.settings import Ablation, Settings
 
 DEFAULT = "ledgermind"
 BASELINES: dict[str, type[Baseline]] = {"bare": Bare, "cot": ChainOfThought, "react": ReAct}
-ABLATIONS = {f"no-{part}": part for part in get_args(Part)}
+ABLATIONS = {f"no-{part}": part for part in get_args(Ablation)}
 NAMES = (DEFAULT, *BASELINES, "paper", *ABLATIONS)
 
 # None changes a reply that is used, and each is worth changing before a run is resumed.

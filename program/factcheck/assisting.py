@@ -8,9 +8,9 @@ from typing import Any
 
 import dspy
 
-from ledgermind.program.factcheck.judging import Judge, Ruling, lowest
+from ledgermind.program.factcheck.judging import Ruling, StatementJudge, lowest
 from ledgermind.program.factcheck.results import STATUSES, Quote
-from ledgermind.program.factcheck.splitting import Draft
+from ledgermind.program.factcheck.splitting import StatementDraft
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.wording import Wording
 from ledgermind.program.models.model import Model
@@ -23,11 +23,11 @@ _ROWS_SHOWN, _LONGEST_ROW = 12, 600
 
 class Assistant:
     def __init__(
-        self, model: Model, stages: Mapping[str, dspy.Predict], judge: Judge, evidence: Evidence
+        self, model: Model, stages: Mapping[str, dspy.Predict], judge: StatementJudge, evidence: Evidence
     ) -> None:
         self._model, self._stages, self._judge, self._evidence = model, stages, judge, evidence
 
-    def revise(self, draft: Draft, ruling: Ruling) -> Ruling:
+    def revise(self, draft: StatementDraft, ruling: Ruling) -> Ruling:
         if ruling.status != "confirmed":
             ruling = self._restated(draft, ruling)
         return self._lowered(draft, ruling) if ruling.status != "contradicted" and ruling.evidence else ruling
@@ -35,7 +35,7 @@ class Assistant:
     def _ask(self, stage: str, **inputs: Any) -> dspy.Prediction:
         return self._model.at(stage, self._model.tiers).predict(self._stages[stage], inputs, meter=Meter())
 
-    def _restated(self, draft: Draft, ruling: Ruling) -> Ruling:
+    def _restated(self, draft: StatementDraft, ruling: Ruling) -> Ruling:
         source = self._nearest_rows(draft.claim)
         parts = self._ask("restate", source=source, earlier_text=draft.context, statement=draft.claim).parts
         is_computed = any(part.expression for part in parts)
@@ -45,7 +45,7 @@ class Assistant:
             return ruling
         return lowest([self._judge.rule_on(part.text, part.expression or None) for part in parts])
 
-    def _lowered(self, draft: Draft, ruling: Ruling) -> Ruling:
+    def _lowered(self, draft: StatementDraft, ruling: Ruling) -> Ruling:
         source = "\n".join(dict.fromkeys(map(_shown, ruling.evidence)))
         reply = self._ask("judge_statement", source=source, earlier_text=draft.context, statement=draft.claim)
         status = {"contradicted": STATUSES[0], "unverifiable": STATUSES[1]}.get(reply.label, ruling.status)
@@ -68,7 +68,7 @@ class Assistant:
         return "\n".join(row.text[:_LONGEST_ROW] for row in rows)
 
 
-def adds_and_drops_nothing(draft: Draft, parts: Sequence[str]) -> bool:
+def adds_and_drops_nothing(draft: StatementDraft, parts: Sequence[str]) -> bool:
     """The parts have the statement's words and no others, but for those that a pronoun stands for."""
     own, earlier = Wording(read_line(draft.claim)), Wording(read_line(draft.context))
     wordings = [Wording(read_line(part)) for part in parts]

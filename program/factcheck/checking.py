@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.threads import mapped
-from ledgermind.program.factcheck.judging import Judge, Ruling
+from ledgermind.program.factcheck.judging import Ruling, StatementJudge
 from ledgermind.program.factcheck.results import FactCheck, Statement
 from ledgermind.program.factcheck.sources import Sources
-from ledgermind.program.factcheck.splitting import Draft, statements_in
+from ledgermind.program.factcheck.splitting import StatementDraft, statements_in
 from ledgermind.program.grounding.checker import StrictChecker
 from ledgermind.program.settings import Settings
 from ledgermind.program.witnesses.ocr.engine import OcrEngine
@@ -42,7 +42,7 @@ class FactChecker:
         sources = Sources(
             files, text, pages, settings, self.ocr, panel_of(self.witnesses, self.ocr, settings.without)
         )
-        judge = Judge(StrictChecker(settings.aliases, settings.claim_coverage), sources)
+        judge = StatementJudge(StrictChecker(settings.aliases, settings.claim_coverage), sources)
         rulings = self._revised(drafts, [judge.rule_on(draft.claim) for draft in drafts], judge, sources)
         statements = [
             Statement(text=text[slice(*draft.span)], span=draft.span, **ruling._asdict())
@@ -52,7 +52,7 @@ class FactChecker:
         return FactCheck(text, statements, (*dossier.missing, *dossier.doubts.values()), sources.pages)
 
     def _revised(
-        self, drafts: list[Draft], rulings: list[Ruling], judge: Judge, sources: Sources
+        self, drafts: list[StatementDraft], rulings: list[Ruling], judge: StatementJudge, sources: Sources
     ) -> list[Ruling]:
         if self.model is None:
             return rulings
@@ -67,7 +67,7 @@ class FactChecker:
         return list(mapped(lambda pair: assistant.revise(*pair), zip(drafts, rulings, strict=True), _THREADS))
 
 
-def _drafts_of(text: object) -> list[Draft]:
+def _drafts_of(text: object) -> list[StatementDraft]:
     if not isinstance(text, str):
         raise InputError(f"The text is a {type(text).__name__}. Pass the text itself, as a string.")
     if len(text) > MAX_TEXT_CHARACTERS:

@@ -42,7 +42,7 @@ def lowest(rulings: Sequence[Ruling]) -> Ruling:
     return worst._replace(evidence=tuple(dict.fromkeys(quote for each in rulings for quote in each.evidence)))
 
 
-class Judge:
+class StatementJudge:
     def __init__(self, checker: Checker, sources: Sources) -> None:
         self._checker, self._sources = checker, sources
         self._places = cache(Places)
@@ -79,7 +79,11 @@ class Judge:
         if left := account.unaccounted:
             words = ", ".join(f"“{word}”" for word in left[:_MOST_NAMED])
             if not any(failure.refutes and failure.check == "entity" for failure in verdict.failures):
-                return Ruling("unverified", f"Its values stand with their labels, but nothing bears out {words}.", quotes)
+                return Ruling(
+                    "unverified",
+                    f"Its values stand with their labels, but nothing bears out {words}.",
+                    quotes,
+                )
         return ruling
 
     def _by_verdict(self, claim: str, verdict: Verdict) -> Ruling:

@@ -20,7 +20,7 @@ _CELL = re.compile(r"(?:\\\||[^|])+")
 _FOOTNOTE = re.compile(r"\[\^?\d{1,3}\]")
 
 
-class Draft(NamedTuple):
+class StatementDraft(NamedTuple):
     span: tuple[int, int]
     claim: str
     """Without markup. A cell has its row's and its column's headings, and an opening "it" its name."""
@@ -28,9 +28,9 @@ class Draft(NamedTuple):
     """What comes before it in its paragraph."""
 
 
-def statements_in(text: str) -> list[Draft]:
+def statements_in(text: str) -> list[StatementDraft]:
     starts = [0, *accumulate(len(line) for line in _LINE.findall(text))]
-    drafts: list[Draft] = []
+    drafts: list[StatementDraft] = []
     headings: list[str] = []
     blocks = _MARKDOWN.parse(text)
     for before, block in zip([None, *blocks], blocks, strict=False):
@@ -63,7 +63,7 @@ def _has_figure(text: str) -> bool:
     return any(not amount.is_bare_integer for amount in amounts)
 
 
-def _of_paragraph(text: str, start: int, end: int) -> Iterator[Draft]:
+def _of_paragraph(text: str, start: int, end: int) -> Iterator[StatementDraft]:
     """Lines that each open with a capital and end with no stop are a list, and not one wrapped sentence."""
     lines = list(_LINE.finditer(text, start, end))[:-1]
     is_list = len(lines) > 1 and all(": " in line[0] or line[0].lstrip().startswith("•") for line in lines)
@@ -72,7 +72,7 @@ def _of_paragraph(text: str, start: int, end: int) -> Iterator[Draft]:
         for span in _sentences(text, first, last):
             claim = without_markup(re.sub(r"(?m)^[ >]+", "", text[slice(*span)]))
             if not claim.endswith((":", "?", "：", "？")):
-                yield Draft(span, with_subject(claim, context) or claim, context)
+                yield StatementDraft(span, with_subject(claim, context) or claim, context)
             context = with_subject(claim, context) or claim
 
 
@@ -99,7 +99,7 @@ def _cells(text: str, start: int, end: int) -> list[tuple[tuple[int, int], str]]
     return [(span, without_markup(cell[0])) for span, cell in zip(spans, cells, strict=True)]
 
 
-def _of_row(cells: list[tuple[tuple[int, int], str]], headings: list[str]) -> Iterator[Draft]:
+def _of_row(cells: list[tuple[tuple[int, int], str]], headings: list[str]) -> Iterator[StatementDraft]:
     for (span, cell), heading in zip(cells[1:], headings[1:], strict=False):
         if scan(cell).tokens:
-            yield Draft(span, f"{', '.join(filter(None, (cells[0][1], heading)))}: {cell}")
+            yield StatementDraft(span, f"{', '.join(filter(None, (cells[0][1], heading)))}: {cell}")

@@ -68,7 +68,10 @@ class Wording:
     @cached_property
     def senses(self) -> list[frozenset[str]]:
         """For each token, all by which it can match another: its sense, its unit, its field, its party."""
-        found = [{sense_of(stem), unit_names().get(key, stem)} for stem, key in zip(self.stems, self.keys, strict=True)]
+        found = [
+            {sense_of(stem), unit_names().get(key, stem)}
+            for stem, key in zip(self.stems, self.keys, strict=True)
+        ]
         for term in self.line.terms:
             for index in range(term.first, term.last + 1) if term.field else ():
                 found[index].add(term.text)

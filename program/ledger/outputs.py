@@ -15,7 +15,7 @@ from ledgermind.program.structure.readings import TextRow, Word
 from ledgermind.program.structure.witnessed import Measure, Reading
 
 EntryKind = Literal["perception", "retrieval", "derivation"]
-Category = Literal["text", "number", "object", "spatial", "compare", "count", "diff", "reading"]
+SightingKind = Literal["text", "number", "object", "spatial", "compare", "count", "diff", "reading"]
 
 
 class Fact(Record):
@@ -33,7 +33,7 @@ class Fact(Record):
     page: int | None = None
     box: Box | None = None
     words: tuple[Word, ...] = ()
-    category: Category | None = None
+    category: SightingKind | None = None
     count: int | None = None
     """The length of a count observation's list of targets."""
     targets: tuple[str, ...] = ()
@@ -135,7 +135,7 @@ class Retrieved(Record):
 
 
 class Sighting(Record):
-    category: Category
+    category: SightingKind
     text: str
     targets: tuple[str, ...] = ()
     labels: tuple[str, ...] = ()
@@ -179,7 +179,7 @@ class CropRead(Record):
     region: Box
     zoom: float
     readings: tuple[str, ...]
-    category: Category
+    category: SightingKind
     confidence: float
     graduation: float | None = None
 

@@ -13,7 +13,8 @@ _INPUT_STEPS, _INPUT_ZERO = 127, 128
 
 
 def is_supported() -> bool:
-    return torch.backends.mkldnn.is_available() and torch.backends.cpu.get_cpu_capability().startswith("AVX")
+    has_avx = torch.backends.cpu.get_cpu_capability().startswith("AVX")
+    return has_avx and bool(torch.backends.mkldnn.is_available())
 
 
 def quantise(model: Any) -> None:

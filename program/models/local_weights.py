@@ -2,8 +2,6 @@
 
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +12,7 @@ from safetensors import SafetensorError
 from ledgermind.program.models import faults, local_blanks, local_cpu, local_int8
 from ledgermind.program.models.local_files import folder_of
 from ledgermind.program.models.local_prompts import TiledPromptEncoder
+from ledgermind.program.witnesses.quiet_loading import quietly
 
 _FAILURES = (OSError, ValueError, ImportError, RuntimeError, SafetensorError)
 _CANNOT_LOAD = (
@@ -34,7 +33,7 @@ def load(source: str) -> tuple[Any, Any]:
     # By folder, as the hub's client goes online for a name even when told to use local files only.
     if folder := folder_of(source):
         try:
-            with _quietly():
+            with quietly():
                 return _load(str(folder))
         except _FAILURES as error:
             maybe_interrupted = isinstance(error, OSError | ValueError) and not Path(source).is_dir()
@@ -90,18 +89,3 @@ def _fit_to_processor(model: Any, dtype: torch.dtype) -> None:
         parameter.data = parameter.data.clone()
     if dtype == torch.float32:
         model.float()
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """Loading from disk takes a moment, and needs no progress bar or advice."""
-    logging = transformers.utils.logging
-    had_bars, verbosity = logging.is_progress_bar_enabled(), logging.get_verbosity()
-    logging.disable_progress_bar()
-    logging.set_verbosity_error()
-    try:
-        yield
-    finally:
-        logging.set_verbosity(verbosity)
-        if had_bars:
-            logging.enable_progress_bar()

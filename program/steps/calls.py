@@ -15,7 +15,7 @@ from ledgermind.program.base.errors import LedgerMindError
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.threads import together
 from ledgermind.program.documents.page import Page
-from ledgermind.program.ledger.outputs import Category, CropRead, ToolFailure, ToolOutput
+from ledgermind.program.ledger.outputs import CropRead, SightingKind, ToolFailure, ToolOutput
 from ledgermind.program.steps.replies import says_nothing
 from ledgermind.program.steps.run import Run
 from ledgermind.program.text.values import numbers_in, same_value
@@ -66,7 +66,7 @@ class ReadCrop:
     page: int
     region: Box
     question: str
-    category: Category
+    category: SightingKind
     reads: int = 1
     earlier: tuple[str, ...] = ()
     """Readings that a single new one is to be compared with. The model does not see them."""

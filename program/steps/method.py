@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from ledgermind.program.settings import Settings
-from ledgermind.program.support.judge import Auditor
+from ledgermind.program.support.judge import ClaimAuditor
 
 
 @dataclass(frozen=True)
 class Method:
-    auditor: Auditor
+    auditor: ClaimAuditor
     instruments: frozenset[str]
     reads: int
     """Independent readings of a zoomed scale."""
@@ -19,7 +19,7 @@ class Method:
 
 def method_for(settings: Settings) -> Method:
     return Method(
-        Auditor(settings),
+        ClaimAuditor(settings),
         instruments=frozenset(() if settings.preset == "paper" else ("ocr", "calculator")),
         reads=1 if "dual-read" in settings.without else 2,
         reasons_with_images=settings.preset != "paper",

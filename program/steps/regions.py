@@ -35,10 +35,11 @@ def region_in_doubt(run: Run, decision: Claim) -> tuple[int, Box] | None:
     if matches or run.pointed or audit.code == "measure_differs":
         matches += [*audit.evidence, *audit.candidates]
     places = [
-        (match.page, at.box)
+        (match.page, box)
         for match in matches
-        for at in (match, *match.labels)
-        if run.state.entries[match.entry].by_instrument and match.page and at.box and at.page == match.page
+        if match.page and run.state.entries[match.entry].by_instrument
+        for box in (match.box, *(label.box for label in match.labels if label.page == match.page))
+        if box
     ]
     places += filter(None, [run.pointed])
     if len({number for number, _ in places}) != 1:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.record import Record
-from ledgermind.program.structure.readings import Statement
+from ledgermind.program.structure.readings import Remark
 
 ChartKind = Literal["bar", "stacked_bar", "line", "pie"]
 """Bars may be grouped or horizontal, and a donut is a pie."""
@@ -62,9 +62,9 @@ class ChartReading(Record):
     complete: bool
     """Whether no mark is missing. Only then can one be called the highest."""
 
-    def statements(self) -> list[Statement]:
+    def statements(self) -> list[Remark]:
         """One for each mark."""
-        return [Statement(_spelt(mark), mark.box) for mark in self.marks]
+        return [Remark(_spelt(mark), mark.box) for mark in self.marks]
 
 
 def _spelt(mark: ChartMark) -> str:

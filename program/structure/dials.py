@@ -4,7 +4,7 @@ from typing import Literal
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.record import Record
-from ledgermind.program.structure.readings import Point, Statement
+from ledgermind.program.structure.readings import Point, Remark
 
 
 class Needle(Record):
@@ -41,11 +41,11 @@ class DialReading(Record):
     alone: bool = True
     """False if the page has another dial, which a question may mean instead."""
 
-    def statements(self) -> list[Statement]:
+    def statements(self) -> list[Remark]:
         """One for each scale."""
         times = f" × {self.multiplier}" if self.multiplier else ""
         return [
-            Statement(
+            Remark(
                 f"needle at {scale.value:g} ± {scale.margin:g}{times} {scale.unit or ''}".strip(), self.box
             )
             for scale in self.scales

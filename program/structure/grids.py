@@ -13,17 +13,17 @@ from ledgermind.program.structure.charts import ChartMark, ChartReading
 from ledgermind.program.structure.passages import Match, PrintedLabel
 from ledgermind.program.text.figures import quantities
 
-Axis = Literal["category", "series"]
-AXES: tuple[Axis, Axis] = ("category", "series")
+Dimension = Literal["category", "series"]
+AXES: tuple[Dimension, Dimension] = ("category", "series")
 Side = Literal["left", "right", "top", "bottom"]
 
 _YEAR = re.compile(r"\b(?:1[5-9]|2[01])\d\d\b")
 
 
-class Name(NamedTuple):
+class Header(NamedTuple):
     """A row or a column. The one series of a plain chart has no text."""
 
-    axis: Axis
+    axis: Dimension
     text: str
 
     @property
@@ -40,10 +40,10 @@ class Datum:
     margin: float
     """Zero for what is printed."""
     places: tuple[Match, ...]
-    names: tuple[Name, ...] = ()
+    names: tuple[Header, ...] = ()
     colour: tuple[int, int, int] | None = None
 
-    def on(self, axis: Axis) -> Name:
+    def on(self, axis: Dimension) -> Header:
         return next(name for name in self.names if name.axis == axis)
 
 
@@ -59,18 +59,18 @@ class Grid:
     is_horizontal: bool = False
 
     @cached_property
-    def names(self) -> list[Name]:
+    def names(self) -> list[Header]:
         return list(dict.fromkeys(name for datum in self.data for name in datum.names))
 
-    def names_on(self, axis: Axis) -> list[Name]:
+    def names_on(self, axis: Dimension) -> list[Header]:
         return [name for name in self.names if name.axis == axis]
 
-    def under(self, names: Iterable[Name]) -> list[Datum]:
+    def under(self, names: Iterable[Header]) -> list[Datum]:
         """The values that have all of `names`."""
         wanted = set(names)
         return [datum for datum in self.data if wanted.issubset(datum.names)]
 
-    def seen_from(self, side: Side) -> list[Name]:
+    def seen_from(self, side: Side) -> list[Header]:
         """The names whose marks lie one after another, from that side."""
         is_sideways = side in ("left", "right")
         if is_sideways != self.is_horizontal:
@@ -82,7 +82,7 @@ class Grid:
         return names[::-1] if side in ("right", "bottom") else names
 
 
-def _order(data: Sequence[Datum], is_sideways: bool) -> tuple[Name, ...]:
+def _order(data: Sequence[Datum], is_sideways: bool) -> tuple[Header, ...]:
     def middle(datum: Datum) -> int:
         box = datum.places[0].box or Box(0, 0, 0, 0)
         return box.x0 + box.x1 if is_sideways else box.y0 + box.y1
@@ -108,7 +108,10 @@ def _datum(mark: ChartMark, match: Match) -> Datum:
         for label in (mark.category, mark.series)
         if label
     )
-    names = (Name("category", mark.category.text), Name("series", mark.series.text if mark.series else ""))
+    names = (
+        Header("category", mark.category.text),
+        Header("series", mark.series.text if mark.series else ""),
+    )
     return Datum(
         value, margin, (match.model_copy(update={"words": words, "labels": labels}),), names, mark.colour
     )

@@ -4,7 +4,7 @@ from typing import Literal
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.record import Record
-from ledgermind.program.structure.readings import Statement
+from ledgermind.program.structure.readings import Remark
 
 
 class ObjectCount(Record):
@@ -29,12 +29,12 @@ class ObjectReading(Record):
         """That of each object."""
         return [count.kind for count in self.counts for _ in count.boxes]
 
-    def statements(self) -> list[Statement]:
+    def statements(self) -> list[Remark]:
         """One for each object, then one for what is not there."""
         objects = [
-            Statement(f"{count.kind} {number} of {len(count.boxes)}", box)
+            Remark(f"{count.kind} {number} of {len(count.boxes)}", box)
             for count in self.counts
             for number, box in enumerate(count.boxes, 1)
         ]
         perhaps = f", except perhaps: {', '.join(self.doubtful)}" if self.doubtful else ""
-        return [*objects, Statement(f"no other kind that the detector knows{perhaps}", self.box)]
+        return [*objects, Remark(f"no other kind that the detector knows{perhaps}", self.box)]

@@ -86,7 +86,7 @@ class TextRow(Record):
     words: tuple[Word, ...] = ()
 
 
-class Statement(NamedTuple):
+class Remark(NamedTuple):
     """One thing that a witness found, in words. Traces hold these, so a released wording never changes."""
 
     text: str

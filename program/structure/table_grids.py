@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ledgermind.program.structure.grids import Datum, Grid, Name
+from ledgermind.program.structure.grids import Datum, Grid, Header
 from ledgermind.program.structure.slots import Mention
 from ledgermind.program.structure.tables import Table
 from ledgermind.program.text.conventions import Conventions
@@ -46,4 +46,4 @@ def _data(mention: Mention, conventions: Conventions) -> Iterator[Datum]:
     if len(sizes) == len(signs) == 1:
         column = " ".join(label.text for label in mention.labels if label.role == "column")
         value = float(sizes[0] * amount.scale) * signs[0]
-        yield Datum(value, 0, (mention.match(),), (Name("category", key.text), Name("series", column)))
+        yield Datum(value, 0, (mention.match(),), (Header("category", key.text), Header("series", column)))

@@ -10,7 +10,7 @@ from ledgermind.program.structure.charts import ChartReading
 from ledgermind.program.structure.dials import DialReading
 from ledgermind.program.structure.objects import ObjectReading
 from ledgermind.program.structure.passages import Match
-from ledgermind.program.structure.readings import Line, Statement
+from ledgermind.program.structure.readings import Line, Remark
 
 
 class PlainReading(Record):
@@ -19,8 +19,8 @@ class PlainReading(Record):
     type: Literal["plain"] = "plain"
     lines: tuple[Line, ...]
 
-    def statements(self) -> list[Statement]:
-        return [Statement(line.text, line.box, line.confidence) for line in self.lines]
+    def statements(self) -> list[Remark]:
+        return [Remark(line.text, line.box, line.confidence) for line in self.lines]
 
 
 Measure = ChartReading | DialReading | ObjectReading

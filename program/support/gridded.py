@@ -1,7 +1,7 @@
 """What a chart, or a rank or a comparison in a table, says about an answer. It never replaces one."""
 
 from ledgermind.program.grounding.grids.sources import (
-    Finding,
+    GridFinding,
     charts_in,
     find_for_answer,
     is_on_a_chart,
@@ -35,7 +35,7 @@ def with_grids(case: Case, audit: Audit) -> Audit:
     return case.holds("observed", "measure_differs", reason, (*audit.evidence, *finding.evidence))
 
 
-def finding_for(case: Case) -> Finding | None:
+def finding_for(case: Case) -> GridFinding | None:
     """None also where two options would do."""
     question = case.question
     if question.field or case.knowledge:
@@ -43,7 +43,7 @@ def finding_for(case: Case) -> Finding | None:
     evidence = case.page
     grids = charts_in(case.moment.measured) or tables_for(question.text, evidence)
 
-    def find(answer: str) -> Finding | None:
+    def find(answer: str) -> GridFinding | None:
         truth = truth_of(answer) if question.kind in ("yes_no", "choice") else None
         return find_for_answer(question.text, answer if truth is None else truth, grids, evidence)
 

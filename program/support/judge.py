@@ -15,7 +15,7 @@ from ledgermind.program.support.pointers import with_pointers
 from ledgermind.program.support.sweeps import over_all_pages
 
 
-class Auditor:
+class ClaimAuditor:
     """The one judge. Asking, extracting and verifying all go through it."""
 
     def __init__(self, settings: Settings) -> None:

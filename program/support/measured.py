@@ -1,6 +1,11 @@
 """What the dial reader and the object counter say about an answer. They never fail or replace one."""
 
-from ledgermind.program.grounding.pictures.measures import Comparison, compare_answer, dials_in, is_on_a_dial
+from ledgermind.program.grounding.pictures.measures import (
+    MeasuredVerdict,
+    compare_answer,
+    dials_in,
+    is_on_a_dial,
+)
 from ledgermind.program.ledger.claims import Audit
 from ledgermind.program.support.case import Case, whole
 from ledgermind.program.text.instruments import asks_for_needle
@@ -26,7 +31,7 @@ def with_measures(case: Case, unmeasured: Audit) -> Audit:
     return case.holds("observed", "measure_differs", reason, (*audit.evidence, *comparison.evidence))
 
 
-def comparison_for(case: Case) -> Comparison | None:
+def comparison_for(case: Case) -> MeasuredVerdict | None:
     """None also where two options lie within the margin."""
     question, measured = case.question, case.moment.measured
     if not measured or case.claim.expression:

@@ -1,4 +1,4 @@
-"""What a writer may add to a fact, or put in other words, without changing it. English, but for a few verbs."""
+"""What a writer may add to a fact, or reword, without changing it. English, but for a few verbs."""
 
 from __future__ import annotations
 

@@ -57,6 +57,7 @@ def _one_for_each_item(question: Question, joint: str, language: str) -> list[st
 
     # The last item ends where a phrase begins that is about them all: "of the pipe".
     end = next((i for i in range(1, len(last)) if is_grammar(last[i]) and not is_grammar(last[i - 1])), None)
+    tail: list[str]
     if end and last[end] in first[-len(last) :]:  # "sales in 2019 and costs in 2020"
         item, tail, start = last, [], max(len(first) - len(last), 0)
     else:

@@ -13,7 +13,7 @@ from ledgermind.program.ledger.outputs import Hit, ToolFailure
 from ledgermind.program.tools.protocol import render_fields
 
 TOP_RESULTS = 3
-Json = Mapping[str, Any]
+SearchBody = Mapping[str, Any]
 
 # The keys that may hold an answer box's answer depend on its type: a snippet, a sum, a price, the weather.
 _ANSWER_KEYS = ("answer", "result", "price", "currency", "temperature", "unit", "definitions", "list")
@@ -22,7 +22,7 @@ _GRAPH_PLUMBING = frozenset({"title", "kgmid", "entity_type", "place_id"})
 
 
 @dataclass(frozen=True)
-class Service(ABC):
+class SearchService(ABC):
     """A search API at an address, with the user's key."""
 
     name: ClassVar[str]
@@ -34,7 +34,7 @@ class Service(ABC):
     @abstractmethod
     def request(self, words: str) -> httpx.Request: ...
 
-    def read(self, status: int, reply: Json | None) -> tuple[Hit, ...] | ToolFailure:
+    def read(self, status: int, reply: SearchBody | None) -> tuple[Hit, ...] | ToolFailure:
         """What a reply means. `reply` is None when the body was not a JSON object."""
         if reply is None and status == 200:
             return self.unavailable("sent a reply that is not a search result")
@@ -70,7 +70,7 @@ class Service(ABC):
         return text
 
 
-class Serper(Service):
+class Serper(SearchService):
     name = "Serper"
     variable = "SERPER_API_KEY"
 
@@ -82,7 +82,7 @@ class Serper(Service):
         return status == 400 and "credit" in said
 
 
-class SerpApi(Service):
+class SerpApi(SearchService):
     name = "SerpAPI"
     variable = "SERPAPI_API_KEY"
 
@@ -95,7 +95,7 @@ class SerpApi(Service):
         return status == 429 and ("run out" in said or "exhausted" in said)
 
 
-def _hits(reply: Json) -> tuple[Hit, ...]:
+def _hits(reply: SearchBody) -> tuple[Hit, ...]:
     """The two services differ only in the spelling of their sections. Any part may be missing."""
     boxes = _objects(reply.get("answerBox") or reply.get("answer_box"))
     graphs = _objects(reply.get("knowledgeGraph") or reply.get("knowledge_graph"))
@@ -104,13 +104,13 @@ def _hits(reply: Json) -> tuple[Hit, ...]:
     return tuple(dict.fromkeys(hit for hit in hits if hit.text))
 
 
-def _answer_box(box: Json) -> Hit:
+def _answer_box(box: SearchBody) -> Hit:
     answer = " ".join(filter(None, (_text(box.get(key)) for key in _ANSWER_KEYS)))
     body = "; ".join(filter(None, (answer, _text(box.get("snippet")))))
     return _titled(box, _situated(box, body or _text(box.get("snippetHighlighted"))), box.get("link"))
 
 
-def _graph(graph: Json) -> Hit:
+def _graph(graph: SearchBody) -> Hit:
     facts = {key: value for key, value in graph.items() if key not in _GRAPH_PLUMBING}
     fields = {**facts, **_object(graph.get("attributes"))}
     texts = ((_text(key).replace("_", " "), _text(value)) for key, value in fields.items())
@@ -123,17 +123,17 @@ def _graph(graph: Json) -> Hit:
     return _titled(graph, body, link)
 
 
-def _result(result: Json) -> Hit:
+def _result(result: SearchBody) -> Hit:
     return _titled(result, _situated(result, _text(result.get("snippet"))), result.get("link"))
 
 
-def _situated(item: Json, body: str) -> str:
+def _situated(item: SearchBody, body: str) -> str:
     """A temperature or a price holds only for its place and day."""
     where_and_when = render_fields((key, _text(item.get(key))) for key in ("location", "address", "date"))
     return f"{body} ({where_and_when})" if body and where_and_when else body or where_and_when
 
 
-def _titled(item: Json, body: str, link: object) -> Hit:
+def _titled(item: SearchBody, body: str, link: object) -> Hit:
     """A snippet often leaves its subject to the title, so the two stay together."""
     return Hit(text=": ".join(filter(None, (_text(item.get("title")), body))), origin=_text(link) or None)
 
@@ -147,9 +147,9 @@ def _text(value: object) -> str:
     return " ".join(str(value).encode(errors="ignore").decode().split())
 
 
-def _object(value: object) -> Json:
+def _object(value: object) -> SearchBody:
     return value if isinstance(value, dict) else {}
 
 
-def _objects(value: object) -> list[Json]:
+def _objects(value: object) -> list[SearchBody]:
     return [item for item in (value if isinstance(value, list) else [value]) if isinstance(item, dict)]

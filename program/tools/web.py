@@ -20,7 +20,7 @@ from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.retrying import Setback, backoff, retry, retry_after
 from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
 from ledgermind.program.tools.protocol import Query
-from ledgermind.program.tools.search_services import Json, SerpApi, Serper, Service
+from ledgermind.program.tools.search_services import SearchBody, SearchService, SerpApi, Serper
 
 TIME_TO_LIVE = 24 * 60 * 60.0
 MAX_RETRIES = 5
@@ -103,7 +103,7 @@ def _restore(urls: dict[str, str], timeout: float) -> WebSearch:
     return WebSearch(serper_url=urls["serper_url"], serpapi_url=urls["serpapi_url"], timeout=timeout)
 
 
-def _configure(kind: type[Service], url: str, key: str | None) -> Service | None:
+def _configure(kind: type[SearchService], url: str, key: str | None) -> SearchService | None:
     key = (os.environ.get(kind.variable, "") if key is None else key).strip()
     if not key:
         return None
@@ -126,14 +126,14 @@ class _Search:
     """
 
     def __init__(
-        self, words: str, services: Sequence[Service], timeout: float, clock: Callable[[], float]
+        self, words: str, services: Sequence[SearchService], timeout: float, clock: Callable[[], float]
     ) -> None:
         self._words, self._timeout, self._clock = words, timeout, clock
         start = clock()
         self._deadline = start + MAX_SECONDS
         self._ready_at = dict.fromkeys(services, start)
         self._tries = dict.fromkeys(services, 0)
-        self._failures: dict[Service, ToolFailure] = {}
+        self._failures: dict[SearchService, ToolFailure] = {}
 
     def run(self, sleep: Callable[[float], None]) -> tuple[Hit, ...] | ToolFailure:
         try:
@@ -159,7 +159,7 @@ class _Search:
             return None
         return next_start - self._clock()
 
-    def _ask(self, service: Service) -> tuple[tuple[Hit, ...] | ToolFailure, float]:
+    def _ask(self, service: SearchService) -> tuple[tuple[Hit, ...] | ToolFailure, float]:
         """What the service found, and how many seconds it asks to be left alone."""
         try:
             response, body = self._send(service.request(self._words))
@@ -210,7 +210,7 @@ def _proxy_for(url: httpx.URL) -> str | None:
     return proxy if "://" in proxy else f"http://{proxy}"
 
 
-def _json_object(body: bytes) -> Json | None:
+def _json_object(body: bytes) -> SearchBody | None:
     try:
         reply = json.loads(body)
     except ValueError:

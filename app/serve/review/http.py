@@ -20,7 +20,7 @@ from ledgermind.program.documents.page import Page, scaled_size
 from ledgermind.serve.local import as_json, is_local
 from ledgermind.serve.review import views
 from ledgermind.serve.review.actions import Action, Typed
-from ledgermind.serve.review.views import Listing
+from ledgermind.serve.review.views import QueueFilter
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; form-action 'none'; frame-ancestors 'none'",
@@ -31,7 +31,7 @@ _HEADERS = {
 _MOST_BYTES = 8_000_000
 _PIXELS, _MAX_SIDE = 3_000_000, 12_000
 
-_Listing = Annotated[Listing, Depends()]
+_Listing = Annotated[QueueFilter, Depends()]
 
 
 def create_app(folder: ExtractionFolder) -> FastAPI:
@@ -93,7 +93,7 @@ class _Routes:
         file = self._folder.file(name)
         return Editor(self._folder.log, file, self._original(file).conventions)
 
-    def _state(self, listing: Listing, file: ExtractedFile | None) -> views.Json:
+    def _state(self, listing: QueueFilter, file: ExtractedFile | None) -> views.Json:
         return {
             "overview": views.overview(self._folder, listing, file),
             "document": file and views.document(file),

@@ -8,11 +8,11 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from ledgermind.optimize.extracting.contents import Contents
+from ledgermind.optimize.extracting.contents import CorrectedDocument
 from ledgermind.optimize.extracting.document import ExtractedFile
 from ledgermind.optimize.extracting.folder import ExtractionFolder
 from ledgermind.optimize.extracting.original import Original
-from ledgermind.optimize.extracting.values import Value, kind_of
+from ledgermind.optimize.extracting.values import SettledValue, kind_of
 from ledgermind.program.extraction.schema import Field
 
 Json = dict[str, Any]
@@ -21,7 +21,7 @@ _BEFORE, _AFTER = 10, 40
 """How much of the list is sent around the open document. All of it would grow with the folder."""
 
 
-class Listing(BaseModel):
+class QueueFilter(BaseModel):
     """Which documents the person is going through."""
 
     view: Literal["queue", "all"] = "queue"
@@ -47,7 +47,7 @@ class Listing(BaseModel):
         return files[(place - 1 if step < 0 else place + is_listed) % len(files)]
 
 
-def overview(folder: ExtractionFolder, listing: Listing, file: ExtractedFile | None) -> Json:
+def overview(folder: ExtractionFolder, listing: QueueFilter, file: ExtractedFile | None) -> Json:
     files = listing.files(folder)
     start = max(listing.place(folder, files, file) - _BEFORE, 0) if file else 0
     window = files[start : start + _BEFORE + _AFTER]
@@ -105,7 +105,7 @@ def _heading(file: ExtractedFile) -> Json:
     }
 
 
-def _field(contents: Contents, field: Field) -> Json:
+def _field(contents: CorrectedDocument, field: Field) -> Json:
     own = _value(contents.values[field.name])
     if not field.columns:
         return own
@@ -114,7 +114,7 @@ def _field(contents: Contents, field: Field) -> Json:
     return own | {"rows": rows}
 
 
-def _value(value: Value) -> Json:
+def _value(value: SettledValue) -> Json:
     return {
         "name": value.name,
         "label": value.field.label,

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ledgermind.program.documents.decoding import open_text
 from ledgermind.program.documents.tables.header import HEADER_WITHIN
-from ledgermind.program.documents.tables.rows import Grid, GridRow, column_key, count_filled
+from ledgermind.program.documents.tables.rows import CellSheet, GridRow, column_key, count_filled
 from ledgermind.program.documents.tables.writing import unescaped
 
 _DELIMITERS = ",;\t|"
@@ -19,7 +19,7 @@ _SAMPLE_CHARACTERS = 20_000
 _OPEN_QUOTE = 'a quote is not closed, so reading stops here; inside a quoted cell, write a quote as ""'
 
 
-def delimited_grids(path: Path, name: str, expect: Set[str]) -> Iterator[Grid]:
+def delimited_grids(path: Path, name: str, expect: Set[str]) -> Iterator[CellSheet]:
     csv.field_size_limit(max(csv.field_size_limit(), 1 << 30))  # A cell may hold an image in base64.
     with open_text(path, name) as file:
         head = list(islice(file, HEADER_WITHIN))
@@ -27,7 +27,7 @@ def delimited_grids(path: Path, name: str, expect: Set[str]) -> Iterator[Grid]:
             delimiter, head[0] = declared[1], ""
         else:
             delimiter = _delimiter(head, expect) or ("\t" if path.suffix.lower() == ".tsv" else ",")
-        yield Grid(_rows(chain(head, file), delimiter))
+        yield CellSheet(_rows(chain(head, file), delimiter))
 
 
 def _delimiter(head: Sequence[str], expect: Set[str]) -> str | None:

@@ -26,7 +26,7 @@ class GridRow(NamedTuple):
     """Why its cells cannot be used."""
 
 
-class Grid(NamedTuple):
+class CellSheet(NamedTuple):
     """A CSV file, or one sheet of a workbook."""
 
     rows: Iterator[GridRow]

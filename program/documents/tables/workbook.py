@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import iterparse
 
 from ledgermind.program.base.errors import InputError, require
-from ledgermind.program.documents.tables.rows import Grid, GridRow, count_filled
+from ledgermind.program.documents.tables.rows import CellSheet, GridRow, count_filled
 from ledgermind.program.documents.tables.writing import unescaped
 
 
@@ -25,7 +25,7 @@ class _Markup(NamedTuple):
     """By row, a cell that has a formula and no stored value."""
 
 
-def workbook_grids(path: Path, name: str, expect: Set[str]) -> Iterator[Grid]:
+def workbook_grids(path: Path, name: str, expect: Set[str]) -> Iterator[CellSheet]:
     """The sheets that are not hidden."""
     openpyxl = require("openpyxl", "eval")
     with path.open("rb") as file:
@@ -35,7 +35,7 @@ def workbook_grids(path: Path, name: str, expect: Set[str]) -> Iterator[Grid]:
         with closing(book):
             for sheet in book.worksheets:
                 if sheet.sheet_state == "visible":
-                    yield Grid(_rows(sheet, name), sheet.title)
+                    yield CellSheet(_rows(sheet, name), sheet.title)
 
 
 def _rows(sheet: Any, name: str) -> Iterator[GridRow]:

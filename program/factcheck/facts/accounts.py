@@ -6,14 +6,19 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from ledgermind.program.factcheck.facts.clauses import Said
-from ledgermind.program.factcheck.facts.names import entries_in, in_its_place, in_letterhead, names_of, other_entry
-from ledgermind.program.factcheck.facts.places import Place, Places, whole
-from ledgermind.program.factcheck.facts.relations import Relation, comparison_in, denied_in, relations_in
+from ledgermind.program.factcheck.facts.names import (
+    entries_in,
+    in_its_place,
+    in_letterhead,
+    names_of,
+    other_entry,
+)
+from ledgermind.program.factcheck.facts.places import Places, SourceValue, whole
+from ledgermind.program.factcheck.facts.relations import SaidRelation, comparison_in, denied_in, relations_in
 from ledgermind.program.factcheck.facts.tying import EACH, Tying
 from ledgermind.program.grounding.claims.figures import stated_number
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.paraphrases import FALL, RISE, TELLING
-from ledgermind.program.text.terms import fields_in
 
 _MOST_TOKENS = 80
 
@@ -54,7 +59,7 @@ class Account:
         is_tied = self._tied and len(self._tied) == len(self._tyings)
         return [self._said.wording.tokens[index].text for index in sorted(self._left())] if is_tied else []
 
-    def _left(self, *supposed: tuple[Tying, Place]) -> set[int]:
+    def _left(self, *supposed: tuple[Tying, SourceValue]) -> set[int]:
         """A word is accounted for by a value of its own clause. A trend needs more than a label."""
         said = self._said
         tied = self._tied | {tying.fact: place for tying, place in supposed}
@@ -63,21 +68,31 @@ class Account:
         for fact, place in tied.items():
             both = {RISE, FALL} <= place.wide
             words = said.matched(place.wide) - addressed | said.matched(place.own)
-            words -= said.matched(frozenset({RISE, FALL})) if both or place.wide.isdisjoint({RISE, FALL}) else set()
+            words -= (
+                said.matched(frozenset({RISE, FALL}))
+                if both or place.wide.isdisjoint({RISE, FALL})
+                else set()
+            )
             left -= {index for index in words if index in fact.clause}
             left -= self._part_of_value(fact.value.index, place)
         left -= {index for each in self._relations for index in each.tokens | each.labels}
         left -= {index for tokens, _ in self._heads for index in tokens - addressed}
         return left - {index for entry in self._entries for index in entry.tokens}
 
-    def _part_of_value(self, index: int, place: Place) -> set[int]:
+    def _part_of_value(self, index: int, place: SourceValue) -> set[int]:
         """The "more than" of a bound, and the "each" of a price."""
         said = self._said
         value = next(fact.value for fact in said.facts if fact.value.index == index)
         is_bound = value.token.amount and stated_number(said.claim, value).hedge
-        each = {i for i in (index - 1, index + 1) if said.places.is_bill and i in said.senses and said.wording.keys[i] in EACH}
+        each = {
+            i
+            for i in (index - 1, index + 1)
+            if said.places.is_bill and i in said.senses and said.wording.keys[i] in EACH
+        }
         keys = said.wording.keys
-        return each | ({index - 1, *([index - 2] if keys[index - 1] in ("than", "to") else [])} if is_bound else set())
+        return each | (
+            {index - 1, *([index - 2] if keys[index - 1] in ("than", "to") else [])} if is_bound else set()
+        )
 
     def objections(self) -> Iterator[Objection]:
         yield from self._of_values()
@@ -91,7 +106,9 @@ class Account:
     def _is_plain(self, left: set[int]) -> bool:
         """At most one word is left, and it neither names nor qualifies anything."""
         own = self._said.wording
-        return len(left) <= 1 and not any(own.keys[i] in TELLING or own.is_named(i) or own.tokens[i].kind != "word" for i in left)
+        return len(left) <= 1 and not any(
+            own.keys[i] in TELLING or own.is_named(i) or own.tokens[i].kind != "word" for i in left
+        )
 
     def _of_values(self) -> Iterator[Objection]:
         said = self._said
@@ -103,7 +120,7 @@ class Account:
             if not left or is_close or (tying.own and len(left) < said.count(said.matched(better.own))):
                 yield _instead(tying.fact.value.token.text, [better.mention.match()])
 
-    def _against(self, relation: Relation) -> Objection:
+    def _against(self, relation: SaidRelation) -> Objection:
         words = " ".join(self._said.wording.tokens[index].text for index in sorted(relation.tokens)[:1])
         return _instead(words, [place.mention.match() for place in relation.places])
 
@@ -111,7 +128,9 @@ class Account:
         said = self._said
         if entry := other_entry(said):
             yield _instead(said.claim.quote(entry[0]), [entry[1].match()])
-        for name in (name for name in names_of(said) if any(each in said.claim.quote(name) for each in self._absent)):
+        for name in (
+            name for name in names_of(said) if any(each in said.claim.quote(name) for each in self._absent)
+        ):
             if other := in_its_place(said, name, [m.row for each in self._tyings for m in each.printed]):
                 yield _instead(said.claim.quote(name), [other.match()])
 
@@ -119,7 +138,8 @@ class Account:
 def _instead(words: str, matches: Iterable[Match]) -> Objection:
     matches = tuple(matches)
     printed = (
-        f"“{match.words}”" + (f" for {', '.join(label.text for label in match.labels)}" if match.labels else " there")
+        f"“{match.words}”"
+        + (f" for {', '.join(label.text for label in match.labels)}" if match.labels else " there")
         for match in matches
     )
     return Objection(f"“{words}” is not borne out: the source has {' and '.join(printed)}.", matches)

@@ -12,21 +12,23 @@ from ledgermind.program.factcheck.facts.places import Places, Senses, whole
 from ledgermind.program.grounding.claims.examination import Examination
 from ledgermind.program.grounding.ties.sought import Sought
 from ledgermind.program.text.countries import state_aliases
-from ledgermind.program.text.lines import Value, read_line
-from ledgermind.program.text.paraphrases import FALL, LIGHT_VERBS, ON_A_BILL, RISE, sense_of
-from ledgermind.program.text.names import find_names
-from ledgermind.program.text.words import is_function_word
 from ledgermind.program.text.known_fields import BY_SPELLING
+from ledgermind.program.text.lines import Value, read_line
+from ledgermind.program.text.names import find_names
+from ledgermind.program.text.paraphrases import FALL, LIGHT_VERBS, ON_A_BILL, RISE, sense_of
 from ledgermind.program.text.terms import is_label_like, word_term
 from ledgermind.program.text.vocabulary import CLAUSE_BREAKS, COPULAS
+from ledgermind.program.text.words import is_function_word
 
-_YEAR_BEFORE = re.compile(r"\b(?:(?:a|one|the) year (?:earlier|before)|(?:in )?the (?:previous|prior) year)\b")
+_YEAR_BEFORE = re.compile(
+    r"\b(?:(?:a|one|the) year (?:earlier|before)|(?:in )?the (?:previous|prior) year)\b"
+)
 _NONE_OF = re.compile(r"\b(?:no|keine?n?|aucune?) (\w+)", re.IGNORECASE)
 _ARTICLES = frozenset({"un", "une", "una", "uno", "ein", "eine", "einen", "einer", "een", "um", "uma"})
 
 
 @dataclass(frozen=True, eq=False)
-class Fact:
+class SaidValue:
     value: Value
     clause: range
 
@@ -49,7 +51,9 @@ class Said:
         own, values = self.wording, {fact.value.index for fact in self.facts}
         found = {}
         for index, key in enumerate(own.keys):
-            if index in values or (is_function_word(key, own.line.scan.language) and index not in own.weighty):
+            if index in values or (
+                is_function_word(key, own.line.scan.language) and index not in own.weighty
+            ):
                 continue
             senses = own.senses[index] - (set() if sense_of(own.stems[index]) == _PAY else {"@payment"})
             senses |= {word_term("change")} if senses & {RISE, FALL} else set()
@@ -60,7 +64,9 @@ class Said:
     @cached_property
     def weighty(self) -> set[int]:
         own = self.wording
-        plain = LIGHT_VERBS | ON_A_BILL if self.places.is_bill and not self._may_miscast_seller() else LIGHT_VERBS
+        plain = (
+            LIGHT_VERBS | ON_A_BILL if self.places.is_bill and not self._may_miscast_seller() else LIGHT_VERBS
+        )
         return {
             index
             for index in own.weighty
@@ -70,7 +76,9 @@ class Said:
 
     @cached_property
     def names_in(self) -> list[range]:
-        return [name.tokens for name in find_names(self.claim.line) if not name.doubtful or len(name.tokens) > 1]
+        return [
+            name.tokens for name in find_names(self.claim.line) if not name.doubtful or len(name.tokens) > 1
+        ]
 
     def _may_miscast_seller(self) -> bool:
         """One buys "at" or "from" the name at the head of a bill."""
@@ -93,12 +101,12 @@ class Said:
         return frozenset().union(*self.wording.senses, *self.senses.values())
 
     @cached_property
-    def facts(self) -> list[Fact]:
+    def facts(self) -> list[SaidValue]:
         """Values with no pause or conjunction between them share a clause."""
         values = [value for value in self.claim.line.values if not self._is_a_word(value)]
         cuts = [cut for pair in pairwise(values) if (cut := self._cut(*pair))]
         clauses = [range(*ends) for ends in pairwise([0, *cuts, len(self.wording.tokens)])]
-        return [Fact(value, clause) for value in values for clause in clauses if value.index in clause]
+        return [SaidValue(value, clause) for value in values for clause in clauses if value.index in clause]
 
     def is_paused(self, index: int) -> bool:
         return not {",", ";"}.isdisjoint(self.claim.line.scan.gap_before(index))
@@ -116,7 +124,9 @@ class Said:
             return True
         if is_label_like(token):
             places = self.places.by_sense.get(stems[index], ())
-            return any(stems[index] in word for p in places if p.mention.token.amount for word in (*p.key, *p.column))
+            return any(
+                stems[index] in word for p in places if p.mention.token.amount for word in (*p.key, *p.column)
+            )
         pairs = pairwise(stems[max(index - 1, 0) : index + 2])
         is_small = token.amount is not None and token.amount.is_bare_integer
         return is_small and not self.places.pairs_in_labels.isdisjoint(pairs)
@@ -128,7 +138,9 @@ _PAY = sense_of("pay")
 def _with_years(text: str) -> str:
     """With "in 2023" for "a year earlier", where it names one year."""
     tokens = (value.token for value in read_line(text).values)
-    years = {int(token.key) for token in tokens if token.amount and token.amount.is_year and token.key.isdecimal()}
+    years = {
+        int(token.key) for token in tokens if token.amount and token.amount.is_year and token.key.isdecimal()
+    }
     return _YEAR_BEFORE.sub(f"in {min(years) - 1}", text) if len(years) == 1 else text
 
 

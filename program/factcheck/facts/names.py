@@ -1,4 +1,4 @@
-"""The names of a statement: those that stand after their labels, and those that another stands in place of."""
+"""A statement's names: those that follow their labels, and those that stand in place of another."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _MISREAD = 0.75
 """So alike, two spellings may be one name as OCR read it."""
 
 
-class Entry(NamedTuple):
+class NamedSlot(NamedTuple):
     tokens: frozenset[int]
     slot: Slot
 
@@ -30,7 +30,9 @@ def names_of(said: Said) -> list[range]:
     return [
         name.tokens
         for name in find_names(said.claim.line)
-        if not name.doubtful or len(name.tokens) > 1 or said.wording.stems[name.tokens[0]] not in said.places.by_sense
+        if not name.doubtful
+        or len(name.tokens) > 1
+        or said.wording.stems[name.tokens[0]] not in said.places.by_sense
     ]
 
 
@@ -54,7 +56,8 @@ def _are_joined(said: Said, key: list[int], value: range) -> bool:
             is_joined = index + 1 == value.start
         else:
             is_joined = not any(map(said.is_paused, between)) and not any(
-                said.wording.keys[i] in CLAUSE_BREAKS - {"as"} or (i in said.weighty and i not in (*key, *value))
+                said.wording.keys[i] in CLAUSE_BREAKS - {"as"}
+                or (i in said.weighty and i not in (*key, *value))
                 for i in between
             )
         if is_joined:
@@ -62,30 +65,39 @@ def _are_joined(said: Said, key: list[int], value: range) -> bool:
     return False
 
 
-def entries_in(said: Said) -> Iterator[Entry]:
+def entries_in(said: Said) -> Iterator[NamedSlot]:
     """A label and its words, both as the source has them."""
     for slot in said.places.texts:
         value = said.sought.phrases.get(slot.spelling)
         if value and (key := _keys_in(said, slot)) and _are_joined(said, key, value):
-            yield Entry(frozenset([*key, *value]), slot)
+            yield NamedSlot(frozenset([*key, *value]), slot)
 
 
 def other_entry(said: Said) -> tuple[range, Slot] | None:
     """ "The operator is Ana", where that label has another name."""
     for slot in said.places.texts:
         key = [index for index in _keys_in(said, slot) if index in said.weighty]
-        if not key or not all(token.kind == "word" and token.text[0].isupper() for part in slot.parts for token in part.scanned):
+        if not key or not all(
+            token.kind == "word" and token.text[0].isupper() for part in slot.parts for token in part.scanned
+        ):
             continue
         for name in names_of(said):
             between = said.wording.keys[min(key[-1], name[-1]) : max(key[0], name[0])]
-            is_stated = not COPULAS.isdisjoint(between) and set(key).isdisjoint(name) and _are_joined(said, key, name)
+            is_stated = (
+                not COPULAS.isdisjoint(between) and set(key).isdisjoint(name) and _are_joined(said, key, name)
+            )
             is_other = not any(said.names(word) for word in said.places.words(slot.parts))
-            if is_stated and is_other and said.weighty <= {*key, *name} and not _may_be_misread(said, name, slot.spelling):
+            if (
+                is_stated
+                and is_other
+                and said.weighty <= {*key, *name}
+                and not _may_be_misread(said, name, slot.spelling)
+            ):
                 return name, slot
     return None
 
 
-def in_letterhead(said: Said, entries: Sequence[Entry]) -> Iterator[tuple[frozenset[int], Row]]:
+def in_letterhead(said: Said, entries: Sequence[NamedSlot]) -> Iterator[tuple[frozenset[int], Row]]:
     """What the page of some entries is. By itself, only whose a bill is, and where they are."""
     heads = said.places.letterheads
     pages = {entry.slot.row.passage.page for entry in entries} or set(heads if said.places.is_bill else ())
@@ -111,9 +123,16 @@ def in_its_place(said: Said, name: range, rows: Sequence[Row]) -> Stretch | None
             if _may_be_misread(said, range(unknown[0], unknown[-1] + 1), printed):
                 return None
             number = evidence.row_numbers[other.row]
-            around = {s for row in evidence.rows[max(number - 1, 0) : number + 2] for s in said.places.wording(row).stems}
+            around = {
+                s
+                for row in evidence.rows[max(number - 1, 0) : number + 2]
+                for s in said.places.wording(row).stems
+            }
             if len(rest & around) + bool(rows) > _OTHER_WORDS - (stem in own.stems_in(name)):
-                found[other] = len(rest.intersection(said.places.wording(other.row).stems)), len(rest & around)
+                found[other] = (
+                    len(rest.intersection(said.places.wording(other.row).stems)),
+                    len(rest & around),
+                )
     return max(found, key=found.__getitem__, default=None)
 
 

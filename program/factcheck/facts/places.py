@@ -14,9 +14,9 @@ from ledgermind.program.grounding.wording import Wording
 from ledgermind.program.structure.rows import Row, Stretch
 from ledgermind.program.structure.slots import Label, Mention, Role, Slot
 from ledgermind.program.text.dates import english_calendar
-from ledgermind.program.text.tokens import Token
 from ledgermind.program.text.parties import parties_in
 from ledgermind.program.text.terms import fields_in, is_label_like, word_term
+from ledgermind.program.text.tokens import Token
 from ledgermind.program.text.vocabulary import AGGREGATES
 
 Senses = frozenset[str]
@@ -25,7 +25,7 @@ _ALL = frozenset({"@total", *map(word_term, AGGREGATES - {"average", "mean"})})
 
 
 @dataclass(eq=False)
-class Place:
+class SourceValue:
     mention: Mention
     key: list[Senses]
     column: list[Senses]
@@ -67,7 +67,7 @@ class Places:
         self._senses = cache(self._of_label)
 
     @cached_property
-    def of_mention(self) -> dict[Mention, Place]:
+    def of_mention(self) -> dict[Mention, SourceValue]:
         """Not those in running text, nor those that are themselves a label of others."""
         labels = {
             (row, index)
@@ -85,7 +85,7 @@ class Places:
         }
 
     @cached_property
-    def by_sense(self) -> dict[str, list[Place]]:
+    def by_sense(self) -> dict[str, list[SourceValue]]:
         index = defaultdict(list)
         for place in self.of_mention.values():
             for sense in place.own:
@@ -104,7 +104,9 @@ class Places:
         labels = {label for slot in self.of_mention for label in slot.labels if not label.is_implied}
         parts = [part for label in labels for part in label.parts]
         parts += (whole(row) for rows in self.letterheads.values() for row in rows)
-        return {pair for row, tokens in parts for pair in pairwise(self.wording(row).stems[i] for i in tokens)}
+        return {
+            pair for row, tokens in parts for pair in pairwise(self.wording(row).stems[i] for i in tokens)
+        }
 
     @cached_property
     def texts(self) -> list[Slot]:
@@ -135,7 +137,7 @@ class Places:
         fields = fields_in(senses := self.senses(label.parts))
         return senses - fields | label.terms | label.figures | years
 
-    def _place(self, mention: Mention) -> Place:
+    def _place(self, mention: Mention) -> SourceValue:
         def parts(role: Role) -> Iterator[Stretch]:
             labels = (label for label in mention.labels if label.role == role and not label.is_implied)
             return (part for label in labels for part in label.parts)
@@ -148,11 +150,15 @@ class Places:
         # A line of a paragraph over a table is no title of it.
         over = (self._senses(label) for label in mention.labels if not label.text[0].islower())
         head = self.senses(map(whole, self.letterheads.get(mention.row.passage.page, ())))
-        return Place(mention, self.words(parts("key")), self.words(parts("column")), own, own.union(head, *over))
+        return SourceValue(
+            mention, self.words(parts("key")), self.words(parts("column")), own, own.union(head, *over)
+        )
 
 
 def _is_a_name(token: Token) -> bool:
-    return token.kind == "word" and len(token.key) > token.key.isascii() and token.key not in english_calendar()
+    return (
+        token.kind == "word" and len(token.key) > token.key.isascii() and token.key not in english_calendar()
+    )
 
 
 def whole(row: Row) -> Stretch:

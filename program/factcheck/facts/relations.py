@@ -7,11 +7,11 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from ledgermind.program.factcheck.facts.clauses import Fact, Said
-from ledgermind.program.factcheck.facts.places import Place, is_all, whole
-from ledgermind.program.structure.rows import Stretch
+from ledgermind.program.factcheck.facts.clauses import Said, SaidValue
+from ledgermind.program.factcheck.facts.places import SourceValue, is_all, whole
 from ledgermind.program.factcheck.facts.tying import is_named, places_named, standing
 from ledgermind.program.grounding.claims.rivals import is_comparable
+from ledgermind.program.structure.rows import Stretch
 from ledgermind.program.text.paraphrases import FALL, NEUTRAL, RISE, sense_of
 from ledgermind.program.text.relations import COMPARATIVE, RANK
 from ledgermind.program.text.terms import word_term
@@ -24,17 +24,17 @@ _FEWEST_PEERS = 2
 _MOST_LINES = 3
 
 
-class Relation(NamedTuple):
+class SaidRelation(NamedTuple):
     tokens: frozenset[int]
     """The words that state it."""
     holds: bool | None
     """None where the source leaves it open, and the statement cannot be confirmed."""
-    places: tuple[Place, ...]
+    places: tuple[SourceValue, ...]
     labels: frozenset[int] = frozenset()
     """Other words that it accounts for."""
 
 
-def relations_in(said: Said, tied: Mapping[Fact, Place]) -> Iterator[Relation]:
+def relations_in(said: Said, tied: Mapping[SaidValue, SourceValue]) -> Iterator[SaidRelation]:
     figures = {fact: place for fact, place in tied.items() if place.mention.token.amount}
     for fact, place in figures.items():
         yield from _sign(said, fact, place)
@@ -42,7 +42,7 @@ def relations_in(said: Said, tied: Mapping[Fact, Place]) -> Iterator[Relation]:
     yield from _trend(said, figures)
 
 
-def _worth(said: Said, place: Place) -> Decimal:
+def _worth(said: Said, place: SourceValue) -> Decimal:
     *_, figure = (each for each in said.places.evidence.figures_of(place.mention) if not each.is_part)
     return figure.worth * (-1 if figure.signs == (-1,) else 1)
 
@@ -51,32 +51,38 @@ def _with_sense(said: Said, senses: frozenset[str], clause: range) -> frozenset[
     return frozenset(index for index in said.matched(senses) if index in clause)
 
 
-def _opener(said: Said, fact: Fact) -> str:
+def _opener(said: Said, fact: SaidValue) -> str:
     """The "to" of "to about 5"."""
     before = said.wording.keys[max(fact.value.index - 2, 0) : fact.value.index]
     return next((key for key in before if key in ("from", "to")), "")
 
 
-def _sign(said: Said, fact: Fact, place: Place) -> Iterator[Relation]:
+def _sign(said: Said, fact: SaidValue, place: SourceValue) -> Iterator[SaidRelation]:
     """Under "Income (loss)" or "Change", the sign says which it was."""
     is_negative = _worth(said, place) < 0
     trends = frozenset({RISE, FALL}) if _opener(said, fact) else frozenset()
     gains, losses = (_with_sense(said, senses - trends, fact.clause) for senses in (_GAINS, _LOSSES))
-    is_change = bool(place.wide & _CHANGES) and bool(said.matched(frozenset({RISE, FALL}) - trends) & (gains | losses))
+    is_change = bool(place.wide & _CHANGES) and bool(
+        said.matched(frozenset({RISE, FALL}) - trends) & (gains | losses)
+    )
     is_signed = is_change or bool(place.own & _GAINS and place.own & _LOSSES)
     stated = fact.value.token.amount
     if stated and stated.sign != "none":
-        yield Relation(frozenset(), True if is_negative and not losses else None, (place,))
+        yield SaidRelation(frozenset(), True if is_negative and not losses else None, (place,))
     elif is_signed and bool(gains) != bool(losses):
         is_only_falls = FALL in place.own and RISE not in place.wide
         holds = is_negative == bool(losses)
-        yield Relation(gains | losses, None if is_only_falls or (not holds and not is_negative) else holds, (place,))
+        yield SaidRelation(
+            gains | losses, None if is_only_falls or (not holds and not is_negative) else holds, (place,)
+        )
     elif is_negative:
         is_said = any(said.wording.keys[index] in DECLINES for index in losses)
-        yield Relation(frozenset(), True if is_said and said.matched(place.own) >= losses else None, (place,))
+        yield SaidRelation(
+            frozenset(), True if is_said and said.matched(place.own) >= losses else None, (place,)
+        )
 
 
-def _trend(said: Said, figures: Mapping[Fact, Place]) -> Iterator[Relation]:
+def _trend(said: Said, figures: Mapping[SaidValue, SourceValue]) -> Iterator[SaidRelation]:
     """ "Rose from 80 to 100", "100, up from 80", or "rose to 100" beside the year before."""
     words = said.matched(frozenset({RISE, FALL}))
     directions = {sense_of(said.wording.stems[index]) for index in words}
@@ -91,10 +97,10 @@ def _trend(said: Said, figures: Mapping[Fact, Place]) -> Iterator[Relation]:
     is_dated = before.years and after.years and max(before.years) < min(after.years)
     change = _worth(said, after) - _worth(said, before)
     if is_one_series and is_dated and min(_worth(said, before), _worth(said, after)) >= 0:
-        yield Relation(words, change > 0 if RISE in directions else change < 0, (before, after))
+        yield SaidRelation(words, change > 0 if RISE in directions else change < 0, (before, after))
 
 
-def _year_before(said: Said, place: Place) -> Place | None:
+def _year_before(said: Said, place: SourceValue) -> SourceValue | None:
     if len(place.years) != 1:
         return None
     year = min(place.years)
@@ -108,7 +114,7 @@ def _year_before(said: Said, place: Place) -> Place | None:
     return found[0] if len(found) == 1 else None
 
 
-def _rank(said: Said, fact: Fact, place: Place) -> Iterator[Relation]:
+def _rank(said: Said, fact: SaidValue, place: SourceValue) -> Iterator[SaidRelation]:
     """The highest of its column. Where its row runs over years, that may be what is meant."""
     cue = RANK.search(said.claim.text.lower())
     if cue is None or any(cue[group] for group in ("nth", "count", "several", "ranked", "place")):
@@ -119,7 +125,10 @@ def _rank(said: Said, fact: Fact, place: Place) -> Iterator[Relation]:
     others = [
         other
         for other in said.places.of_mention.values()
-        if other is not place and other.column == place.column and other.spelling("key") and not is_all(other.key)
+        if other is not place
+        and other.column == place.column
+        and other.spelling("key")
+        and not is_all(other.key)
         if other.mention.token.amount and is_comparable(place.mention.token, other.mention.token)
     ]
     column = [other for other in others if other.spelling("column") == place.spelling("column")]
@@ -128,15 +137,16 @@ def _rank(said: Said, fact: Fact, place: Place) -> Iterator[Relation]:
     column = [other for other in column if 2 * _worth(said, other) != both]  # their sum, by whatever name
     sign = 1 if cue["high"] else -1
     in_column, in_row = (
-        [other for other in peers if sign * _worth(said, other) > sign * _worth(said, place)] for peers in (column, row)
+        [other for other in peers if sign * _worth(said, other) > sign * _worth(said, place)]
+        for peers in (column, row)
     )
     if len(column) >= _FEWEST_PEERS and not (in_column or in_row):
-        yield Relation(words, True, (place,))
+        yield SaidRelation(words, True, (place,))
     elif in_column and (in_row or not row) and in_column[0].spelling("section") == place.spelling("section"):
-        yield Relation(words, False, (place, in_column[0]))
+        yield SaidRelation(words, False, (place, in_column[0]))
 
 
-def comparison_in(said: Said) -> Relation | None:
+def comparison_in(said: Said) -> SaidRelation | None:
     """ "Ghent had more than Porto": each side names a value, and takes from the other what it leaves out."""
     keys = said.wording.keys
     cues = list(COMPARATIVE.finditer(said.claim.text.lower()))
@@ -155,14 +165,19 @@ def comparison_in(said: Said) -> Relation | None:
     words = {i for i in left if said.wording.tokens[i].start == cues[0].start()} | {than}
     if min(_worth(said, one), _worth(said, other)) < 0:
         return None
-    labels = {i for side, place in ((left, one), (right, other)) for i in said.matched(place.wide) if i in side}
+    labels = {
+        i for side, place in ((left, one), (right, other)) for i in said.matched(place.wide) if i in side
+    }
     holds = difference > 0 if cues[0]["high"] else difference < 0
-    return Relation(frozenset(words), holds, (one, other), frozenset(labels))
+    return SaidRelation(frozenset(words), holds, (one, other), frozenset(labels))
 
 
-def _best(said: Said, places: list[Place], side: range) -> Place | None:
-    def rank(place: Place) -> tuple[int, ...]:
-        return (*standing(said, place, side), said.places.is_bill and place.mention.value is place.mention.row.line.values[-1])
+def _best(said: Said, places: list[SourceValue], side: range) -> SourceValue | None:
+    def rank(place: SourceValue) -> tuple[int, ...]:
+        return (
+            *standing(said, place, side),
+            said.places.is_bill and place.mention.value is place.mention.row.line.values[-1],
+        )
 
     ranked = sorted(places, key=rank, reverse=True)
     is_clear = all(rank(one) > rank(other) for one, other in pairwise(ranked[:2]))
@@ -180,11 +195,18 @@ def denied_in(said: Said) -> Stretch | None:
     for row in rows if len(rows) < _MOST_LINES else ():
         theirs = said.places.wording(row)
         values = [value.token for value in row.line.values]
-        is_stamp = not values and len(theirs.tokens) == 1 and row.text.strip("<>«»《》*- ").isupper() and row.text[-1] != ":"
+        is_stamp = (
+            not values
+            and len(theirs.tokens) == 1
+            and row.text.strip("<>«»《》*- ").isupper()
+            and row.text[-1] != ":"
+        )
         is_given = len(values) == 1 and bool(values[0].days or values[0].key.strip("0.,"))
         words = said.places.words([whole(row)])
         if (is_stamp or is_given) and not theirs.denies and all(said.names(w) or "@date" in w for w in words):
             heads = said.places.senses(map(whole, said.places.letterheads.get(row.passage.page, ())))
-            if said.places.is_bill and rest <= said.matched(said.places.senses([whole(row)]) | heads | {"@total"}):
+            if said.places.is_bill and rest <= said.matched(
+                said.places.senses([whole(row)]) | heads | {"@total"}
+            ):
                 return whole(row)
     return None

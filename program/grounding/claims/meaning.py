@@ -8,11 +8,11 @@ from itertools import pairwise
 from ledgermind.program.grounding.claims.examination import Examination
 from ledgermind.program.grounding.claims.statements import tie_claim
 from ledgermind.program.grounding.claims.turns import turns_of
-from ledgermind.program.text.paraphrases import sense_of
 from ledgermind.program.grounding.wording import Wording
 from ledgermind.program.structure.sentences import Sentence
 from ledgermind.program.text.names import find_names
 from ledgermind.program.text.opposites import FALLS, RISES
+from ledgermind.program.text.paraphrases import sense_of
 from ledgermind.program.text.terms import word_term
 from ledgermind.program.text.values import signed_value
 from ledgermind.program.text.vocabulary import ROLES

@@ -118,7 +118,11 @@ def _restates(own: Wording, theirs: Wording) -> bool:
     places: dict[str, list[int]] = {}
     for index, stem in enumerate(theirs.stems):
         places.setdefault(sense_of(stem), []).append(index)
-    words = [i for i in own.weighty if own.keys[i] not in APPROXIMATELY and own.keys[i] not in _BEFORE_FIGURE - {"than"}]
+    words = [
+        i
+        for i in own.weighty
+        if own.keys[i] not in APPROXIMATELY and own.keys[i] not in _BEFORE_FIGURE - {"than"}
+    ]
     if len(own.meaningful) < _FEWEST_WORDS or len(words) < _FEWEST_WORDS - 1:
         return False
     if len(words) < _FEWEST_WORDS:
@@ -149,7 +153,12 @@ def _aligned(places: Sequence[list[int]], first: int, theirs: Wording) -> list[i
     for options in places:
         last = max(found)
         is_plain = all(token.text.islower() for token in theirs.tokens[max(last - 1, 0) : last + 1])
-        if last - 1 in options and last - 1 not in found and is_plain and theirs.line.scan.gap_before(last) == " ":
+        if (
+            last - 1 in options
+            and last - 1 not in found
+            and is_plain
+            and theirs.line.scan.gap_before(last) == " "
+        ):
             found.append(last - 1)
         elif (position := bisect_right(options, last)) < len(options):
             found.append(options[position])
@@ -164,7 +173,9 @@ def _says_the_same(own: Wording, theirs: Wording, pairs: dict[int, int]) -> bool
     if _is_cut_from_another_phrase(theirs, window):
         return False
     governing = set(map(sense_of, theirs.stems[max(window.start - _LEAD, 0) : window.stop]))
-    if _GUARDS.intersection(map(sense_of, own.stems)) != _GUARDS & governing or ("by" in own.keys) > ("by" in theirs.keys):
+    if _GUARDS.intersection(map(sense_of, own.stems)) != _GUARDS & governing or ("by" in own.keys) > (
+        "by" in theirs.keys
+    ):
         return False
     if not {sense_of(stem) for stem in own.stems if stem in OPPOSED} <= set(map(sense_of, theirs.stems)):
         return False

@@ -54,9 +54,11 @@ def _echoes(own: Wording, index: int, stems: Set[str], closest: Mapping[Sentence
 
 
 def _prevailing(own: Wording, against: list[Echo], agreeing: list[Echo], least: int) -> Echo | None:
-    """The best that speaks against the claim, if its sentence is like the claim and none that agrees fits as well."""
+    """The best against the claim, if its sentence is like the claim and none that agrees fits as well."""
     said = set(map(sense_of, own.content))
-    alike = (e for e in against if len(said & set(map(sense_of, e.wording.content))) >= _ALIKE_SHARE * len(said))
+    alike = (
+        e for e in against if len(said & set(map(sense_of, e.wording.content))) >= _ALIKE_SHARE * len(said)
+    )
     best = max(alike, key=lambda echo: echo.fit, default=None)
     if best is None or best.fit < least + bool(agreeing) or any(echo.fit >= best.fit for echo in agreeing):
         return None
@@ -79,7 +81,9 @@ def _opposites(own: Wording, closest: Mapping[Sentence, Wording]) -> Iterator[Tu
 
 def _fit_to_deny(wording: Wording, index: int) -> int | None:
     """How well a place must fit for this word to count as denied: the further from the denial, the better."""
-    steps = (sum(denial < i <= index for i in wording.meaningful) for denial in wording.denials if denial < index)
+    steps = (
+        sum(denial < i <= index for i in wording.meaningful) for denial in wording.denials if denial < index
+    )
     nearest = min(steps, default=0)
     return _LEAST_FIT * nearest if 0 < nearest <= _GOVERNED else None
 
@@ -99,7 +103,9 @@ def _denials(own: Wording, closest: Mapping[Sentence, Wording]) -> Iterator[Turn
                 if (least := _fit_to_deny(echo.wording, echo.position)) and echo.fit >= least
                 if _is_open(own, echo.wording)
             ]
-            if echo := _prevailing(own, against, [echo for echo in echoes if echo not in against], _LEAST_FIT):
+            if echo := _prevailing(
+                own, against, [echo for echo in echoes if echo not in against], _LEAST_FIT
+            ):
                 yield index, "is denied by the evidence", echo.sentence
 
 
@@ -115,7 +121,12 @@ def _swapped_sides(own: Wording, closest: Mapping[Sentence, Wording]) -> Iterato
     left, right = _sides(own)
     degrees = {stem for stem in own.stems[: own.keys.index("than")] if stem in OPPOSED}
     for sentence, theirs in closest.items():
-        if theirs.keys.count("than") == 1 and degrees and degrees <= set(theirs.stems) and own.denies == theirs.denies:
+        if (
+            theirs.keys.count("than") == 1
+            and degrees
+            and degrees <= set(theirs.stems)
+            and own.denies == theirs.denies
+        ):
             before, after = _sides(theirs)
             if left & after and right & before and not right & after and left & before:
                 yield own.keys.index("than"), "has its two sides the other way round", sentence
@@ -124,5 +135,7 @@ def _swapped_sides(own: Wording, closest: Mapping[Sentence, Wording]) -> Iterato
 def _sides(wording: Wording) -> tuple[set[str], set[str]]:
     """The words that only one side has."""
     than = wording.keys.index("than")
-    left, right = ({wording.stems[i] for i in wording.meaningful if (i < than) == side} for side in (True, False))
+    left, right = (
+        {wording.stems[i] for i in wording.meaningful if (i < than) == side} for side in (True, False)
+    )
     return left - right, right - left

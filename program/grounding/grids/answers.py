@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 
 from ledgermind.program.grounding.grids.naming import Naming
-from ledgermind.program.grounding.grids.query import Query, read_query
+from ledgermind.program.grounding.grids.query import GridQuery, read_query
 from ledgermind.program.grounding.grids.rulings import (
-    Ruling,
+    GridRuling,
     rule_on_claim,
     rule_on_number,
     rule_on_subject,
 )
 from ledgermind.program.grounding.grids.working import value_of
-from ledgermind.program.structure.grids import Datum, Name
+from ledgermind.program.structure.grids import Datum, Header
 from ledgermind.program.text.tokens import scan
 from ledgermind.program.text.wanted import asks_yes_or_no
 
@@ -23,13 +23,15 @@ _FOR_A_LABEL = re.compile(
 )
 
 
-def rule_on_answer(query: Query, answer: str | bool) -> Ruling | None:
+def rule_on_answer(query: GridQuery, answer: str | bool) -> GridRuling | None:
     """`query` is the question's."""
     if isinstance(answer, bool):
         ruling = rule_on_claim(query) if asks_yes_or_no(query.text) else None
         return ruling and ruling._replace(truth=None if ruling.truth is None else ruling.truth == answer)
     said = read_query(answer, query.grid, "")
-    said = said or (Query(query.grid, "") if answer.isdecimal() else None)  # A value may look like a year.
+    said = said or (
+        GridQuery(query.grid, "") if answer.isdecimal() else None
+    )  # A value may look like a year.
     if (
         said is None
         or said.ranks
@@ -49,7 +51,7 @@ def rule_on_answer(query: Query, answer: str | bool) -> Ruling | None:
     return rule_on_number(query, numbers[0])
 
 
-def own_answer(query: Query) -> Name | Datum | bool | None:
+def own_answer(query: GridQuery) -> Header | Datum | bool | None:
     """What the grid answers, if it settles the question."""
     if asks_yes_or_no(query.text):
         ruling = rule_on_claim(query)

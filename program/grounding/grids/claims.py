@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.grids.naming import descriptions_in, labels_in
 from ledgermind.program.grounding.grids.sources import (
-    Finding,
+    GridFinding,
     charts_in,
     find_for_claim,
     is_on_a_chart,
@@ -57,7 +57,7 @@ def weigh_on_charts(
     return verdict.model_copy(update={"confirmed": False})
 
 
-def _by(finding: Finding, verdict: Verdict) -> Verdict:
+def _by(finding: GridFinding, verdict: Verdict) -> Verdict:
     if finding.truth is False:
         failure = Failure(check="number", message=finding.sentence, nearest=finding.evidence[0])
         return Verdict(grounded=False, coverage=verdict.coverage, failures=(failure,), value=verdict.value)

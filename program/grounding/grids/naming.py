@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple, cast
 
-from ledgermind.program.structure.grids import Grid, Name, Side
+from ledgermind.program.structure.grids import Grid, Header, Side
 from ledgermind.program.text.colours import COLOUR, colours_called
 from ledgermind.program.text.relations import COUNTS, ORDINALS, PLACE, PLAIN
 from ledgermind.program.text.terms import word_term
@@ -23,7 +23,7 @@ _SHORT = 2
 class Naming(NamedTuple):
     start: int
     end: int
-    name: Name | None
+    name: Header | None
     """None if the words may mean several, or a colour or a place that no mark has."""
     is_described: bool = False
     """By colour or place."""
@@ -53,7 +53,7 @@ def _keys(text: str) -> set[str]:
     return {"".join(pieces), "".join(map(word_term, pieces))} - {""}
 
 
-def _index(grid: Grid) -> tuple[dict[str, set[Name]], dict[str, set[Name]]]:
+def _index(grid: Grid) -> tuple[dict[str, set[Header]], dict[str, set[Header]]]:
     whole, partial = defaultdict(set), defaultdict(set)
     titles = {key for word in _PIECE.findall(grid.titles) for key in _keys(word)}
     for name in grid.names:
@@ -84,7 +84,7 @@ def _ends_phrase(rest: str) -> bool:
     return not word or word in PLAIN or is_function_word(word, "en")
 
 
-def _is_meant(text: str, start: int, end: int, name: Name) -> bool:
+def _is_meant(text: str, start: int, end: int, name: Header) -> bool:
     """ "A" and "US" are labels only as they are printed, and "5" is none within "-5" or "5%"."""
     said = text[start:end]
     if said[0].isdigit():
@@ -96,7 +96,7 @@ def _is_meant(text: str, start: int, end: int, name: Name) -> bool:
     return said in name.text and not is_article and text[start - 1 : start] != "'"
 
 
-def _sole(names: set[Name], said: str) -> Name | None:
+def _sole(names: set[Header], said: str) -> Header | None:
     exact = [name for name in names if fold(name.text) == fold(said)] or list(names)
     return exact[0] if len(exact) == 1 else None
 
@@ -111,7 +111,7 @@ def descriptions_in(text: str, grid: Grid) -> list[Naming]:
     return found
 
 
-def _coloured(phrase: re.Match[str], grid: Grid) -> Name | None:
+def _coloured(phrase: re.Match[str], grid: Grid) -> Header | None:
     for colours in colours_called(phrase, {datum.colour for datum in grid.data if datum.colour}):
         data = [datum for datum in grid.data if datum.colour in colours]
         if name := next((name for name in grid.names if grid.under([name]) == data), None):
@@ -119,7 +119,7 @@ def _coloured(phrase: re.Match[str], grid: Grid) -> Name | None:
     return None
 
 
-def _placed(phrase: re.Match[str], grid: Grid) -> list[Name | None]:
+def _placed(phrase: re.Match[str], grid: Grid) -> list[Header | None]:
     if phrase["end"]:
         names = grid.names_on("category")[:: 1 if phrase["end"] == "first" else -1]
     else:

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ledgermind.program.grounding.grids.naming import Naming, descriptions_in, labels_in
-from ledgermind.program.structure.grids import Axis, Grid, Name
+from ledgermind.program.structure.grids import Dimension, Grid, Header
 from ledgermind.program.text import relations
 from ledgermind.program.text.relations import COUNTS, ORDINALS, PLAIN, Relation
 from ledgermind.program.text.tokens import Token, scan
@@ -40,7 +40,7 @@ class Cue(NamedTuple):
 
 
 @dataclass
-class Query:
+class GridQuery:
     grid: Grid
     text: str
     """In lower case."""
@@ -57,13 +57,13 @@ class Query:
     """Its words may be about another thing than the grid measures."""
 
     @property
-    def names(self) -> list[Name]:
+    def names(self) -> list[Header]:
         return list(dict.fromkeys(naming.name for naming in self.namings if naming.name))
 
-    def names_on(self, axis: Axis) -> list[Name]:
+    def names_on(self, axis: Dimension) -> list[Header]:
         return [name for name in self.names if name.axis == axis]
 
-    def between(self, start: int, end: int) -> Query:
+    def between(self, start: int, end: int) -> GridQuery:
         """What that part of it says, apart from a comparison."""
         return replace(
             self,
@@ -74,7 +74,7 @@ class Query:
             comparative=None,
         )
 
-    def about(self, names: Iterable[Name]) -> Query:
+    def about(self, names: Iterable[Header]) -> GridQuery:
         return replace(self, namings=[Naming(0, 0, name) for name in names])
 
 
@@ -98,12 +98,12 @@ class _Rest:
         return found
 
 
-def read_query(text: str, grid: Grid, printed: str, *, is_question: bool = False) -> Query | None:
+def read_query(text: str, grid: Grid, printed: str, *, is_question: bool = False) -> GridQuery | None:
     """`printed` is the text of the grid's page. A question may have names that the page lacks."""
     if len(text) > _MOST_CHARACTERS:
         return None
     rest = _Rest(plain(text))
-    query = Query(grid, rest.lower)
+    query = GridQuery(grid, rest.lower)
 
     def take(namings: Iterable[Naming]) -> None:
         for naming in namings:
@@ -146,7 +146,7 @@ def _blot_titles(rest: _Rest, grid: Grid) -> bool:
     return found
 
 
-def _take_cues(rest: _Rest, query: Query) -> int:
+def _take_cues(rest: _Rest, query: GridQuery) -> int:
     """Returns how many comparisons or trends there are."""
     for found in rest.take(relations.RANK):
         nth = found["nth"] or found["ranked"] or found["place"]
@@ -196,7 +196,7 @@ def _is_topical(word: str) -> bool:
     return len(word) > 1 and not (is_plain or word.endswith("ed") or is_function_word(word, "en"))
 
 
-def _fill_ranges(query: Query) -> None:
+def _fill_ranges(query: GridQuery) -> None:
     """A sum or a rank "from 2011 to 2014" takes in the years between. A difference does not."""
     if query.trend or not (query.ranks or query.relations.keys() & {"sum", "average", "median", "count"}):
         return

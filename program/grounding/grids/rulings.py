@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ledgermind.program.grounding.grids.naming import Naming
-from ledgermind.program.grounding.grids.query import Query, Rank
+from ledgermind.program.grounding.grids.query import GridQuery, Rank
 from ledgermind.program.grounding.grids.stated import is_stated
 from ledgermind.program.grounding.grids.working import (
     Truth,
@@ -21,20 +21,20 @@ from ledgermind.program.grounding.grids.working import (
     totals,
     value_of,
 )
-from ledgermind.program.structure.grids import AXES, Datum, Name
+from ledgermind.program.structure.grids import AXES, Datum, Header
 from ledgermind.program.text.tokens import Token
 
 _COPULA = re.compile(r"\b(?:is|was|are|were)(?: the| in)? $")
 _OWNS = re.compile(r"\W*(?:has|had|have|is|was|are|were|ranks|ranked|recorded|shows) (?:the |\w+ place)")
 
 
-class Ruling(NamedTuple):
+class GridRuling(NamedTuple):
     truth: Truth
     data: tuple[Datum, ...]
     """What it rests on, first what it is about."""
 
 
-def rule_on_claim(query: Query) -> Ruling | None:
+def rule_on_claim(query: GridQuery) -> GridRuling | None:
     """None if the grid has nothing to say to it."""
     cue = query.comparative
     if cue and cue.sign and not (query.relations and len(query.numbers) == 2):
@@ -49,16 +49,16 @@ def rule_on_claim(query: Query) -> Ruling | None:
     return rule_on_subject(query, subjects[-1]) if subjects else None
 
 
-def rule_on_number(query: Query, number: Token) -> Ruling | None:
+def rule_on_number(query: GridQuery, number: Token) -> GridRuling | None:
     """`query` is without that number."""
     datum = value_of(query)
     if datum is None or number.amount is None:
         return None
     is_gap = relation_of(query) in ("difference", "change")
-    return Ruling(is_stated(number.amount, datum, query, is_gap=is_gap), (datum,))
+    return GridRuling(is_stated(number.amount, datum, query, is_gap=is_gap), (datum,))
 
 
-def rule_on_subject(query: Query, subject: Naming) -> Ruling | None:
+def rule_on_subject(query: GridQuery, subject: Naming) -> GridRuling | None:
     """Whether `subject` is the one that the other words single out."""
     name = subject.name
     assert name is not None
@@ -80,7 +80,7 @@ def rule_on_subject(query: Query, subject: Naming) -> Ruling | None:
     if cue:
         return None if cue.sign or query.numbers else _same(rest.about([name, *rest.names]))
     if len(others) == 1 and rivals and subject.is_described != others[0].is_described and not query.numbers:
-        return Ruling(rivals[0] == name, tuple(query.grid.under(rivals)))
+        return GridRuling(rivals[0] == name, tuple(query.grid.under(rivals)))
     return None
 
 
@@ -89,39 +89,43 @@ def _all(truths: Iterable[Truth]) -> Truth:
     return False if False in found else None if None in found else True
 
 
-def _same(query: Query) -> Ruling | None:
+def _same(query: GridQuery) -> GridRuling | None:
     data = named_data(query)
     if not data or len(data) != 2:
         return None
     is_apart = is_above(*data) is False or is_above(*data[::-1]) is False
     is_printed = not any(datum.margin for datum in data)
-    return Ruling(data[0].value == data[1].value if is_printed else False if is_apart else None, tuple(data))
+    return GridRuling(
+        data[0].value == data[1].value if is_printed else False if is_apart else None, tuple(data)
+    )
 
 
-def _values(query: Query) -> Ruling | None:
+def _values(query: GridQuery) -> GridRuling | None:
     if len(query.numbers) > 1 and not query.comparative:
         data = None if query.ranks or query.relations else _in_said_order(query)
         if not data or len(data) != len(query.numbers):
             return None
         pairs = zip(query.numbers, data, strict=True)
-        return Ruling(_all(is_stated(n.amount, datum, query) for n, datum in pairs if n.amount), tuple(data))
+        return GridRuling(
+            _all(is_stated(n.amount, datum, query) for n, datum in pairs if n.amount), tuple(data)
+        )
     *bounds, number = query.numbers
     rest = replace(query, numbers=bounds, comparative=query.comparative if bounds else None)
     ruling = rule_on_number(rest, number)
     if ruling and query.ranks and not query.relations and len(named_data(rest) or ()) == 1:
         rank = _rank_claim(rest)  # "Lima is highest, at 31" says two things.
-        return Ruling(_all([ruling.truth, rank and rank.truth]), ruling.data)
+        return GridRuling(_all([ruling.truth, rank and rank.truth]), ruling.data)
     return ruling
 
 
-def _in_said_order(query: Query) -> list[Datum] | None:
+def _in_said_order(query: GridQuery) -> list[Datum] | None:
     """Only where each number has a name of its own."""
     return (
         named_data(query) if any(len(query.names_on(axis)) == len(query.numbers) for axis in AXES) else None
     )
 
 
-def _trend(query: Query) -> Ruling | None:
+def _trend(query: GridQuery) -> GridRuling | None:
     data = named_data(query)
     if not (query.trend and data and len(data) == 2) or query.ranks or query.relations.keys() - {"sum"}:
         return None
@@ -130,7 +134,7 @@ def _trend(query: Query) -> Ruling | None:
         return None
     holds = is_above(later, earlier) if query.trend.sign > 0 else is_above(earlier, later)
     if not query.numbers:
-        return Ruling(holds, (later, earlier))
+        return GridRuling(holds, (later, earlier))
     if len(query.numbers) == 2:
         sizes = _values(replace(query, trend=None))
     else:
@@ -142,10 +146,10 @@ def _trend(query: Query) -> Ruling | None:
             if re.search(r"\b(?:to|from) (?:\w+ )?$", query.text[: number.start])
             else rule_on_number(gap, number)
         )
-    return sizes and Ruling(_all([holds, sizes.truth]), sizes.data)
+    return sizes and GridRuling(_all([holds, sizes.truth]), sizes.data)
 
 
-def _comparison(query: Query) -> Ruling | None:
+def _comparison(query: GridQuery) -> GridRuling | None:
     cue = query.comparative
     assert cue is not None
     than = query.text.find("than", cue.end)
@@ -164,10 +168,10 @@ def _comparison(query: Query) -> Ruling | None:
             return None
         difference = Datum(one.value - other.value, one.margin + other.margin, ())
         holds = _all([holds, is_stated(gap, difference, query, is_gap=True)])
-    return Ruling(holds, (one, other))
+    return GridRuling(holds, (one, other))
 
 
-def _side(side: Query, other: Query) -> Datum | None:
+def _side(side: GridQuery, other: GridQuery) -> Datum | None:
     """One side of a comparison. It takes the name that it leaves out from the other."""
     if side.numbers:
         amount = side.numbers[0].amount
@@ -184,7 +188,7 @@ def _side(side: Query, other: Query) -> Datum | None:
     return value_of(side.about([*side.names, *(other.names_on(axis)[0] for axis in left_out)]))
 
 
-def _rank_claim(query: Query) -> Ruling | None:
+def _rank_claim(query: GridQuery) -> GridRuling | None:
     """ "Rice was highest in 2014" may rank the years or the crops. It is false only if it is so both ways."""
     subjects = [naming for naming in query.namings if naming.name and naming.name.text]
     if any(len(query.names_on(axis)) > 1 for axis in AXES):
@@ -199,10 +203,10 @@ def _rank_claim(query: Query) -> Ruling | None:
         return None
     truths = {ruling.truth for ruling in rulings.values()}
     is_clear = len(truths) == 1 and (len(rulings) == len(subjects) or truths == {False})
-    return Ruling(truths.pop() if is_clear else None, next(iter(rulings.values())).data)
+    return GridRuling(truths.pop() if is_clear else None, next(iter(rulings.values())).data)
 
 
-def _is_subject(naming: Naming, query: Query) -> bool:
+def _is_subject(naming: Naming, query: GridQuery) -> bool:
     rank, before, after = query.ranks[0], query.text[: naming.start], query.text[naming.end :]
     if naming.start < rank.start:
         return bool(_OWNS.match(after)) and " its " not in after
@@ -213,7 +217,7 @@ def _is_subject(naming: Naming, query: Query) -> bool:
     )
 
 
-def _ranked(query: Query, subject: Name, rank: Rank) -> Ruling | None:
+def _ranked(query: GridQuery, subject: Header, rank: Rank) -> GridRuling | None:
     """`query` names the rest: the other axis, and the rivals if not all are meant."""
     grid, relation = query.grid, relation_of(query) if query.relations else None
     rivals = query.names_on(subject.axis)
@@ -250,7 +254,7 @@ def _ranked(query: Query, subject: Name, rank: Rank) -> Ruling | None:
     )
 
 
-def _has_rank(subject: Name, data: Sequence[Datum], rank: Rank, is_whole: bool) -> Ruling | None:
+def _has_rank(subject: Header, data: Sequence[Datum], rank: Rank, is_whole: bool) -> GridRuling | None:
     own = next((datum for datum in data if subject in datum.names), None)
     rivals = sorted((datum for datum in data if datum is not own), key=lambda d: -rank.sign * d.value)
     if own is None or not rivals:
@@ -260,5 +264,5 @@ def _has_rank(subject: Name, data: Sequence[Datum], rank: Rank, is_whole: bool) 
     not_behind = sum(not is_above(other, one) for one, other in pairs)
     shown = (own, *rivals[: rank.nth])
     if ahead >= rank.nth or (is_whole and not_behind < rank.nth - 1):
-        return Ruling(False, shown)
-    return Ruling(True if is_whole and ahead == not_behind == rank.nth - 1 else None, shown)
+        return GridRuling(False, shown)
+    return GridRuling(True if is_whole and ahead == not_behind == rank.nth - 1 else None, shown)

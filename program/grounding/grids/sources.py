@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.grids.answers import own_answer, rule_on_answer
-from ledgermind.program.grounding.grids.query import Query, read_query
-from ledgermind.program.grounding.grids.rulings import Ruling, rule_on_claim
+from ledgermind.program.grounding.grids.query import GridQuery, read_query
+from ledgermind.program.grounding.grids.rulings import GridRuling, rule_on_claim
 from ledgermind.program.structure.charts import ChartReading
-from ledgermind.program.structure.grids import Datum, Grid, Name, grid_of_chart
+from ledgermind.program.structure.grids import Datum, Grid, Header, grid_of_chart
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.structure.table_grids import grid_of_table
 from ledgermind.program.structure.witnessed import Measured
@@ -22,7 +22,7 @@ from ledgermind.program.text.words import words_in
 _MOST_QUOTED = 4
 
 
-class Finding(NamedTuple):
+class GridFinding(NamedTuple):
     truth: bool | None
     """None where the margins leave it open."""
     sentence: str
@@ -44,13 +44,13 @@ def tables_for(text: str, evidence: Evidence) -> list[Grid]:
     ]
 
 
-def find_for_claim(claim: str, grids: Sequence[Grid], evidence: Evidence) -> Finding | None:
+def find_for_claim(claim: str, grids: Sequence[Grid], evidence: Evidence) -> GridFinding | None:
     return _sole(_queries(claim, grids, evidence, is_question=False), rule_on_claim)
 
 
 def find_for_answer(
     question: str, answer: str | bool, grids: Sequence[Grid], evidence: Evidence
-) -> Finding | None:
+) -> GridFinding | None:
     queries = _queries(question, grids, evidence, is_question=True)
     return _sole(queries, lambda query: rule_on_answer(query, answer))
 
@@ -70,7 +70,9 @@ def is_on_a_chart(match: Match, measured: Sequence[Measured]) -> bool:
     )
 
 
-def _queries(text: str, grids: Sequence[Grid], evidence: Evidence, *, is_question: bool) -> Iterator[Query]:
+def _queries(
+    text: str, grids: Sequence[Grid], evidence: Evidence, *, is_question: bool
+) -> Iterator[GridQuery]:
     for grid in grids:
         page = grid.data[0].places[0].page
         printed = "\n".join(passage.text for passage in evidence.passages if passage.page == page)
@@ -79,7 +81,7 @@ def _queries(text: str, grids: Sequence[Grid], evidence: Evidence, *, is_questio
             yield query
 
 
-def _sole(queries: Iterable[Query], rule: Callable[[Query], Ruling | None]) -> Finding | None:
+def _sole(queries: Iterable[GridQuery], rule: Callable[[GridQuery], GridRuling | None]) -> GridFinding | None:
     """Two grids that differ settle nothing: the words do not say which is meant."""
     rulings = [(ruling, query.grid) for query in queries if (ruling := rule(query))]
     if len({ruling.truth for ruling, _ in rulings}) != 1:
@@ -91,13 +93,13 @@ def _sole(queries: Iterable[Query], rule: Callable[[Query], Ruling | None]) -> F
     result = f" That makes {_rounded(data[0])}." if len(data) == 1 and len(places) > 1 else ""
     sentence = f"The {'chart' if grid.is_chart else 'table'} has {'; '.join(quoted + rest)}.{result}"
     is_printed = not any(datum.margin for datum in grid.data if datum.places[0] in places)
-    return Finding(truth, sentence, places, is_printed) if places else None
+    return GridFinding(truth, sentence, places, is_printed) if places else None
 
 
-def _spelt(found: Name | Datum | bool, query: Query) -> str:
+def _spelt(found: Header | Datum | bool, query: GridQuery) -> str:
     if isinstance(found, bool):
         return "Yes" if found else "No"
-    if isinstance(found, Name):
+    if isinstance(found, Header):
         return found.text.rstrip("*")
     # "In millions" asks for 140, where the ticks say "140 million".
     unit = {SCALE_WORDS.get(word) for word in words_in(query.grid.unit) if len(word) > 2}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from ledgermind.program.grounding.grids.query import Query
+from ledgermind.program.grounding.grids.query import GridQuery
 from ledgermind.program.grounding.grids.working import Truth
 from ledgermind.program.structure.grids import Datum
 from ledgermind.program.text.numbers import Amount, last_place
@@ -19,7 +19,7 @@ _FAR, _FAR_SHARE = 3, 0.03
 """In margins, and as a share of the chart's largest value."""
 
 
-def is_stated(amount: Amount, datum: Datum, query: Query, *, is_gap: bool = False) -> Truth:
+def is_stated(amount: Amount, datum: Datum, query: GridQuery, *, is_gap: bool = False) -> Truth:
     """False only far outside the margin. A gap may be given without its sign."""
     grid = query.grid
     currency = next((family for mark, family in CURRENCY_MARKS.items() if mark in grid.unit.split()), None)
@@ -32,7 +32,7 @@ def is_stated(amount: Amount, datum: Datum, query: Query, *, is_gap: bool = Fals
     return True if True in truths else None if None in truths else False
 
 
-def _readings(amount: Amount, query: Query) -> Iterator[tuple[float, Decimal]]:
+def _readings(amount: Amount, query: GridQuery) -> Iterator[tuple[float, Decimal]]:
     """ "6 billion" is 6 on an axis of billions. "140" is 140 million where the question asks for millions."""
     titles = squash(query.grid.titles)
     in_titles = {scale for word, scale in SCALE_WORDS.items() if len(word) > 5 and word in titles}
@@ -45,7 +45,7 @@ def _readings(amount: Amount, query: Query) -> Iterator[tuple[float, Decimal]]:
             yield float(size * factor) * (-1 if amount.sign == "minus" else 1), place * factor
 
 
-def _is_near(value: float, place: Decimal, wanted: float, datum: Datum, query: Query) -> Truth:
+def _is_near(value: float, place: Decimal, wanted: float, datum: Datum, query: GridQuery) -> Truth:
     off, rounding = abs(value - wanted), float(place) / 2 * (1 + 1e-9)
     if datum.margin:
         largest = max(abs(each.value) for each in query.grid.data)

@@ -8,8 +8,8 @@ from dataclasses import replace
 from itertools import pairwise, product
 from statistics import median
 
-from ledgermind.program.grounding.grids.query import Query, Rank
-from ledgermind.program.structure.grids import AXES, Datum, Grid, Name
+from ledgermind.program.grounding.grids.query import GridQuery, Rank
+from ledgermind.program.structure.grids import AXES, Datum, Grid, Header
 from ledgermind.program.text.relations import Relation
 
 Truth = bool | None
@@ -24,7 +24,7 @@ def is_above(one: Datum, other: Datum) -> Truth:
     return True if gap > margin + 1e-12 * abs(one.value) else False if gap <= -_CLEARLY * margin else None
 
 
-def value_of(query: Query) -> Datum | None:
+def value_of(query: GridQuery) -> Datum | None:
     relation = relation_of(query)
     if len(query.relations.keys() - {"sum"}) > 1:
         return None
@@ -40,26 +40,26 @@ def value_of(query: Query) -> Datum | None:
     return combined(relation, data) if relation else None
 
 
-def relation_of(query: Query) -> Relation | None:
+def relation_of(query: GridQuery) -> Relation | None:
     """ "Total" gives way to any other, as in "the difference in total sales"."""
     is_gap = query.trend or (query.comparative and not query.numbers)
     others: list[Relation] = [relation for relation in query.relations if relation != "sum"]
     return next(iter(others), "difference" if is_gap else "sum" if query.relations else None)
 
 
-def _wants_several(query: Query) -> bool:
+def _wants_several(query: GridQuery) -> bool:
     return bool(query.ranks) or any(
         word in query.text for word in (" and ", "sum", "add", "combined", "plus")
     )
 
 
-def ranks_results(query: Query) -> bool:
+def ranks_results(query: GridQuery) -> bool:
     """ "The lowest sum" and "the gap is widest", but not "the sum of the lowest"."""
     rank, at = query.ranks[0], min(query.relations.values(), default=0)
     return rank.how_many == 1 and (rank.start < at or query.text[: rank.start].endswith((" is ", " was ")))
 
 
-def operands_of(query: Query) -> list[Datum] | None:
+def operands_of(query: GridQuery) -> list[Datum] | None:
     """In the order in which they are named."""
     if query.ranks:
         return _ranked(query)
@@ -69,7 +69,7 @@ def operands_of(query: Query) -> list[Datum] | None:
     return _within_bound(query, data)
 
 
-def named_data(query: Query) -> list[Datum] | None:
+def named_data(query: GridQuery) -> list[Datum] | None:
     """Where no name of an axis is said, all of them are meant."""
     grid, axes = query.grid, [name.axis for name in query.names]
     chosen = [query.names_on(axis) or grid.names_on(axis) for axis in AXES]
@@ -85,7 +85,7 @@ def named_data(query: Query) -> list[Datum] | None:
     return data if data and grid.complete and is_whole and are_alike else None
 
 
-def _ranked(query: Query) -> list[Datum] | None:
+def _ranked(query: GridQuery) -> list[Datum] | None:
     """ "The highest of wheat and the lowest of rice" takes one of each."""
     several = [names for axis in AXES if len(names := query.names_on(axis)) > 1 and not names[0].year]
     ranks, scopes = query.ranks, [query] * len(query.ranks)
@@ -114,7 +114,7 @@ def _picked(data: Sequence[Datum] | None, rank: Rank) -> list[Datum] | None:
     ]
 
 
-def _within_bound(query: Query, data: Sequence[Datum]) -> list[Datum] | None:
+def _within_bound(query: GridQuery, data: Sequence[Datum]) -> list[Datum] | None:
     """As in "the values below 100"."""
     cue, amount = query.comparative, query.numbers[0].amount
     if not (cue and cue.sign and amount and query.relations) or len(query.numbers) > 1:
@@ -126,7 +126,7 @@ def _within_bound(query: Query, data: Sequence[Datum]) -> list[Datum] | None:
     return None if None in truths else [datum for datum, holds in zip(data, truths, strict=True) if holds]
 
 
-def results_by_category(query: Query, relation: Relation) -> list[Datum] | None:
+def results_by_category(query: GridQuery, relation: Relation) -> list[Datum] | None:
     """Such as the gap between two lines in each year."""
     grid = query.grid
     series = query.names_on("series") or grid.names_on("series")
@@ -144,7 +144,7 @@ def results_by_category(query: Query, relation: Relation) -> list[Datum] | None:
     return results
 
 
-def totals(grid: Grid, names: Sequence[Name]) -> list[Datum]:
+def totals(grid: Grid, names: Sequence[Header]) -> list[Datum]:
     return [replace(total, names=(name,)) for name in names if (total := combined("sum", grid.under([name])))]
 
 

@@ -25,21 +25,21 @@ _FAR_MARGINS, _FAR_SHARE_OF_SCALE = 3, 0.1
 
 
 @dataclass(frozen=True)
-class Comparison:
+class MeasuredVerdict:
     outcome: Agreement
     finding: str
     """What the witness says, as a sentence."""
     evidence: tuple[Match, ...]
 
 
-def compare_claim(claim: str, measured: Sequence[Measured]) -> Comparison | None:
+def compare_claim(claim: str, measured: Sequence[Measured]) -> MeasuredVerdict | None:
     """None where no witness can speak to it."""
     if kind := kind_to_count(claim):
         return _compare_count(stated_count(claim, kind), kind, measured)
     return _compare_reading(stated_reading(claim), claim, measured) if is_about_needle(claim) else None
 
 
-def compare_answer(question: str, answer: str, measured: Sequence[Measured]) -> Comparison | None:
+def compare_answer(question: str, answer: str, measured: Sequence[Measured]) -> MeasuredVerdict | None:
     if kind := kind_to_count(question):
         return _compare_count(stated_count(answer, kind), kind, measured)
     stated = stated_reading(answer) if asks_for_needle(question) else None
@@ -76,7 +76,7 @@ def is_on_a_dial(place: Match | Passage, measured: Sequence[Measured]) -> bool:
     )
 
 
-def _compare_count(stated: int | None, kind: str, measured: Sequence[Measured]) -> Comparison | None:
+def _compare_count(stated: int | None, kind: str, measured: Sequence[Measured]) -> MeasuredVerdict | None:
     photos = [(found.reading, found) for found in measured if isinstance(found.reading, ObjectReading)]
     if stated is None or len(photos) != 1 or kind in photos[0][0].doubtful:
         return None
@@ -88,12 +88,12 @@ def _compare_count(stated: int | None, kind: str, measured: Sequence[Measured]) 
     is_far = count > 0 and abs(stated - count) > max(1, count / 2)
     outcome: Agreement = "agrees" if stated == count else "far" if is_far else "differs"
     name = kind if count == 1 else OBJECT_NAMES[kind][:2][-1]
-    return Comparison(outcome, f"A detector counts {count} {name}.", objects or (nothing_else,))
+    return MeasuredVerdict(outcome, f"A detector counts {count} {name}.", objects or (nothing_else,))
 
 
 def _compare_reading(
     stated: StatedReading | None, text: str, measured: Sequence[Measured]
-) -> Comparison | None:
+) -> MeasuredVerdict | None:
     dials = dials_in(measured)
     if stated is None or len(dials) != 1 or not dials[0][0].alone:
         return None
@@ -104,7 +104,7 @@ def _compare_reading(
     scales = list(zip(dial.scales, found.matches(), strict=True))
     own = [(scale, match) for scale, match in scales if stated.unit and scale.unit == stated.unit]
     compared = (
-        Comparison(outcome, f"The dial reader finds the {match.words}.", (match,))
+        MeasuredVerdict(outcome, f"The dial reader finds the {match.words}.", (match,))
         for scale, match in own or scales
         if (outcome := _on_scale(stated, scale, dial))
     )

@@ -28,7 +28,7 @@ _UNITS = frozenset(map(word_term, {*CURRENCY_WORDS, *SCALE_WORDS, "total", "m", 
 _FULL_STOP = re.compile(r"[.;!?](\s|$)")
 
 
-class Part(NamedTuple):
+class SweptPart(NamedTuple):
     mention: Mention
     value: Decimal
     """As printed, with its sign."""
@@ -43,7 +43,7 @@ class Part(NamedTuple):
         return self.mention.row.passage.page
 
 
-def parts_of(question: str, evidence: Evidence) -> list[Part]:
+def parts_of(question: str, evidence: Evidence) -> list[SweptPart]:
     """Each site's revenue, once, for "the total revenue over all sites"."""
     if not _CONDITIONS.isdisjoint(words_in(question)):
         return []
@@ -61,7 +61,7 @@ def parts_of(question: str, evidence: Evidence) -> list[Part]:
     return []
 
 
-def results_of(question: str, parts: Sequence[Part], stated_scale: Decimal) -> Iterator[Decimal]:
+def results_of(question: str, parts: Sequence[SweptPart], stated_scale: Decimal) -> Iterator[Decimal]:
     """What the question makes of them: in full, and as printed unless the answer gives that another scale."""
     operations = operations_in(words_in(question), frozenset()) or {"sum"}
     count = Decimal(len(parts) if "average" in operations else 1)
@@ -94,7 +94,7 @@ def _own(mention: Mention) -> list[Label]:
     return [label for label in mention.labels if label.role in ("key", "column")]
 
 
-def _candidates(terms: frozenset[str], nouns: set[str], evidence: Evidence) -> Iterator[Part]:
+def _candidates(terms: frozenset[str], nouns: set[str], evidence: Evidence) -> Iterator[SweptPart]:
     clauses = _clauses(evidence)
     for mention in evidence.mentions:
         amount = mention.token.amount
@@ -114,7 +114,7 @@ def _candidates(terms: frozenset[str], nouns: set[str], evidence: Evidence) -> I
         if terms & own and terms <= around and not (amount.is_year and role == "sentence"):
             figure = next(evidence.figures_of(mention))
             scale = amount.scale * (mention.scale or 1)
-            yield Part(mention, figure.size * figure.signs[0], scale, role, (len(terms & own), is_exact))
+            yield SweptPart(mention, figure.size * figure.signs[0], scale, role, (len(terms & own), is_exact))
 
 
 def _clauses(evidence: Evidence) -> dict[Mention, frozenset[str]]:
@@ -139,7 +139,7 @@ def _clauses(evidence: Evidence) -> dict[Mention, frozenset[str]]:
     return defaultdict(frozenset, clauses)
 
 
-def _settled(found: list[Part], things: Sequence[Thing]) -> list[Part]:
+def _settled(found: list[SweptPart], things: Sequence[Thing]) -> list[SweptPart]:
     best = max(part.fit for part in found)
     parts = [part for part in found if part.fit == best]
     pages = {part.page for part in parts}
@@ -158,7 +158,7 @@ def _settled(found: list[Part], things: Sequence[Thing]) -> list[Part]:
     return parts if is_sure and is_alike and 1 < len(parts) == len(set(places)) else []
 
 
-def _without_repeats(parts: list[Part]) -> list[Part]:
+def _without_repeats(parts: list[SweptPart]) -> list[SweptPart]:
     """A summary may print their total, or all of them again in another form."""
     total = sum(part.value for part in parts)
     parts = [
@@ -172,7 +172,7 @@ def _without_repeats(parts: list[Part]) -> list[Part]:
     return [part for part in parts if part.role == usual] if is_summary else parts
 
 
-def _place(part: Part, things: Sequence[Thing]) -> object:
+def _place(part: SweptPart, things: Sequence[Thing]) -> object:
     """What has one part at most: a thing that the document goes through, else a row, or a page of prose."""
     row, index = part.mention.row, part.mention.value.index
     owners = (
@@ -181,6 +181,6 @@ def _place(part: Part, things: Sequence[Thing]) -> object:
     return next(owners, part.page if part.role == "sentence" else row)
 
 
-def _is_percent(part: Part) -> bool:
+def _is_percent(part: SweptPart) -> bool:
     amount = part.mention.token.amount
     return amount is not None and amount.percent

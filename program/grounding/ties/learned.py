@@ -179,7 +179,7 @@ def learned_conventions(layouts: Sequence[Layout], evidence: Evidence) -> Conven
 def wordings_of(slot: Slot) -> list[str]:
     """The ways to name its place, the shortest first: by its key, by its column, and by both."""
     key, column = _key(slot), _heading(slot)
-    parts = list(dict.fromkeys(filter(None, [key and key.text, column])))
+    parts = list(dict.fromkeys(filter(None, [key.text if key else "", column])))
     return [*parts, _JOINT.join(parts)] if len(parts) == 2 else parts
 
 

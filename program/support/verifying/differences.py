@@ -60,7 +60,8 @@ def contradictions(
     name: str, outcome: Outcome, state: State, audits: Mapping[str, Audit]
 ) -> Iterator[Difference]:
     """Where an outcome departs from the record before it. No version of the checker explains these."""
-    for cited in dict.fromkeys(cited for told in (outcome, *outcome.parts) for cited in told.evidence):
+    of_parts = (cited for part in outcome.parts for cited in part.evidence)
+    for cited in dict.fromkeys([*outcome.evidence, *of_parts]):
         entry = state.entries.get(cited.id)
         if entry is None or entry.text != cited.fact:
             holds = quoted(entry.text) if entry else "no such entry"

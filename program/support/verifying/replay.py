@@ -25,7 +25,7 @@ from ledgermind.program.ledger.state import State
 from ledgermind.program.support import derived
 from ledgermind.program.support.checkers import version_of
 from ledgermind.program.support.conclusion import conclude
-from ledgermind.program.support.judge import Auditor
+from ledgermind.program.support.judge import ClaimAuditor
 from ledgermind.program.support.verifying import differences
 from ledgermind.program.support.verifying.differences import Difference, listed
 from ledgermind.program.support.verifying.problems import Cause, Problem, Subject, quoted
@@ -41,7 +41,7 @@ class _Stuck(Exception):
 class Replay:
     """The state follows the recorded tool outputs, claims and statuses, but holds the new audits."""
 
-    def __init__(self, started: Started, auditor: Auditor) -> None:
+    def __init__(self, started: Started, auditor: ClaimAuditor) -> None:
         self.state = State([started])
         self.problems: list[Problem] = []
         self._started, self._auditor = started, auditor

@@ -15,7 +15,7 @@ from ledgermind.program.ledger.events import Event, PageOpened, Started
 from ledgermind.program.ledger.trace import TRACE, Trace, parse_event, read_document
 from ledgermind.program.settings import Settings
 from ledgermind.program.support.checkers import version_of
-from ledgermind.program.support.judge import Auditor
+from ledgermind.program.support.judge import ClaimAuditor
 from ledgermind.program.support.verifying.problems import Problem
 from ledgermind.program.support.verifying.replay import Replay
 from ledgermind.program.support.verifying.seals import check_seals, is_sealed
@@ -79,7 +79,7 @@ def _verify(document: dict[str, Any], path: File, digests: dict[Path, str]) -> V
     if started is None:
         problems.append(Problem(cause="record", subject="event", message="The log's start is missing."))
     elif settings := _settings(started, path, sealed=is_sealed(document["events"][0])):
-        auditor = Auditor(settings)
+        auditor = ClaimAuditor(settings)
         replay = Replay(started, auditor)
         whole = len(events) == len(document["events"])
         replayed, version = replay.run(events, whole=whole), version_of(auditor.checker)

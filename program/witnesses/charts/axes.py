@@ -15,9 +15,10 @@ from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.charts import Measurement
 from ledgermind.program.text.figures import quantities
 from ledgermind.program.text.numbers import DecimalMark
-from ledgermind.program.witnesses.charts.colours import Pixels, runs
-from ledgermind.program.witnesses.charts.labels import Label
+from ledgermind.program.witnesses.charts.colours import runs
+from ledgermind.program.witnesses.charts.labels import Caption
 from ledgermind.program.witnesses.charts.picture import Picture
+from ledgermind.program.witnesses.pixels import Pixels
 
 _MIN_TICKS, _MAX_TICKS = 3, 40
 _MULTIPLIER = re.compile(r"[1l]e([-−]?\d{1,2})")
@@ -26,7 +27,7 @@ _OFFSET = re.compile(r".*(?:\d[eE][-−+]?\d|[x×] ?10).*")
 
 @dataclass(frozen=True)
 class Axis:
-    ticks: tuple[Label, ...]
+    ticks: tuple[Caption, ...]
     """From the top."""
     values: tuple[float, ...]
     is_log: bool
@@ -36,7 +37,7 @@ class Axis:
     """How far off it may be, in pixels."""
     is_ruled: bool = False
     """Whether it was fitted to gridlines or tick marks, and not just to the middles of its numbers."""
-    strays: tuple[Label, ...] = ()
+    strays: tuple[Caption, ...] = ()
     """The numbers among its ticks that do not fit."""
 
     @property
@@ -59,7 +60,7 @@ class Axis:
     def place_of(self, value: float) -> float:
         return ((math.log10(value) if self.is_log else value) - self.intercept) / self.slope
 
-    def names(self, number: Label, slack: float) -> bool:
+    def names(self, number: Caption, slack: float) -> bool:
         """Whether `number` stands within `slack` pixels of its place on this scale."""
         values = (found.value for found in quantities(number.text) if found.value > 0 or not self.is_log)
         return any(abs(self.place_of(value) - number.y) <= slack for value in values)
@@ -119,13 +120,13 @@ def sole_axis(axes: Sequence[Axis], picture: Picture) -> Axis | None:
     return axis
 
 
-def ticks_of(axes: Sequence[Axis]) -> list[Label]:
+def ticks_of(axes: Sequence[Axis]) -> list[Caption]:
     """The numbers of the first axis, and of any copy of it on the other side."""
     copies = [axis for axis in axes[1:] if axes[0].names(axis.ticks[0], 0.7 * axis.size) or axis.is_ruled]
     return [tick for axis in (*axes[:1], *copies) for tick in (*axis.ticks, *axis.strays)]
 
 
-def _columns(numbers: Sequence[Label]) -> Iterator[tuple[Label, ...]]:
+def _columns(numbers: Sequence[Caption]) -> Iterator[tuple[Caption, ...]]:
     seen = set()
     for edges in zip(*((label.box.x1, label.box.x0, label.x) for label in numbers), strict=True):
         for own, label in zip(edges, numbers, strict=True):
@@ -136,12 +137,12 @@ def _columns(numbers: Sequence[Label]) -> Iterator[tuple[Label, ...]]:
                 yield column
 
 
-def _least_ticks(column: Sequence[Label]) -> int:
+def _least_ticks(column: Sequence[Caption]) -> int:
     """Two numbers fit any scale, but powers of ten say which it is."""
     return 2 if all(label.text.startswith("10^") for label in column) else _MIN_TICKS
 
 
-def _fit_column(column: Sequence[Label]) -> Axis | None:
+def _fit_column(column: Sequence[Caption]) -> Axis | None:
     texts = [label.text for label in column]
     # Ticks such as 0, 1.000 and 2.000 count thousands, or the first would be 0.000.
     thousands = all(re.fullmatch(r"0|\W?[1-9]\d*(\.\d00)+\D*", text) for text in texts)
@@ -152,7 +153,7 @@ def _fit_column(column: Sequence[Label]) -> Axis | None:
     return max(filter(None, fits), key=lambda axis: len(axis.ticks), default=None)
 
 
-def _fit(column: Sequence[Label], values: Pixels, is_log: bool) -> Axis | None:
+def _fit(column: Sequence[Caption], values: Pixels, is_log: bool) -> Axis | None:
     """The scale that most of the column agrees with, so that a misread tick does no harm."""
     ys, size = np.array([label.y for label in column]), median(label.size for label in column)
     levels = np.log10(np.where(values > 0, values, np.nan)) if is_log else values

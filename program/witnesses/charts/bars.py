@@ -9,24 +9,25 @@ from statistics import median
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.charts import ChartKind, ChartText
+from ledgermind.program.text.colours import Colour
 from ledgermind.program.text.figures import quantities
 from ledgermind.program.witnesses.charts.axes import Axis, find_axes, sole_axis, ticks_of
 from ledgermind.program.witnesses.charts.categories import name_places
-from ledgermind.program.witnesses.charts.colours import SAME, Colour, apart, which_colour
-from ledgermind.program.witnesses.charts.findings import Finding
+from ledgermind.program.witnesses.charts.colours import SAME, apart, which_colour
+from ledgermind.program.witnesses.charts.findings import ChartFinding
 from ledgermind.program.witnesses.charts.groups import Grouping, group_slots
-from ledgermind.program.witnesses.charts.labels import Label
+from ledgermind.program.witnesses.charts.labels import Caption
 from ledgermind.program.witnesses.charts.picture import Picture
 from ledgermind.program.witnesses.charts.slots import (
+    BarSlot,
     Segment,
-    Slot,
     find_pieces,
     find_slots,
     is_flat_chart,
     scan,
     without_outlines,
 )
-from ledgermind.program.witnesses.charts.values import Draft, settle
+from ledgermind.program.witnesses.charts.values import OpenMark, settle
 
 Series = Sequence[tuple[Colour, ChartText]]
 
@@ -36,7 +37,7 @@ class _Plot:
     picture: Picture
     axis: Axis | None
     base: float
-    slots: Sequence[Slot]
+    slots: Sequence[BarSlot]
     series: Series
     hollow: bool
     is_by_place: bool = False
@@ -55,7 +56,7 @@ class _Plot:
         return any(len(slot.segments) > 1 for slot in self.slots)
 
 
-def read_bars(picture: Picture, series: Series) -> Finding | None:
+def read_bars(picture: Picture, series: Series) -> ChartFinding | None:
     """`series` are the colours and the names in the legend."""
     plot = _find_plot(picture, series)
     grouping = group_slots(plot.slots, plot.colours, picture.width) if plot else None
@@ -64,7 +65,7 @@ def read_bars(picture: Picture, series: Series) -> Finding | None:
     names = _names(plot, grouping)
     used = [name for name in names if name]
     plot = replace(plot, picture=plot.picture.without(used))
-    drafts: list[Draft] = []
+    drafts: list[OpenMark] = []
     expected = 0
     for place, name in zip(grouping.places, names, strict=True):
         if name or plot.box.x0 < place < plot.box.x1:
@@ -82,7 +83,7 @@ def read_bars(picture: Picture, series: Series) -> Finding | None:
         and not _has_more_bars(plot, drafts)
     )
     kind: ChartKind = "stacked_bar" if plot.is_stacked else "bar"
-    return Finding(kind, plot.picture, plot.box, plot.axis, used, marks, complete)
+    return ChartFinding(kind, plot.picture, plot.box, plot.axis, used, marks, complete)
 
 
 def _find_plot(picture: Picture, series: Series) -> _Plot | None:
@@ -146,13 +147,13 @@ def _with_headings(plot: _Plot) -> _Plot:
         phrases = {label for label in picture.labels if set(label.words) & set(words)}
         if not words or any(word not in words for label in phrases for word in label.words):
             return plot
-        series.append((segment.colour, picture.cite(Label.joining(words))))
+        series.append((segment.colour, picture.cite(Caption.joining(words))))
     if any(len(slot.segments) != len(series) for slot in plot.slots):
         return replace(plot, series=series)
     return replace(plot, series=series, is_by_place=True)
 
 
-def _names(plot: _Plot, grouping: Grouping) -> list[Label | None]:
+def _names(plot: _Plot, grouping: Grouping) -> list[Caption | None]:
     """Names stand below everything, or else at the base, among the bars that hang from it."""
     feet = [plot.box.y1]
     if plot.box.y1 > plot.base + 4:
@@ -176,21 +177,21 @@ def _names(plot: _Plot, grouping: Grouping) -> list[Label | None]:
     return names
 
 
-def _is_in_line(a: Label, b: Label) -> bool:
+def _is_in_line(a: Caption, b: Caption) -> bool:
     slack = (1.5 if a.slant else 0.6) * a.size
     return min(abs(a.box.y0 - b.box.y0), abs(a.box.y1 - b.box.y1)) < slack and a.size < 1.4 * b.size
 
 
-def _slot_at(plot: _Plot, x: float) -> Slot:
+def _slot_at(plot: _Plot, x: float) -> BarSlot:
     width = median(slot.right - slot.left for slot in plot.slots)
     if found := next((slot for slot in plot.slots if abs(slot.x - x) < width / 2), None):
         return found
     known = [segment.colour for slot in plot.slots for segment in slot.segments]
-    place = Slot(round(x - width / 2), round(x + width / 2))
+    place = BarSlot(round(x - width / 2), round(x + width / 2))
     return scan(plot.picture, place, plot.base, known, hollow=plot.hollow)
 
 
-def _drafts(plot: _Plot, slot: Slot, name: Label | None, index: int | None) -> list[Draft]:
+def _drafts(plot: _Plot, slot: BarSlot, name: Caption | None, index: int | None) -> list[OpenMark]:
     """`index` is the series that the bar's place in its group calls for."""
     numbers = [n for n in plot.picture.labels if slot.left <= n.x <= slot.right and quantities(n.text)]
     colours = plot.colours
@@ -209,7 +210,7 @@ def _drafts(plot: _Plot, slot: Slot, name: Label | None, index: int | None) -> l
         is_first = abs(segment.start - plot.base) <= 1
         error = segment.error + (0 if is_first else max(s.error for s in slot.segments))
         axis = plot.axis
-        draft = Draft(
+        draft = OpenMark(
             category=plot.picture.cite(name) if name and is_named else None,
             series=None if found is None else plot.series[found][1],
             box=slot.box(segment),
@@ -227,7 +228,7 @@ def _drafts(plot: _Plot, slot: Slot, name: Label | None, index: int | None) -> l
     return drafts
 
 
-def _extent(plot: _Plot, segment: Segment, own: Label | None) -> float:
+def _extent(plot: _Plot, segment: Segment, own: Caption | None) -> float:
     """Stacks may spread to both sides of a line, and still count upwards on both."""
     length = segment.start - segment.end
     is_negative = own is not None and quantities(own.text)[0].value < 0
@@ -235,13 +236,13 @@ def _extent(plot: _Plot, segment: Segment, own: Label | None) -> float:
 
 
 def _numbers_at(
-    plot: _Plot, slot: Slot, segment: Segment, numbers: Sequence[Label]
-) -> tuple[Label | None, tuple[Label, ...]]:
+    plot: _Plot, slot: BarSlot, segment: Segment, numbers: Sequence[Caption]
+) -> tuple[Caption | None, tuple[Caption, ...]]:
     """The number that stands where the value of `segment` would, and all that may be its value."""
     top, bottom = sorted((segment.start, segment.end))
     inside = [label for label in numbers if top <= label.y <= bottom]
 
-    def gap(label: Label) -> float:
+    def gap(label: Caption) -> float:
         return label.distance(label.x, segment.end)
 
     if plot.is_stacked:
@@ -251,7 +252,7 @@ def _numbers_at(
     return next((n for n in near if n in inside or gap(n) < 2 * n.size), None), tuple(near)
 
 
-def _has_more_bars(plot: _Plot, drafts: Sequence[Draft]) -> bool:
+def _has_more_bars(plot: _Plot, drafts: Sequence[OpenMark]) -> bool:
     """Whether a patch in a colour of the bars, or one as wide as they are, is left unexplained."""
     width = median(slot.right - slot.left for slot in plot.slots)
     colours = {draft.colour for draft in drafts}

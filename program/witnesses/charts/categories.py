@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from ledgermind.program.witnesses.charts.labels import Label, text_lines
+from ledgermind.program.witnesses.charts.labels import Caption, text_lines
 from ledgermind.program.witnesses.charts.picture import Picture
 
 _MAX_DROP = 5
@@ -15,7 +15,7 @@ _MAX_DROP = 5
 
 def name_places(
     picture: Picture, places: Sequence[float], pitch: float, foot: float, taken: Sequence[int] = ()
-) -> list[Label | None]:
+) -> list[Caption | None]:
     """The name that stands under each of `places`, below the row `foot`. Those `taken` have a mark."""
     below = [
         label
@@ -34,7 +34,7 @@ def name_places(
     return max([*slanted, level], key=lambda names: sum(name is not None for name in names))
 
 
-def hanging(labels: Sequence[Label], foot: float) -> list[Label]:
+def hanging(labels: Sequence[Caption], foot: float) -> list[Caption]:
     """The slanted or upright names that hang from `foot`, and the short ones among them, from the left."""
     slanted = [
         label for label in labels if label.slant and -label.size < label.box.y0 - foot < 4 * label.size
@@ -47,7 +47,7 @@ def hanging(labels: Sequence[Label], foot: float) -> list[Label]:
     )
 
 
-def anchorings(labels: Sequence[Label]) -> list[list[float]]:
+def anchorings(labels: Sequence[Caption]) -> list[list[float]]:
     """Slanted names point at their marks with their upper ends, or else with their middles."""
     if not labels:
         return []
@@ -59,9 +59,9 @@ def anchorings(labels: Sequence[Label]) -> list[list[float]]:
 
 
 def _nearest(
-    labels: Sequence[Label], anchors: Sequence[float], places: Sequence[float], pitch: float
-) -> list[Label | None]:
-    names: list[Label | None] = []
+    labels: Sequence[Caption], anchors: Sequence[float], places: Sequence[float], pitch: float
+) -> list[Caption | None]:
+    names: list[Caption | None] = []
     for place in places:
         near = [
             (abs(x - place), n) for x, n in zip(anchors, labels, strict=True) if abs(x - place) < pitch / 2
@@ -71,8 +71,10 @@ def _nearest(
     return names
 
 
-def _level(words: Sequence[Label], places: Sequence[float], pitch: float, foot: float) -> list[Label | None]:
-    names: list[Label | None] = [None] * len(places)
+def _level(
+    words: Sequence[Caption], places: Sequence[float], pitch: float, foot: float
+) -> list[Caption | None]:
+    names: list[Caption | None] = [None] * len(places)
     bottom = None
     for line in text_lines(words):
         size, top = median(word.size for word in line), min(word.box.y0 for word in line)
@@ -84,38 +86,40 @@ def _level(words: Sequence[Label], places: Sequence[float], pitch: float, foot: 
                 continue
         else:
             middle = (places[0] + places[-1]) / 2
-            may_be_title = len(pieces) == 1 and abs(Label.joining(line).x - middle) < pitch / 2
+            may_be_title = len(pieces) == 1 and abs(Caption.joining(line).x - middle) < pitch / 2
             if not are_all_centred or top - bottom > (0.55 if may_be_title else 1.1) * size:
                 break
         for index, piece in pieces.items():
             before = names[index]
-            names[index] = Label.joining([before, piece]) if before else piece
+            names[index] = Caption.joining([before, piece]) if before else piece
         bottom = median(word.box.y1 for word in line)
     return names
 
 
-def _centred(line: Sequence[Label], places: Sequence[float], pitch: float) -> tuple[dict[int, Label], bool]:
+def _centred(
+    line: Sequence[Caption], places: Sequence[float], pitch: float
+) -> tuple[dict[int, Caption], bool]:
     """The phrases of one line that are centred on a place, by its index; and whether that is all of it."""
-    shares: dict[int, list[Label]] = {}
+    shares: dict[int, list[Caption]] = {}
     for word in line:
         index = int(np.abs(np.array(places) - word.x).argmin())
         if abs(places[index] - word.x) < 0.6 * pitch:
             shares.setdefault(index, []).append(word)
     pieces = {}
     for index, words in shares.items():
-        piece = Label.joining(words)
+        piece = Caption.joining(words)
         is_whole = all(b.box.x0 - a.box.x1 < 1.1 * piece.size for a, b in pairwise(words))
         if is_whole and abs(piece.x - places[index]) <= max(0.7 * piece.size, 0.08 * pitch):
             pieces[index] = piece
     return pieces, len(pieces) == len(shares)
 
 
-def _beside(labels: Sequence[Label], places: Sequence[float], pitch: float) -> list[Label | None]:
+def _beside(labels: Sequence[Caption], places: Sequence[float], pitch: float) -> list[Caption | None]:
     """The names of horizontal bars. Once turned, their lines run upwards and follow to the right."""
-    names: list[Label | None] = []
+    names: list[Caption | None] = []
     for place in places:
         near = [label for label in labels if not label.slant and abs(label.x - place) < pitch / 2]
-        lines: list[list[Label]] = []
+        lines: list[list[Caption]] = []
         for label in sorted(near, key=lambda label: label.x):
             if lines and label.x - lines[-1][0].x < 0.7 * label.size:
                 lines[-1].append(label)
@@ -125,22 +129,22 @@ def _beside(labels: Sequence[Label], places: Sequence[float], pitch: float) -> l
     return names
 
 
-def _nearest_phrase(line: Sequence[Label]) -> Label:
+def _nearest_phrase(line: Sequence[Caption]) -> Caption:
     """The end of a line that is next to the bar, as far back as the first wide gap."""
-    kept: list[Label] = []
+    kept: list[Caption] = []
     for label in sorted(line, key=lambda label: label.y):
         if kept and label.box.y0 - kept[-1].box.y1 > 2 * label.size:
             break
         kept.append(label)
-    return Label.joining(kept[::-1])
+    return Caption.joining(kept[::-1])
 
 
-def _centred_block(lines: Sequence[Label], place: float, pitch: float) -> Label | None:
-    groups: list[list[Label]] = []
+def _centred_block(lines: Sequence[Caption], place: float, pitch: float) -> Caption | None:
+    groups: list[list[Caption]] = []
     for line in lines:
         if groups and line.box.x0 - groups[-1][-1].box.x1 < 1.2 * line.size:
             groups[-1].append(line)
         else:
             groups.append([line])
-    names = [Label.joining(group) for group in groups]
+    names = [Caption.joining(group) for group in groups]
     return next((name for name in names if abs(name.x - place) <= max(0.7 * name.size, 0.15 * pitch)), None)

@@ -1,13 +1,11 @@
 """Colours: what is ground, and which of a few another one is."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Pixels = NDArray[Any]
-Colour = tuple[int, int, int]
+from ledgermind.program.text.colours import Colour
+from ledgermind.program.witnesses.pixels import Pixels
 
 SAME = 14
 """Colours that differ by no more than this in any channel are one."""

@@ -9,8 +9,10 @@ import cv2
 import numpy as np
 
 from ledgermind.program.base.geometry import Box
-from ledgermind.program.witnesses.charts.colours import SAME, Colour, Pixels, apart, median_colour, runs
+from ledgermind.program.text.colours import Colour
+from ledgermind.program.witnesses.charts.colours import SAME, apart, median_colour, runs
 from ledgermind.program.witnesses.charts.picture import Picture
+from ledgermind.program.witnesses.pixels import Pixels
 
 _STEPS = 1440
 _MIN_RADIUS = 30

@@ -7,18 +7,18 @@ from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.charts import ChartKind, ChartMark, ChartReading
 from ledgermind.program.text.figures import quantities, unit_of
 from ledgermind.program.witnesses.charts.axes import Axis
-from ledgermind.program.witnesses.charts.labels import Label, blocks
+from ledgermind.program.witnesses.charts.labels import Caption, blocks
 from ledgermind.program.witnesses.charts.picture import Picture
 
 
 @dataclass(frozen=True)
-class Finding:
+class ChartFinding:
     kind: ChartKind
     picture: Picture
     """Its labels are those that name no mark."""
     plot: Box
     axis: Axis | None
-    names: Sequence[Label]
+    names: Sequence[Caption]
     """Of the categories."""
     marks: Sequence[ChartMark]
     complete: bool
@@ -43,7 +43,7 @@ class Finding:
             complete=self.complete,
         )
 
-    def _title(self, upright: Picture) -> Label | None:
+    def _title(self, upright: Picture) -> Caption | None:
         """The largest print above the plot."""
         top = self.picture.on_page(self.plot).y0
         spare = {self.picture.on_page(label.box) for label in self.picture.labels}
@@ -56,7 +56,7 @@ class Finding:
         largest = max((label.size for label in above), default=0)
         return next(iter(blocks([label for label in above if label.size > 0.8 * largest])), None)
 
-    def _value_title(self, words: Sequence[Label]) -> Label | None:
+    def _value_title(self, words: Sequence[Caption]) -> Caption | None:
         """It runs along the axis, on the side away from the plot."""
         if self.axis is None:
             return None
@@ -70,7 +70,7 @@ class Finding:
         ]
         return min(along, key=lambda found: found[0])[1] if along else None
 
-    def _category_title(self, words: Sequence[Label]) -> Label | None:
+    def _category_title(self, words: Sequence[Caption]) -> Caption | None:
         """It is centred under the names."""
         if not self.names:
             return None

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
-from ledgermind.program.witnesses.charts.colours import Colour, which_colour
-from ledgermind.program.witnesses.charts.slots import Slot
+from ledgermind.program.text.colours import Colour
+from ledgermind.program.witnesses.charts.colours import which_colour
+from ledgermind.program.witnesses.charts.slots import BarSlot
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Grouping:
     """Where each series stands from the middle, by its index in the legend. Lone bars are under None."""
 
 
-def group_slots(slots: Sequence[Slot], colours: Sequence[Colour], width: int) -> Grouping | None:
+def group_slots(slots: Sequence[BarSlot], colours: Sequence[Colour], width: int) -> Grouping | None:
     """The categories of `slots`, and the places that the same pattern has elsewhere in `width`."""
     series = [which_colour(slot.segments[0].colour, colours) for slot in slots]
     offsets = _offsets(slots, series) if all(len(slot.segments) == 1 for slot in slots) else {}
@@ -44,7 +45,7 @@ def _split(items: Sequence[float], is_break: Callable[[list[float], float], bool
     return groups
 
 
-def _offsets(slots: Sequence[Slot], series: Sequence[int | None]) -> dict[int | None, float]:
+def _offsets(slots: Sequence[BarSlot], series: Sequence[int | None]) -> dict[int | None, float]:
     """The pattern of the fullest group. Empty if bars stand alone, even in several colours."""
     index_at = {slot.x: index for slot, index in zip(slots, series, strict=True)}
     inner = min(b - a for a, b in pairwise(index_at))

@@ -7,7 +7,7 @@ from ledgermind.program.structure.charts import ChartReading
 from ledgermind.program.structure.readings import TextRow
 from ledgermind.program.witnesses.charts.bars import read_bars
 from ledgermind.program.witnesses.charts.colours import SAME
-from ledgermind.program.witnesses.charts.findings import Finding
+from ledgermind.program.witnesses.charts.findings import ChartFinding
 from ledgermind.program.witnesses.charts.legends import find_legend
 from ledgermind.program.witnesses.charts.lines import read_lines
 from ledgermind.program.witnesses.charts.picture import Picture
@@ -25,7 +25,7 @@ def read_chart(page: Page, rows: Sequence[TextRow]) -> ChartReading | None:
     return finding.reading(picture) if finding else None
 
 
-def _find(picture: Picture) -> Finding | None:
+def _find(picture: Picture) -> ChartFinding | None:
     legend = find_legend(picture)
     if pie := read_pie(picture, legend):
         return pie

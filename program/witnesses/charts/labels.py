@@ -13,7 +13,8 @@ import numpy as np
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.readings import Word
-from ledgermind.program.witnesses.charts.colours import Pixels, apart, median_colour
+from ledgermind.program.witnesses.charts.colours import apart, median_colour
+from ledgermind.program.witnesses.pixels import Pixels
 
 _SWATCHES = "☐☑■□▪▫●○•·◆◇▲△▼★◼◻口"
 """What OCR makes of a legend's swatch."""
@@ -29,7 +30,7 @@ _POWER = re.compile(r"10[-−]?\d{1,2}")
 
 
 @dataclass(frozen=True)
-class Label:
+class Caption:
     """A word, or words that belong together."""
 
     text: str
@@ -38,16 +39,16 @@ class Label:
     """The height of its capitals."""
     slant: int = 0
     """Degrees anticlockwise from level, on the upright page."""
-    parts: tuple[Label, ...] = ()
+    parts: tuple[Caption, ...] = ()
 
     @classmethod
-    def joining(cls, labels: Sequence[Label]) -> Label:
+    def joining(cls, labels: Sequence[Caption]) -> Caption:
         words = tuple(word for label in labels for word in label.words)
         text = " ".join(word.text for word in words)
         return cls(text, Box.around(w.box for w in words), max(w.size for w in words), words[0].slant, words)
 
     @property
-    def words(self) -> tuple[Label, ...]:
+    def words(self) -> tuple[Caption, ...]:
         return self.parts or (self,)
 
     @property
@@ -63,7 +64,7 @@ class Label:
         return math.hypot(max(box.x0 - x, 0, x - box.x1), max(box.y0 - y, 0, y - box.y1))
 
 
-def fit_rows(rows: Sequence[Sequence[Word]], pixels: Pixels) -> list[Label]:
+def fit_rows(rows: Sequence[Sequence[Word]], pixels: Pixels) -> list[Caption]:
     """The phrases in OCR's rows, with their slant, and with boxes that fit their ink."""
     rows = [_without_swatches(row, Box(0, 0, pixels.shape[1], pixels.shape[0])) for row in rows]
     slants = [_slant(row, pixels) for row in rows]
@@ -74,10 +75,10 @@ def fit_rows(rows: Sequence[Sequence[Word]], pixels: Pixels) -> list[Label]:
     ]
 
 
-def _fit(words: Sequence[Word], slant: int, pixels: Pixels) -> list[Label]:
+def _fit(words: Sequence[Word], slant: int, pixels: Pixels) -> list[Caption]:
     if slant:
         size = median(_slanted_size(word, slant) for word in words)
-        return [Label(word.text, word.box, size, slant) for word in words]
+        return [Caption(word.text, word.box, size, slant) for word in words]
     return [_fitted(part, pixels) for word in words for part in _cut_at_swatch(word, pixels)]
 
 
@@ -144,7 +145,7 @@ def _slanted_size(word: Word, slant: int) -> float:
     return 0.6 * word.box.height / (0.4 * len(word.text) * sin + cos)
 
 
-def _fitted(word: Word, pixels: Pixels) -> Label:
+def _fitted(word: Word, pixels: Pixels) -> Caption:
     box = word.box
     around = box.padded(box.height // 2, 1).intersection(Box(0, 0, pixels.shape[1], pixels.shape[0]))
     ink = _ink(pixels[around.y0 : around.y1, around.x0 : around.x1]).astype(np.uint8)
@@ -156,26 +157,26 @@ def _fitted(word: Word, pixels: Pixels) -> Label:
     glyphs = sorted(g for g in inner if box.x0 <= (g.x0 + g.x1) / 2 <= box.x1 and g.width < 1.3 * box.width)
     tallest = max((glyph.height for glyph in glyphs), default=0)
     if tallest < 0.3 * box.height or Box.around(glyphs).width < 0.55 * box.width:
-        return Label(word.text, box.padded(0, -round(0.18 * box.height)), 0.6 * box.height)
+        return Caption(word.text, box.padded(0, -round(0.18 * box.height)), 0.6 * box.height)
     whole, tall = Box.around(glyphs), [glyph for glyph in glyphs if glyph.height >= 0.5 * tallest]
     body = Box.around(tall)
     is_raised = tall[-1].y1 < tall[0].y1 - 0.2 * tallest
     text = f"10^{word.text[2:]}" if is_raised and _POWER.fullmatch(word.text) else word.text
-    return Label(text, Box(whole.x0, body.y0, whole.x1, body.y1), max(tallest, 0.5 * box.height))
+    return Caption(text, Box(whole.x0, body.y0, whole.x1, body.y1), max(tallest, 0.5 * box.height))
 
 
-def _join(words: Sequence[Label]) -> list[Label]:
+def _join(words: Sequence[Caption]) -> list[Caption]:
     """The phrases of one row."""
-    phrases: list[list[Label]] = []
+    phrases: list[list[Caption]] = []
     for word in words:
         if phrases and _continues(phrases[-1][-1], word):
             phrases[-1].append(word)
         else:
             phrases.append([word])
-    return [Label.joining(phrase) for phrase in phrases]
+    return [Caption.joining(phrase) for phrase in phrases]
 
 
-def _continues(before: Label, after: Label) -> bool:
+def _continues(before: Caption, after: Caption) -> bool:
     size = max(before.size, after.size)
     if before.slant:
         sin, cos = math.sin(math.radians(before.slant)), math.cos(math.radians(before.slant))
@@ -188,9 +189,9 @@ def _continues(before: Label, after: Label) -> bool:
     return True
 
 
-def text_lines(labels: Sequence[Label]) -> list[list[Label]]:
+def text_lines(labels: Sequence[Caption]) -> list[list[Caption]]:
     """Level labels as lines from the top, each from the left."""
-    lines: list[list[Label]] = []
+    lines: list[list[Caption]] = []
     for label in sorted(labels, key=lambda label: label.y):
         if lines and label.y - lines[-1][0].y < 0.7 * max(label.size, lines[-1][0].size):
             lines[-1].append(label)
@@ -199,12 +200,7 @@ def text_lines(labels: Sequence[Label]) -> list[list[Label]]:
     return [sorted(line, key=lambda label: label.x) for line in lines]
 
 
-def as_block(labels: Sequence[Label]) -> Label:
-    """Level labels as one, in reading order."""
-    return Label.joining([label for line in text_lines(labels) for label in line])
-
-
-def wraps(above: Label, below: Label) -> bool:
+def wraps(above: Caption, below: Caption) -> bool:
     """Whether `below` stands where the next line of `above` would."""
     size = max(above.size, below.size)
     offsets = (above.x - below.x, above.box.x0 - below.box.x0, above.box.x1 - below.box.x1)
@@ -212,19 +208,19 @@ def wraps(above: Label, below: Label) -> bool:
     return close and min(map(abs, offsets)) < 0.6 * size
 
 
-def blocks(labels: Sequence[Label]) -> list[Label]:
+def blocks(labels: Sequence[Caption]) -> list[Caption]:
     """Level labels, with the lines of each wrapped one joined."""
-    joined: list[Label] = []
+    joined: list[Caption] = []
     for label in sorted(labels, key=lambda label: label.y):
         index = next((i for i, block in enumerate(joined) if wraps(block, label)), None)
         if index is None:
             joined.append(label)
         else:
-            joined[index] = Label.joining([joined[index], label])
+            joined[index] = Caption.joining([joined[index], label])
     return joined
 
 
-def turned_label(label: Label, width: int) -> Label:
+def turned_label(label: Caption, width: int) -> Caption:
     """`label` after its picture, of `width`, is turned a quarter anticlockwise."""
     x0, y0, x1, y1 = label.box
     parts = tuple(turned_label(part, width) for part in label.parts)

@@ -8,9 +8,10 @@ import cv2
 import numpy as np
 
 from ledgermind.program.base.geometry import Box
+from ledgermind.program.text.colours import Colour
 from ledgermind.program.text.figures import quantities
-from ledgermind.program.witnesses.charts.colours import SAME, Colour, apart, ink_colour, median_colour
-from ledgermind.program.witnesses.charts.labels import Label, wraps
+from ledgermind.program.witnesses.charts.colours import SAME, apart, ink_colour, median_colour
+from ledgermind.program.witnesses.charts.labels import Caption, wraps
 from ledgermind.program.witnesses.charts.picture import Picture
 
 
@@ -27,7 +28,7 @@ class Key:
     """One entry of a legend."""
 
     swatch: Swatch
-    name: Label
+    name: Caption
 
 
 def find_legend(picture: Picture) -> list[Key]:
@@ -47,7 +48,7 @@ def find_legend(picture: Picture) -> list[Key]:
     return [_with_wrapped_lines(key, spare) for key in legend] if len(legend) > 1 else legend
 
 
-def _may_stand_alone(name: Label, picture: Picture) -> bool:
+def _may_stand_alone(name: Caption, picture: Picture) -> bool:
     """Not the value after a short bar, nor the rest of a sentence after a dash."""
     return len(name.text) > 1 and not quantities(name.text) and name in picture.labels
 
@@ -61,13 +62,13 @@ def _holds(outer: Box, inner: Box) -> bool:
     return outer.area > inner.area and outer.intersection(inner).area > 0.5 * inner.area
 
 
-def _is_letter(box: Box, words: Sequence[Label]) -> bool:
+def _is_letter(box: Box, words: Sequence[Caption]) -> bool:
     y = (box.y0 + box.y1) / 2
     in_line = (word.box for word in words if abs(word.y - y) < 0.65 * word.size)
     return any(word.x0 < box.x0 - 2 and word.x1 > box.x0 + 2 for word in in_line)
 
 
-def _patches(picture: Picture, words: Sequence[Label]) -> Iterator[Swatch]:
+def _patches(picture: Picture, words: Sequence[Caption]) -> Iterator[Swatch]:
     size = median(word.size for word in words)
     _, owner, stats, _ = cv2.connectedComponentsWithStats((picture.strength > 20).astype(np.uint8))
     # Compression smears colour, and joins a swatch to its name. Strong colours are looked for apart.
@@ -88,7 +89,7 @@ def _patches(picture: Picture, words: Sequence[Label]) -> Iterator[Swatch]:
                 yield Swatch(box, colour, is_stroke=False)
 
 
-def _strokes(picture: Picture, words: Sequence[Label]) -> Iterator[Swatch]:
+def _strokes(picture: Picture, words: Sequence[Caption]) -> Iterator[Swatch]:
     size = median(word.size for word in words)
     ink = ((picture.strength > 35) & ~picture.print_mask).astype(np.uint8)
     frames = cv2.morphologyEx(ink, cv2.MORPH_OPEN, np.ones((2 * round(size) + 1, 1), np.uint8))
@@ -102,18 +103,18 @@ def _strokes(picture: Picture, words: Sequence[Label]) -> Iterator[Swatch]:
                 yield Swatch(Box(x, y, x + w, y + h), colour, is_stroke=True)
 
 
-def _name(swatch: Swatch, swatches: Sequence[Swatch], words: Sequence[Label]) -> Label | None:
+def _name(swatch: Swatch, swatches: Sequence[Swatch], words: Sequence[Caption]) -> Caption | None:
     box = swatch.box
     y = (box.y0 + box.y1) / 2
     stop = min((s.box.x0 for s in swatches if s.box.x0 >= box.x1 and s.box.y0 <= y <= s.box.y1), default=1e9)
     in_line = [word for word in words if abs(word.y - y) < 0.65 * word.size]
-    name: list[Label] = []
+    name: list[Caption] = []
     for word in (word for word in in_line if box.x1 < word.x < stop):
         gap = word.box.x0 - (name[-1].box.x1 if name else box.x1)
         if gap > (1.1 if name else 2) * word.size:
             break
         name.append(word)
-    return Label.joining(name) if name and any(c.isalnum() for word in name for c in word.text) else None
+    return Caption.joining(name) if name and any(c.isalnum() for word in name for c in word.text) else None
 
 
 def _company(first: Key, keys: Sequence[Key]) -> list[Key]:
@@ -133,9 +134,9 @@ def _company(first: Key, keys: Sequence[Key]) -> list[Key]:
     return company
 
 
-def _with_wrapped_lines(key: Key, spare: Sequence[Label]) -> Key:
+def _with_wrapped_lines(key: Key, spare: Sequence[Caption]) -> Key:
     name = key.name
     for label in sorted(spare, key=lambda label: label.y):
         if wraps(name, label) and abs(label.box.x0 - name.box.x0) < 0.6 * name.size:
-            name = Label.joining([name, label])
+            name = Caption.joining([name, label])
     return Key(key.swatch, name)

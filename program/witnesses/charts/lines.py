@@ -13,20 +13,20 @@ from ledgermind.program.base.geometry import Box
 from ledgermind.program.text.figures import quantities
 from ledgermind.program.witnesses.charts.axes import Axis, find_axes, sole_axis, ticks_of
 from ledgermind.program.witnesses.charts.colours import (
-    Pixels,
     apart,
     common_colours,
     hue_angle,
     median_colour,
     which_colour,
 )
-from ledgermind.program.witnesses.charts.findings import Finding
-from ledgermind.program.witnesses.charts.labels import Label, wraps
+from ledgermind.program.witnesses.charts.findings import ChartFinding
+from ledgermind.program.witnesses.charts.labels import Caption, wraps
 from ledgermind.program.witnesses.charts.legends import Key
 from ledgermind.program.witnesses.charts.picture import Picture
 from ledgermind.program.witnesses.charts.stations import Station, find_names, place_names
 from ledgermind.program.witnesses.charts.tracks import Track, find_tracks, is_line
-from ledgermind.program.witnesses.charts.values import Draft, settle
+from ledgermind.program.witnesses.charts.values import OpenMark, settle
+from ledgermind.program.witnesses.pixels import Pixels
 
 _MAX_ERROR = 0.035
 """Of the plot's height. A point that is less sure is left out."""
@@ -35,7 +35,7 @@ _Point = tuple[Station, float, float]
 """With its row and the error of that."""
 
 
-def read_lines(picture: Picture, legend: Sequence[Key]) -> Finding | None:
+def read_lines(picture: Picture, legend: Sequence[Key]) -> ChartFinding | None:
     axes = find_axes(picture)
     axis = sole_axis(axes, picture) if axes else None
     if axes and axis is None:
@@ -56,7 +56,7 @@ def read_lines(picture: Picture, legend: Sequence[Key]) -> Finding | None:
     series = _series(picture, plot, tracks, legend)
     picture = picture.without(name for name in series if name)
     is_lone = len(found) == 1 and len(legend) < 2
-    drafts: list[Draft] = []
+    drafts: list[OpenMark] = []
     complete = len(tracks) == len(found) >= len(legend)
     for track, name in zip(tracks, series, strict=True):
         points, is_whole = _points(track, stations, plot)
@@ -67,7 +67,7 @@ def read_lines(picture: Picture, legend: Sequence[Key]) -> Finding | None:
     if len(marks) < 2:
         return None
     complete &= len(marks) == len(drafts) and not _has_more_series(picture, plot, tracks)
-    return Finding("line", picture, plot, axis, names, marks, complete)
+    return ChartFinding("line", picture, plot, axis, names, marks, complete)
 
 
 def _foot(picture: Picture) -> float:
@@ -79,7 +79,7 @@ def _foot(picture: Picture) -> float:
     )
 
 
-def _plot(picture: Picture, axis: Axis | None, names: Sequence[Label]) -> Box:
+def _plot(picture: Picture, axis: Axis | None, names: Sequence[Caption]) -> Box:
     bottom = min(name.box.y0 for name in names) - 1
     if axis is None:
         return Box(0, 0, picture.width, bottom)
@@ -141,10 +141,10 @@ def _points(track: Track, stations: Sequence[Station], plot: Box) -> tuple[list[
 
 
 def _draft(
-    picture: Picture, axis: Axis | None, track: Track, point: _Point, series: Label | None, is_named: bool
-) -> Draft:
+    picture: Picture, axis: Axis | None, track: Track, point: _Point, series: Caption | None, is_named: bool
+) -> OpenMark:
     station, y, error = point
-    return Draft(
+    return OpenMark(
         category=picture.cite(station.name) if is_named else None,
         series=picture.cite(series) if series else None,
         box=Box(round(station.x) - 5, round(y) - 5, round(station.x) + 5, round(y) + 5),
@@ -156,10 +156,10 @@ def _draft(
     )
 
 
-def _with_numbers(drafts: Sequence[Draft], picture: Picture) -> list[Draft]:
+def _with_numbers(drafts: Sequence[OpenMark], picture: Picture) -> list[OpenMark]:
     """A number is a point's own if no other point is nearly as close to it."""
-    near: list[list[Label]] = [[] for _ in drafts]
-    own: dict[int, Label] = {}
+    near: list[list[Caption]] = [[] for _ in drafts]
+    own: dict[int, Caption] = {}
     middles = [(draft.box.x0 + 5, draft.box.y0 + 5) for draft in drafts]
     for label in (label for label in picture.labels if quantities(label.text)):
         ranked = sorted(
@@ -177,7 +177,7 @@ def _with_numbers(drafts: Sequence[Draft], picture: Picture) -> list[Draft]:
 
 def _series(
     picture: Picture, plot: Box, tracks: Sequence[Track], legend: Sequence[Key]
-) -> list[Label | None]:
+) -> list[Caption | None]:
     """The name of each line: by the legend, by print in its colour, or by what stands at its end."""
     keyed = [_key_of(track, legend, picture) for track in tracks]
     if len(legend) > 1 or all(keyed):
@@ -190,7 +190,7 @@ def _series(
     return [name if names.count(name) == 1 else None for name in names]
 
 
-def _key_of(track: Track, legend: Sequence[Key], picture: Picture) -> Label | None:
+def _key_of(track: Track, legend: Sequence[Key], picture: Picture) -> Caption | None:
     colours = [key.swatch.colour for key in legend]
     index = which_colour(track.colour, colours)
     if index is None:
@@ -199,7 +199,7 @@ def _key_of(track: Track, legend: Sequence[Key], picture: Picture) -> Label | No
     return None if index is None else legend[index].name
 
 
-def _worded(picture: Picture, plot: Box) -> list[Label]:
+def _worded(picture: Picture, plot: Box) -> list[Caption]:
     return [
         label
         for label in picture.labels
@@ -208,16 +208,16 @@ def _worded(picture: Picture, plot: Box) -> list[Label]:
     ]
 
 
-def _one_name(labels: list[Label]) -> Label | None:
+def _one_name(labels: list[Caption]) -> Caption | None:
     labels.sort(key=lambda label: label.y)
     return (
-        Label.joining(labels)
+        Caption.joining(labels)
         if 0 < len(labels) < 3 and all(wraps(a, b) for a, b in pairwise(labels))
         else None
     )
 
 
-def _line_named(label: Label, tracks: Sequence[Track], picture: Picture) -> Track | None:
+def _line_named(label: Caption, tracks: Sequence[Track], picture: Picture) -> Track | None:
     crop = picture.crop(label.box.padded(2, 2))
     ground = common_colours(crop, 1)[0]
     ink = crop.mean(axis=(0, 1))  # The coloured fringes of grey print cancel out.

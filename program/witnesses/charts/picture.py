@@ -13,8 +13,10 @@ from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.page import Page, map_box, turn_box
 from ledgermind.program.structure.charts import ChartText
 from ledgermind.program.structure.readings import TextRow, Word
-from ledgermind.program.witnesses.charts.colours import Colour, Pixels, apart, find_grounds
-from ledgermind.program.witnesses.charts.labels import Label, fit_rows, turned_label
+from ledgermind.program.text.colours import Colour
+from ledgermind.program.witnesses.charts.colours import apart, find_grounds
+from ledgermind.program.witnesses.charts.labels import Caption, fit_rows, turned_label
+from ledgermind.program.witnesses.pixels import Pixels
 
 _MAX_SIDE = 1_300
 _MAX_SIZE = 5
@@ -25,7 +27,7 @@ _MAX_SIZE = 5
 class Picture:
     pixels: Pixels
     grounds: tuple[Colour, ...]
-    labels: tuple[Label, ...]
+    labels: tuple[Caption, ...]
     """The phrases that have not been put to a use yet."""
     printed: tuple[Box, ...]
     """Where any word stands."""
@@ -75,11 +77,11 @@ class Picture:
     def crop(self, box: Box) -> Pixels:
         return self.pixels[max(0, box.y0) : box.y1, max(0, box.x0) : box.x1]
 
-    def without(self, used: Iterable[Label]) -> Picture:
+    def without(self, used: Iterable[Caption]) -> Picture:
         """The same picture, with the words of `used` no longer among its labels."""
         taken = {word for label in used for word in label.words}
         left = ([word for word in label.words if word not in taken] for label in self.labels)
-        return replace(self, labels=tuple(Label.joining(words) for words in left if words))
+        return replace(self, labels=tuple(Caption.joining(words) for words in left if words))
 
     def turned(self) -> Picture:
         """A quarter anticlockwise, so that horizontal bars stand upright on their labels."""
@@ -97,5 +99,5 @@ class Picture:
             box, size = turn_box(box, size, -90), (self.height, self.width)
         return map_box(box, size, self.page_box).intersection(self.page_box)
 
-    def cite(self, label: Label) -> ChartText:
+    def cite(self, label: Caption) -> ChartText:
         return ChartText(text=label.text, box=self.on_page(label.box.padded(1, 1)))

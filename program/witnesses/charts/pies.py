@@ -13,17 +13,17 @@ from ledgermind.program.structure.charts import Measurement
 from ledgermind.program.text.figures import quantities
 from ledgermind.program.witnesses.charts.colours import SAME, which_colour
 from ledgermind.program.witnesses.charts.discs import Disc, Slice, find_disc, turn_between
-from ledgermind.program.witnesses.charts.findings import Finding
-from ledgermind.program.witnesses.charts.labels import Label, wraps
+from ledgermind.program.witnesses.charts.findings import ChartFinding
+from ledgermind.program.witnesses.charts.labels import Caption, wraps
 from ledgermind.program.witnesses.charts.legends import Key
 from ledgermind.program.witnesses.charts.picture import Picture
-from ledgermind.program.witnesses.charts.values import Draft, agrees, is_borne_out, settle
+from ledgermind.program.witnesses.charts.values import OpenMark, agrees, is_borne_out, settle
 
-_Caption = tuple[Label | None, Label | None]
+_Caption = tuple[Caption | None, Caption | None]
 """A name and a number."""
 
 
-def read_pie(picture: Picture, legend: Sequence[Key]) -> Finding | None:
+def read_pie(picture: Picture, legend: Sequence[Key]) -> ChartFinding | None:
     disc = find_disc(picture)
     if disc is None:
         return None
@@ -48,7 +48,7 @@ def read_pie(picture: Picture, legend: Sequence[Key]) -> Finding | None:
         category = picture.cite(names[0]) if len(names) == 1 else None
         box = disc.box_of(piece)
         drafts.append(
-            Draft(category, None, box, piece.colour, piece.span, piece.error, share, own, (*numbers,))
+            OpenMark(category, None, box, piece.colour, piece.span, piece.error, share, own, (*numbers,))
         )
     if sum(draft.own is not None for draft in drafts) < 2:
         return None
@@ -61,24 +61,24 @@ def read_pie(picture: Picture, legend: Sequence[Key]) -> Finding | None:
     # A slice may be too thin to see, and still have its number or its key.
     unplaced = [label for label in spare.labels if "%" in label.text and _is_near(label, disc)]
     complete = len(marks) == len(disc.slices) >= len(legend) and not unplaced
-    return Finding("pie", spare, disc.box, None, (), marks, complete)
+    return ChartFinding("pie", spare, disc.box, None, (), marks, complete)
 
 
-def _parted(label: Label) -> _Caption:
+def _parted(label: Caption) -> _Caption:
     """A caption's name, and the number after it or before it."""
     words = [word for word in label.words if any(map(str.isalnum, word.text)) or word.text in "%&<>+"]
     if not words:
         return None, None
-    if _is_value(Label.joining(words)):
-        return None, Label.joining(words)
+    if _is_value(Caption.joining(words)):
+        return None, Caption.joining(words)
     for cut in range(1, len(words)):
-        head, tail = Label.joining(words[:cut]), Label.joining(words[cut:])
+        head, tail = Caption.joining(words[:cut]), Caption.joining(words[cut:])
         if _is_value(tail):
             return replace(head, text=head.text.rstrip(",;:")), tail
     first = words[0]
     if first.text.endswith("%") and _is_value(first):
-        return Label.joining(words[1:]), first
-    return Label.joining(words), None
+        return Caption.joining(words[1:]), first
+    return Caption.joining(words), None
 
 
 def _without_notes(captions: Sequence[_Caption], disc: Disc) -> list[_Caption]:
@@ -91,39 +91,39 @@ def _without_notes(captions: Sequence[_Caption], disc: Disc) -> list[_Caption]:
     ]
 
 
-def _is_value(label: Label) -> bool:
+def _is_value(label: Caption) -> bool:
     return bool(quantities(label.text)) and not re.search(r"[^\W\d]{3}$|%.*[^\W\d]", label.text)
 
 
-def _is_near(label: Label, disc: Disc) -> bool:
+def _is_near(label: Caption, disc: Disc) -> bool:
     return label.distance(disc.x, disc.y) < 1.45 * disc.radius + 2 * label.size
 
 
-def _captions(picture: Picture, disc: Disc) -> dict[Slice, list[Label]]:
+def _captions(picture: Picture, disc: Disc) -> dict[Slice, list[Caption]]:
     """The print on or beside each slice."""
     leaders = _leaders(picture, disc)
-    captions: dict[Slice, list[Label]] = {}
+    captions: dict[Slice, list[Caption]] = {}
     for label in _whole_captions([label for label in picture.labels if any(map(str.isalnum, label.text))]):
         if piece := _slice_of(label, disc, leaders):
             captions.setdefault(piece, []).append(label)
     return captions
 
 
-def _whole_captions(labels: Sequence[Label]) -> list[Label]:
+def _whole_captions(labels: Sequence[Caption]) -> list[Caption]:
     """A caption goes on in the next line, unless it has ended with its number."""
-    joined: list[Label] = []
+    joined: list[Caption] = []
     for label in sorted(labels, key=lambda label: label.y):
         for index, above in enumerate(joined):
             (name, number), (next_name, next_number) = _parted(above), _parted(label)
             if wraps(above, label) and not (number and (name or next_number or not next_name)):
-                joined[index] = Label.joining([above, label])
+                joined[index] = Caption.joining([above, label])
                 break
         else:
             joined.append(label)
     return joined
 
 
-def _slice_of(label: Label, disc: Disc, leaders: Sequence[tuple[float, float, float]]) -> Slice | None:
+def _slice_of(label: Caption, disc: Disc, leaders: Sequence[tuple[float, float, float]]) -> Slice | None:
     reach = np.hypot(label.x - disc.x, label.y - disc.y)
     if reach < disc.hole:
         return None
@@ -138,11 +138,11 @@ def _slice_of(label: Label, disc: Disc, leaders: Sequence[tuple[float, float, fl
     return _slice_facing(label, disc) if _is_near(label, disc) else None
 
 
-def _has_share(number: Label, piece: Slice) -> bool:
+def _has_share(number: Caption, piece: Slice) -> bool:
     return agrees(number, Measurement(value=piece.span / 3.6, margin=piece.error / 3.6))
 
 
-def _slice_facing(label: Label, disc: Disc) -> Slice | None:
+def _slice_facing(label: Caption, disc: Disc) -> Slice | None:
     """A caption faces the middle of its slice, with its own middle or with its inner end."""
     inner = label.box.x0 if label.x > disc.x else label.box.x1
     angles = (disc.angle_of(inner, label.y), disc.angle_of(label.x, label.y))

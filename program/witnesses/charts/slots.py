@@ -11,16 +11,10 @@ import cv2
 import numpy as np
 
 from ledgermind.program.base.geometry import Box
-from ledgermind.program.witnesses.charts.colours import (
-    SAME,
-    Colour,
-    Pixels,
-    apart,
-    median_colour,
-    runs,
-    which_colour,
-)
+from ledgermind.program.text.colours import Colour
+from ledgermind.program.witnesses.charts.colours import SAME, apart, median_colour, runs, which_colour
 from ledgermind.program.witnesses.charts.picture import Picture
+from ledgermind.program.witnesses.pixels import Pixels
 
 _MAX_PIECES = 600
 _GROUND = 10
@@ -40,7 +34,7 @@ class Segment:
 
 
 @dataclass(frozen=True)
-class Slot:
+class BarSlot:
     """The place of one bar, which may be stacked, or empty."""
 
     left: int
@@ -108,9 +102,9 @@ def _side_lines(picture: Picture, left: int, right: int) -> Pixels:
     return np.asarray(np.minimum(*sides) > _OUTLINE)
 
 
-def find_slots(pieces: Sequence[Box], zero: float | None) -> tuple[list[Slot], float] | None:
+def find_slots(pieces: Sequence[Box], zero: float | None) -> tuple[list[BarSlot], float] | None:
     """The largest set of equally wide places whose pieces stand on one line, and that line."""
-    best: tuple[int, list[Slot], float] | None = None
+    best: tuple[int, list[BarSlot], float] | None = None
     for width in sorted({piece.width for piece in pieces}):
         slack = max(3, 0.08 * width)
         stacks: list[list[Box]] = []
@@ -123,7 +117,7 @@ def find_slots(pieces: Sequence[Box], zero: float | None) -> tuple[list[Slot], f
             continue
         base = _base(stacks, zero)
         standing = [stack for stack in stacks if _touches(stack, base)]
-        slots = [Slot(round(median(p.x0 for p in s)), round(median(p.x1 for p in s))) for s in standing]
+        slots = [BarSlot(round(median(p.x0 for p in s)), round(median(p.x1 for p in s))) for s in standing]
         area = sum(piece.area for stack in standing for piece in stack)
         are_apart = all(a.right <= b.left + 3 for a, b in pairwise(slots))
         if len(slots) > 1 and are_apart and (best is None or area > best[0]):
@@ -147,7 +141,7 @@ def _base(stacks: Sequence[Sequence[Box]], zero: float | None) -> float:
     return median(y for y in edges if abs(y - likeliest) <= 4)
 
 
-def scan(picture: Picture, slot: Slot, base: float, known: Sequence[Colour], *, hollow: bool) -> Slot:
+def scan(picture: Picture, slot: BarSlot, base: float, known: Sequence[Colour], *, hollow: bool) -> BarSlot:
     """`slot` with what stands on the base and what hangs from it. `known` are the colours of the series."""
     if slot.left < 0 or slot.right > picture.width:
         return slot
@@ -161,10 +155,10 @@ def scan(picture: Picture, slot: Slot, base: float, known: Sequence[Colour], *, 
     for way, rows in ((-1, slice(row - 1, None, -1)), (1, slice(row, None))):
         for start, end, colour, error in _stretches(profile[rows], is_bar[rows], is_print[rows], known):
             segments.append(Segment(row + way * start, row + way * end, colour, error))
-    return Slot(slot.left, slot.right, tuple(segments))
+    return BarSlot(slot.left, slot.right, tuple(segments))
 
 
-def _profile(picture: Picture, slot: Slot) -> Pixels:
+def _profile(picture: Picture, slot: BarSlot) -> Pixels:
     """The colour of each row. The median sees past error bars, and print is left out."""
     inset = 1 if slot.right - slot.left < 12 else 2
     columns = slice(slot.left + inset, slot.right - inset)
@@ -223,7 +217,7 @@ def _without_specks(
     return kept
 
 
-def without_outlines(slots: Sequence[Slot]) -> list[Slot]:
+def without_outlines(slots: Sequence[BarSlot]) -> list[BarSlot]:
     """Where no bar has two thick parts, nothing is stacked, and a thin part is an outline or the axis."""
 
     def length(segment: Segment) -> float:
@@ -231,10 +225,10 @@ def without_outlines(slots: Sequence[Slot]) -> list[Slot]:
 
     if any(sum(length(segment) > _SEAM for segment in slot.segments) > 1 for slot in slots):
         return list(slots)
-    return [Slot(slot.left, slot.right, (max(slot.segments, key=length),)) for slot in slots]
+    return [BarSlot(slot.left, slot.right, (max(slot.segments, key=length),)) for slot in slots]
 
 
-def is_flat_chart(picture: Picture, slots: Sequence[Slot]) -> bool:
+def is_flat_chart(picture: Picture, slots: Sequence[BarSlot]) -> bool:
     """Whether the bars have ground beside them. A bar drawn in depth has its own side there."""
     flanked = []
     for slot in slots:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.witnesses.charts.categories import anchorings, hanging, name_places
-from ledgermind.program.witnesses.charts.labels import Label, text_lines
+from ledgermind.program.witnesses.charts.labels import Caption, text_lines
 from ledgermind.program.witnesses.charts.picture import Picture
 from ledgermind.program.witnesses.charts.tracks import Track
 
@@ -22,14 +22,14 @@ _YEAR = re.compile(r"(1[5-9]|2[01])\d\d")
 
 @dataclass(frozen=True)
 class Station:
-    name: Label
+    name: Caption
     x: float
     doubt: float
     """How far `x` may be out."""
     interpolated: bool = False
 
 
-def find_names(picture: Picture, foot: float, left: float) -> list[Label]:
+def find_names(picture: Picture, foot: float, left: float) -> list[Caption]:
     """The first evenly spaced row of names below the row `foot`."""
     below = [label for label in picture.labels if label.y > foot and label.box.x1 > left]
     for line in text_lines([word for label in below if not label.slant for word in label.words]):
@@ -45,7 +45,7 @@ def find_names(picture: Picture, foot: float, left: float) -> list[Label]:
     return hung if len(hung) > 2 else []
 
 
-def _spaced(line: Sequence[Label]) -> list[Label]:
+def _spaced(line: Sequence[Caption]) -> list[Caption]:
     """The line cut at its widest gaps, so that the pieces are evenly spaced or are numbers on a scale."""
     if len(line) > 2 and _scale(line, [word.x for word in line]):
         return list(line)
@@ -53,7 +53,7 @@ def _spaced(line: Sequence[Label]) -> list[Label]:
     gaps = [b.box.x0 - a.box.x1 for a, b in pairwise(line)]
     for least in (1.2 * size, *sorted({gap for gap in gaps if 0.4 * size < gap < 1.2 * size}, reverse=True)):
         cuts = [0, *(index + 1 for index, gap in enumerate(gaps) if gap >= least), len(line)]
-        names = [Label.joining(line[a:b]) for a, b in pairwise(cuts)]
+        names = [Caption.joining(line[a:b]) for a, b in pairwise(cuts)]
         steps = np.diff([name.x for name in names])
         if len(steps) < (1 if least == 1.2 * size else 3) or any(
             n.box.width > 1.05 * steps.min() for n in names
@@ -65,7 +65,7 @@ def _spaced(line: Sequence[Label]) -> list[Label]:
     return []
 
 
-def _scale(names: Sequence[Label], xs: Sequence[float]) -> tuple[float, float] | None:
+def _scale(names: Sequence[Caption], xs: Sequence[float]) -> tuple[float, float] | None:
     """Pixels for each unit and the place of zero, if nearly all the names are whole numbers on a scale."""
     known = [(int(n.text), x) for n, x in zip(names, xs, strict=True) if re.fullmatch(r"\d{1,9}", n.text)]
     slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(known) if a[0] != b[0]]
@@ -80,7 +80,7 @@ def _scale(names: Sequence[Label], xs: Sequence[float]) -> tuple[float, float] |
     return float(slope), float(origin)
 
 
-def place_names(names: Sequence[Label], tracks: Sequence[Track]) -> list[Station]:
+def place_names(names: Sequence[Caption], tracks: Sequence[Track]) -> list[Station]:
     """None, if it is not clear what slanted names point at."""
     if any(name.slant for name in names):
         stations = _slanted(names, tracks)
@@ -104,7 +104,7 @@ def _on_dots(stations: Sequence[Station], tracks: Sequence[Track]) -> list[Stati
     return [replace(station, x=station.x + by) for station, by in zip(stations, shifts, strict=True)]
 
 
-def _slanted(names: Sequence[Label], tracks: Sequence[Track]) -> list[Station]:
+def _slanted(names: Sequence[Caption], tracks: Sequence[Track]) -> list[Station]:
     """Evenly spaced, and shifted onto the markers or the ends of the lines."""
     ends = [min(t.left + t.thickness / 2 for t in tracks), max(t.right - t.thickness / 2 for t in tracks)]
     dots = [x for track in tracks for x, _ in track.dots]
@@ -159,5 +159,7 @@ def _with_years(stations: Sequence[Station], tracks: Sequence[Track]) -> list[St
         x = origin + slope * year
         if all(abs(station.x - x) > abs(slope) / 2 for station in placed):
             box = Box(round(x) - 3, model.name.box.y0, round(x) + 3, model.name.box.y1)
-            placed.append(Station(Label(str(year), box, model.name.size), x, model.doubt, interpolated=True))
+            placed.append(
+                Station(Caption(str(year), box, model.name.size), x, model.doubt, interpolated=True)
+            )
     return sorted(placed, key=lambda station: station.x)

@@ -9,16 +9,10 @@ import cv2
 import numpy as np
 
 from ledgermind.program.base.geometry import Box
-from ledgermind.program.witnesses.charts.colours import (
-    Colour,
-    Pixels,
-    apart,
-    common_colours,
-    hue_angle,
-    median_colour,
-    runs,
-)
+from ledgermind.program.text.colours import Colour
+from ledgermind.program.witnesses.charts.colours import apart, common_colours, hue_angle, median_colour, runs
 from ledgermind.program.witnesses.charts.picture import Picture
+from ledgermind.program.witnesses.pixels import Pixels
 
 _INK = 45
 _HUE = 9

@@ -11,9 +11,9 @@ import numpy as np
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.charts import ChartMark, ChartText, Measurement
+from ledgermind.program.text.colours import Colour
 from ledgermind.program.text.figures import Quantity, quantities
-from ledgermind.program.witnesses.charts.colours import Colour
-from ledgermind.program.witnesses.charts.labels import Label
+from ledgermind.program.witnesses.charts.labels import Caption
 from ledgermind.program.witnesses.charts.picture import Picture
 
 _MAJORITY = 0.65
@@ -21,7 +21,7 @@ _MAX_TRIED = 24
 
 
 @dataclass(frozen=True)
-class Draft:
+class OpenMark:
     """A mark whose value is not settled yet."""
 
     category: ChartText | None
@@ -34,14 +34,14 @@ class Draft:
     error: float
     """Of `extent`."""
     measured: Measurement | None = None
-    own: Label | None = None
+    own: Caption | None = None
     """A number that stands just where its value would. If nothing agrees with the mark, it is in doubt."""
-    near: tuple[Label, ...] = ()
+    near: tuple[Caption, ...] = ()
     """Numbers that may be its value, `own` among them."""
     interpolated: bool = False
 
 
-def settle(drafts: Sequence[Draft], picture: Picture, *, from_zero: bool) -> list[ChartMark]:
+def settle(drafts: Sequence[OpenMark], picture: Picture, *, from_zero: bool) -> list[ChartMark]:
     """The marks that are in no doubt. Drafts that no axis has measured are scaled to their printed values."""
     if any(draft.measured is None for draft in drafts):
         drafts = scaled_to_print(drafts, from_zero=from_zero)
@@ -68,34 +68,34 @@ def settle(drafts: Sequence[Draft], picture: Picture, *, from_zero: bool) -> lis
     return marks
 
 
-def is_borne_out(drafts: Sequence[Draft]) -> bool:
+def is_borne_out(drafts: Sequence[OpenMark]) -> bool:
     """Whether the printed values, if there are any, mostly agree with the measured ones."""
     labelled = [draft for draft in drafts if draft.own]
     agreeing = sum(bool(_agreeing(draft)) for draft in labelled)
     return len(labelled) < 2 or agreeing >= _MAJORITY * len(labelled)
 
 
-def agrees(label: Label, measured: Measurement) -> bool:
+def agrees(label: Caption, measured: Measurement) -> bool:
     return any(
         abs(quantity.value - measured.value) <= measured.margin + quantity.place / 2
         for quantity in quantities(label.text)
     )
 
 
-def _agreeing(draft: Draft) -> list[Label]:
+def _agreeing(draft: OpenMark) -> list[Caption]:
     return [label for label in draft.near if draft.measured and agrees(label, draft.measured)]
 
 
-def _names(draft: Draft) -> tuple[str | None, ...]:
+def _names(draft: OpenMark) -> tuple[str | None, ...]:
     return tuple(text.text if text else None for text in (draft.category, draft.series))
 
 
-def _ties(drafts: Sequence[Draft]) -> list[Label | None]:
+def _ties(drafts: Sequence[OpenMark]) -> list[Caption | None]:
     """Each draft's printed value: the one that agrees with it, and could be no other's."""
     options = [_agreeing(draft) for draft in drafts]
     claims = Counter(label for labels in options for label in labels)
     owners = Counter(d.own for d, labels in zip(drafts, options, strict=True) if d.own in labels)
-    ties: list[Label | None] = []
+    ties: list[Caption | None] = []
     for draft, labels in zip(drafts, options, strict=True):
         if draft.own in labels and owners[draft.own] == 1:
             ties.append(draft.own)
@@ -105,7 +105,7 @@ def _ties(drafts: Sequence[Draft]) -> list[Label | None]:
     return ties
 
 
-def _is_misread(draft: Draft) -> bool:
+def _is_misread(draft: OpenMark) -> bool:
     """Whether its number would agree but for a point or a sign, which OCR easily loses."""
     if draft.own is None or draft.measured is None:
         return False
@@ -120,7 +120,7 @@ def _tidy(measured: Measurement) -> Measurement:
     return Measurement(value=round(measured.value, digits), margin=round(measured.margin, digits))
 
 
-def scaled_to_print(drafts: Sequence[Draft], *, from_zero: bool) -> list[Draft]:
+def scaled_to_print(drafts: Sequence[OpenMark], *, from_zero: bool) -> list[OpenMark]:
     """The drafts, measured by the scale that most printed values agree on. None of them, if there is none."""
     known = [(draft, found) for draft in drafts if draft.own and (found := quantities(draft.own.text))]
     for through_zero in (True, False) if from_zero else (False,):
@@ -132,10 +132,12 @@ def scaled_to_print(drafts: Sequence[Draft], *, from_zero: bool) -> list[Draft]:
     return []
 
 
-def _consensus(known: Sequence[tuple[Draft, Quantity]], through_zero: bool) -> list[tuple[Draft, Quantity]]:
+def _consensus(
+    known: Sequence[tuple[OpenMark, Quantity]], through_zero: bool
+) -> list[tuple[OpenMark, Quantity]]:
     points = [(draft.extent, quantity.value) for draft, quantity in known[:_MAX_TRIED]]
     pairs = [((0.0, 0.0), point) for point in points] if through_zero else list(combinations(points, 2))
-    best: list[tuple[Draft, Quantity]] = []
+    best: list[tuple[OpenMark, Quantity]] = []
     for (x0, y0), (x1, y1) in pairs:
         if (x1 - x0) * (y1 - y0) > 0:
             slope = (y1 - y0) / (x1 - x0)
@@ -150,8 +152,8 @@ def _consensus(known: Sequence[tuple[Draft, Quantity]], through_zero: bool) -> l
 
 
 def _scaled(
-    drafts: Sequence[Draft], fitting: Sequence[tuple[Draft, Quantity]], through_zero: bool
-) -> list[Draft]:
+    drafts: Sequence[OpenMark], fitting: Sequence[tuple[OpenMark, Quantity]], through_zero: bool
+) -> list[OpenMark]:
     extents = np.array([draft.extent for draft, _ in fitting])
     values = np.array([quantity.value for _, quantity in fitting])
     errors = np.array([draft.error for draft, _ in fitting])

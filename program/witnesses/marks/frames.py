@@ -9,17 +9,8 @@ import numpy as np
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.witnesses.marks.glyphs import boundaries, glyphs
-from ledgermind.program.witnesses.marks.sheet import (
-    Pixels,
-    Rows,
-    Sheet,
-    Spot,
-    block,
-    centre,
-    cut,
-    opened,
-    parts,
-)
+from ledgermind.program.witnesses.marks.sheet import Rows, Sheet, Spot, block, centre, cut, opened, parts
+from ledgermind.program.witnesses.pixels import Pixels
 
 _FAINT_RULE, _FAINT_SHADE = 18, 9
 """In grey levels."""

@@ -6,9 +6,10 @@ import cv2
 import numpy as np
 
 from ledgermind.program.base.geometry import Box
-from ledgermind.program.witnesses.marks.sheet import Pixels, Sheet, block, cut, opened, parts
+from ledgermind.program.witnesses.marks.sheet import Sheet, block, cut, opened, parts
+from ledgermind.program.witnesses.pixels import Pixels
 
-Content = Literal["nothing", "tick", "dot", "solid"]
+Filling = Literal["nothing", "tick", "dot", "solid"]
 
 _SMALLEST, _LARGEST = 0.36, 1.8
 """In line heights."""
@@ -18,7 +19,7 @@ _TINT = 20
 class Outline(NamedTuple):
     box: Box
     is_round: bool
-    content: Content
+    content: Filling
 
 
 def find_outlines(sheet: Sheet) -> list[Outline]:
@@ -68,7 +69,7 @@ def _square(box: Box, lump: Pixels, bulge: float) -> Box | None:
     return core.moved(box.x0, box.y0)
 
 
-def _content(sheet: Sheet, box: Box, is_round: bool) -> Content | None:
+def _content(sheet: Sheet, box: Box, is_round: bool) -> Filling | None:
     """None for what no one puts in a tick box: a digit, the strokes of a Chinese character, a tint."""
     ink, grey = cut(sheet.drawn, box), cut(sheet.grey, box)
     radii = _radii(ink, 2 if is_round else np.inf)

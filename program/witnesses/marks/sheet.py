@@ -5,17 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from statistics import median
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.documents.page import Page, scaled_size
 from ledgermind.program.structure.readings import TextRow, Word
-
-Pixels = NDArray[Any]
+from ledgermind.program.witnesses.pixels import Pixels
 
 _LINE = 30
 """The height to which a usual word's box is scaled. Its capitals are some 0.6 of that."""

@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 
 from ledgermind.program.base.geometry import Box
-from ledgermind.program.witnesses.marks.sheet import Pixels, Rows, Sheet, Spot, block, cut, opened, parts
+from ledgermind.program.witnesses.marks.sheet import Rows, Sheet, Spot, block, cut, opened, parts
+from ledgermind.program.witnesses.pixels import Pixels
 
 _SLOPES = sorted(np.linspace(-0.16, 0.16, 33).tolist(), key=abs)
 _UNBROKEN = 0.97

@@ -5,8 +5,6 @@ has too, under other names.
 """
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +14,7 @@ from PIL import Image
 from safetensors import SafetensorError
 
 from ledgermind.program.base.geometry import Box
+from ledgermind.program.witnesses.quiet_loading import quietly
 
 FAILURES = (OSError, ValueError, KeyError, RuntimeError, SafetensorError)
 """What fetching or loading weights may raise."""
@@ -49,7 +48,7 @@ class Network:
         settings = json.loads((folder / "config.json").read_bytes())
         backbone = transformers.ResNetConfig(out_features=["stage4"])
         config = transformers.DetrConfig(id2label=settings["id2label"], backbone_config=backbone)
-        with _quietly():
+        with quietly():
             self._model, report = transformers.DetrForObjectDetection.from_pretrained(
                 folder, config=config, key_mapping=_RENAMED, use_safetensors=True, output_loading_info=True
             )
@@ -74,18 +73,3 @@ class Network:
             )
             for slot, label in np.argwhere(scores >= _LEAST_SCORE).tolist()
         ]
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """Without a progress bar, or a report of the training counters that go unused."""
-    logging = transformers.utils.logging
-    had_bars, verbosity = logging.is_progress_bar_enabled(), logging.get_verbosity()
-    logging.disable_progress_bar()
-    logging.set_verbosity_error()
-    try:
-        yield
-    finally:
-        logging.set_verbosity(verbosity)
-        if had_bars:
-            logging.enable_progress_bar()

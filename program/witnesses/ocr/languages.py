@@ -17,7 +17,7 @@ from ledgermind.program.witnesses.ocr.legibility import DOUBTFUL, SURE, scripts,
 from ledgermind.program.witnesses.ocr.tesseract import (
     ONE_LINE,
     RAW_LINE,
-    Piece,
+    LineWord,
     installed_version,
     read_strips,
 )
@@ -79,12 +79,12 @@ def _strip(grey: Image.Image, line: Line) -> Image.Image:
     return ImageOps.invert(strip) if ImageStat.Stat(part).mean[0] > paper else strip
 
 
-def _confidence(pieces: Sequence[Piece]) -> float:
+def _confidence(pieces: Sequence[LineWord]) -> float:
     characters = sum(len(piece.text) for piece in pieces)
     return sum(piece.confidence * len(piece.text) for piece in pieces) / max(characters, 1)
 
 
-def _mended(first: list[Piece], second: list[Piece]) -> list[Piece]:
+def _mended(first: list[LineWord], second: list[LineWord]) -> list[LineWord]:
     """The sure words of `first` stay: with English at hand, "Чай" comes out as "Yan"."""
     if not any(piece.confidence >= SURE and piece.text[1:].isalpha() for piece in first):
         return max(first, second, key=_confidence)
@@ -95,7 +95,7 @@ def _mended(first: list[Piece], second: list[Piece]) -> list[Piece]:
     return words
 
 
-def _placed(pieces: Sequence[Piece], found: Line, strip_width: int) -> Line:
+def _placed(pieces: Sequence[LineWord], found: Line, strip_width: int) -> Line:
     def share(x: int) -> float:
         return min(max((x - _STRIP_MARGIN) / (strip_width - 2 * _STRIP_MARGIN), 0), 1)
 
@@ -127,7 +127,7 @@ def _is_read(line: Line) -> bool:
     return line.confidence >= _CERTAIN and len(line.text) > 1 and not unread_length(line)
 
 
-def _needs_more(found: Line, pieces: Sequence[Piece]) -> bool:
+def _needs_more(found: Line, pieces: Sequence[LineWord]) -> bool:
     is_figure = _is_read(found) and len(pieces) <= len(found.words) and not scripts(found.text)
     return not is_figure and min((piece.confidence for piece in pieces), default=0) < DOUBTFUL
 

@@ -16,7 +16,6 @@ from typing import Any
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 from rapidocr import RapidOCR
 
@@ -24,8 +23,7 @@ from ledgermind.program.base.errors import InputError, UnusableError
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.threads import mapped
 from ledgermind.program.structure.readings import Corners, Line, Word, span_box
-
-Pixels = NDArray[Any]
+from ledgermind.program.witnesses.pixels import Pixels
 
 _DEFAULTS = {
     "Global.log_level": "critical",

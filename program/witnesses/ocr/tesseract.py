@@ -19,7 +19,7 @@ ONE_LINE, RAW_LINE = "7", "13"
 _WORD_LEVEL = "5"
 
 
-class Piece(NamedTuple):
+class LineWord(NamedTuple):
     """A word, in pixels of its line's picture."""
 
     text: str
@@ -41,7 +41,7 @@ def installed_version(languages: Sequence[str]) -> str:
     return _run("--version").partition("\n")[0]
 
 
-def read_strips(strips: Sequence[Image.Image], languages: Sequence[str], mode: str) -> list[list[Piece]]:
+def read_strips(strips: Sequence[Image.Image], languages: Sequence[str], mode: str) -> list[list[LineWord]]:
     """The words of each strip, in the order in which they are read."""
     if not strips:
         return []
@@ -52,16 +52,16 @@ def read_strips(strips: Sequence[Image.Image], languages: Sequence[str], mode: s
         switches = [part for name in settings for part in ("-c", f"{name}=1")]
         _run(str(pages), str(out), "-l", "+".join(languages), "--psm", mode, *switches)
         table, text = (out.with_suffix(suffix).read_text(encoding="utf-8") for suffix in (".tsv", ".txt"))
-    found: list[list[Piece]] = [[] for _ in strips]
+    found: list[list[LineWord]] = [[] for _ in strips]
     for row in table.splitlines()[1:]:
         level, page, _, _, _, _, left, _, width, _, confidence, word = row.split("\t")
         if level == _WORD_LEVEL and word.strip():
-            piece = Piece(word.strip(), int(left), int(left) + int(width), float(confidence) / 100)
+            piece = LineWord(word.strip(), int(left), int(left) + int(width), float(confidence) / 100)
             found[int(page) - 1].append(piece)
     return [_as_spaced(pieces, line) for pieces, line in zip(found, text.split("\f"), strict=False)]
 
 
-def _as_spaced(pieces: list[Piece], line: str) -> list[Piece]:
+def _as_spaced(pieces: list[LineWord], line: str) -> list[LineWord]:
     """The table has each Thai or Korean letter as a word. The plain text has the spaces that are printed."""
     is_right_to_left = any(unicodedata.bidirectional(character) in ("R", "AL") for character in line)
     if is_right_to_left or "".join(line.split()) != "".join(piece.text for piece in pieces):
@@ -72,7 +72,7 @@ def _as_spaced(pieces: list[Piece], line: str) -> list[Piece]:
         parts.append(piece)
         if end in ends:
             texts, lefts, rights, confidences = zip(*parts, strict=True)
-            words.append(Piece("".join(texts), min(lefts), max(rights), sum(confidences) / len(parts)))
+            words.append(LineWord("".join(texts), min(lefts), max(rights), sum(confidences) / len(parts)))
             parts = []
     return words
 

@@ -12,7 +12,7 @@ from ledgermind.cli import main
 from ledgermind.optimize import calibrate, evaluate
 from ledgermind.optimize.calibrating.choosing import outcomes, scorings
 from ledgermind.optimize.calibrating.quality import calibration_error, ranking
-from ledgermind.optimize.calibrating.units import Unit, Value, labelled_units
+from ledgermind.optimize.calibrating.units import ScoredValue, Unit, labelled_units
 from ledgermind.optimize.runs.folder import RunFolder
 from ledgermind.program.support.confidence import scale_of
 from support.extraction_folders import ITEMS, LINES, Bill, reader, write_bills
@@ -24,7 +24,7 @@ FIELDS = ["invoice_number:identifier", "total:money"]
 
 
 def unit(confidence, right, image):
-    return Unit((Value(confidence, scale_of(confidence), right),), right, (str(image),))
+    return Unit((ScoredValue(confidence, scale_of(confidence), right),), right, (str(image),))
 
 
 def run_on(folder, golds, program=None, **task):

@@ -150,6 +150,9 @@ def test_of_two_cells_stated_together_both_must_be_right(on_tables, seed):
     sales = {("Porto", 2023): 82, ("Porto", 2024): 79, ("Lyon", 2023): 44, ("Lyon", 2024): 58}
     cells = rng.sample(sorted(sales), 2)
     stated = [rng.choice([sales[cell], rng.choice(list(sales.values()))]) for cell in cells]
-    clauses = (f"{name} brought in sales of {value} in {year}" for (name, year), value in zip(cells, stated, strict=True))
+    clauses = (
+        f"{name} brought in sales of {value} in {year}"
+        for (name, year), value in zip(cells, stated, strict=True)
+    )
     is_true = stated == [sales[cell] for cell in cells]
     assert (on_tables(" whereas ".join(clauses) + ".").status == "confirmed") == is_true

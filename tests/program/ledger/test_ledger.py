@@ -9,7 +9,7 @@ from ledgermind.program.ledger.events import Audited, Started, ToolCalled
 from ledgermind.program.ledger.ledger import Ledger
 from ledgermind.program.ledger.outputs import Calculation, Planned
 from ledgermind.program.ledger.state import BrokenLogError, State
-from ledgermind.program.support.judge import Auditor
+from ledgermind.program.support.judge import ClaimAuditor
 from ledgermind.program.text.question import Question
 
 NOW = datetime(2030, 1, 1, tzinfo=UTC)
@@ -21,7 +21,7 @@ def found(*texts, **more):
 
 @pytest.fixture
 def ledger():
-    ledger = Ledger(Auditor(Settings()).audit, clock=lambda: NOW)
+    ledger = Ledger(ClaimAuditor(Settings()).audit, clock=lambda: NOW)
     ledger.emit(
         Started(at=NOW, question=Question(text="?"), model="m", program="p", checker="c", settings={})
     )
