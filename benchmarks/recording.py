@@ -49,7 +49,8 @@ class Parrot:
         shown = [p.text if p.type == "text" else hashlib.sha256(p.bytes).hexdigest() for p in parts]
         self.prompts.append("\n".join([request.system or "", *shown]))
         asked = request.config.response_format["schema"]["properties"]
-        reply = json.dumps({name: self.outputs[name] for name in asked if name in self.outputs})
+        own = self.outputs.keys() - ({"steps", "region"} if "answer" in asked else set())  # other stages'
+        reply = json.dumps({name: self.outputs[name] for name in asked if name in own})
         usage = Usage(input_tokens=100, output_tokens=10)
         return Response(
             id=None, model=request.model, message=Message.assistant(reply), finish_reason="stop", usage=usage

@@ -18,7 +18,7 @@ from ledgermind.program.structure.readings import Word
 from ledgermind.program.structure.rows import Row, Stretch, rows_of
 from ledgermind.program.structure.running import RunningRow, running_rows, stray_numbers, without
 from ledgermind.program.structure.sentences import Sentence
-from ledgermind.program.structure.slots import Mention, Slot
+from ledgermind.program.structure.slots import Label, Mention, Slot
 from ledgermind.program.text.conventions import Conventions, conventions_of
 from ledgermind.program.text.dates import month_name, weekday_name
 from ledgermind.program.text.kinds import TokenKind
@@ -109,6 +109,16 @@ class Evidence:
             for key in keys:
                 index[key].append(slot)
         return dict(index)
+
+    @cached_property
+    def open_labels(self) -> dict[str, list[Label]]:
+        """By term, the labels that end their cell with a colon. Their field may be blank."""
+        found: dict[str, dict[str, Label]] = {}
+        cells = (cell for line in self.structure.lines for cell in line if cell.ends_in_colon)
+        for label in (cell.label("key") for cell in cells if cell.is_words):
+            for term in label.terms:
+                found.setdefault(term, {})[label.spelling] = label
+        return {term: list(labels.values()) for term, labels in found.items()}
 
     @cached_property
     def mentions_by_term(self) -> dict[str, list[Mention]]:

@@ -1,5 +1,6 @@
 """The adapter for capable models: one JSON object back, its schema enforced."""
 
+import contextlib
 import functools
 import json
 import re
@@ -25,6 +26,8 @@ from ledgermind.program.models.dspy_internals import (
 from ledgermind.program.models.field_list import describe
 from ledgermind.program.models.inputs import image_fields, pictures, text_part, usable_demos
 
+_ASIDES = ("steps", "sure", "region")
+"""Outputs beside an answer that no support rests on. A malformed one is left out, and costs no retry."""
 _THINKING = re.compile(r"\A\s*<think>.*?(</think>|\Z)", re.DOTALL)
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*"', re.DOTALL)
 _NOTHING = re.compile(
@@ -95,9 +98,11 @@ def read_fields(signature: type[dspy.Signature], completion: str) -> dict[str, A
     found = _unwrap(whole_object(completion), signature)
     if not found.keys() & expected.keys():
         raise ValueError("None of the fields is there.")
-    values = {
-        name: _typed(value, expected[name].annotation) for name, value in _given(found, expected).items()
-    }
+    values = {}
+    for name, value in _given(found, expected).items():
+        tolerated = [ValueError] if name in _ASIDES and not expected[name].is_required() else []
+        with contextlib.suppress(*tolerated):
+            values[name] = _typed(value, expected[name].annotation)
     complete: dict[str, Any] = apply_output_field_defaults(signature, values)
     if missing := expected.keys() - complete.keys():
         raise ValueError(f"Missing: {', '.join(sorted(missing))}.")

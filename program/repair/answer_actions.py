@@ -142,7 +142,15 @@ def only_candidate(run: Run, finding: Finding) -> Claim | None:
         read_line(run.state.entries[m.entry].text).is_prose for m in candidates if not m.labels
     ):
         return None
+    if any(map(_are_words_under_label, candidates)):
+        return None
     return _single(run, candidates, "answer_from_label")
+
+
+def _are_words_under_label(match: Match) -> bool:
+    """They may be whatever follows a blank field, so only a model's reading of them can be confirmed."""
+    keys = [label.box for label in match.labels[:1] if label.box]
+    return not numbers_in(match.words) and any(match.box and key.y1 <= match.box.y0 for key in keys)
 
 
 def nearest_observed(run: Run, finding: Finding) -> Match | None:

@@ -81,9 +81,8 @@ def label_documents(pages: Sequence[Sequence[CellLine]]) -> None:
     is_several = len({label.spelling for page in starts for label in page.values()}) > 1
     number: Label | None = None
     for page, numbers in zip(pages, starts, strict=True):
-        titles = [
-            line[0].label("title") for line in page[:_TITLE_LINES] if len(line) == 1 and not line[0].is_figure
-        ]
+        alone = (line[0] for line in page[:_TITLE_LINES] if len(line) == 1)
+        titles = [cell.label("title") for cell in alone if not (cell.is_figure or cell.ends_in_colon)]
         number = next(iter(numbers.values()), number)
         for index, line in enumerate(page):
             number = numbers.get(index, number)

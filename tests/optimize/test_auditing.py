@@ -35,7 +35,9 @@ def runs(tmp_path):
         reason={"steps": [step("J", "I see TOTAL 18.37 [e1, e3]", "e3")]},
         decide={"answer": "B", "cites": ["c1"]},
     )
-    program = LedgerMind(lm, ocr=ScriptedOcr(RECEIPT), settings={"repairs_per_trigger": 0})
+    program = LedgerMind(
+        lm, ocr=ScriptedOcr(RECEIPT), settings={"repairs_per_trigger": 0, "full_path": ["choice"]}
+    )
     result = program(question="What is the total?", images=[image], options=["4.50", "18.37"])
     asked = {"images": [str(image)], "options": ["4.50", "18.37"]}
     baseline = [

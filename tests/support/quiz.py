@@ -60,5 +60,5 @@ def lines_of(folder):
 def eval_command(quiz, out, server, workers):
     """The real command, for a process of its own."""
     model = ["--model", server.model, "--api-base", server.url]
-    options = ["--out", str(out), "--workers", str(workers), "--no-track"]
+    options = ["--out", str(out), "--workers", str(workers), "--no-track", "--set", "pick_label=false"]
     return [sys.executable, "-m", "ledgermind", "eval", str(quiz), *options, *model]

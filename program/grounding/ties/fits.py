@@ -240,6 +240,9 @@ class Fit:
         """Whether a term that its labels lack can be no part of the value's name."""
         if any(map(str.isdigit, term)):
             return False
+        fuller = map(self.sought.cover, evidence.open_labels.get(term, ()))
+        if any(cover.is_whole and cover.terms > self.named for cover in fuller):
+            return False  # A blank "Signature date:" is not filled by the "Date" above it.
         if term in _LINKING_WORDS and term not in evidence.slots_by_label:
             return True
         named = self.sought.positions(self.named)

@@ -110,7 +110,9 @@ def _may_answer(slot: Slot, kind: ValueType | None, sought: Sought) -> bool:
         return False
     if isinstance(slot, Mention):
         return _has_type(slot, kind, sought) if kind else not (slot.is_tick or _is_given(slot, sought))
-    return kind not in ("number", "money")
+    # A due date may be "on receipt", but the line of words under a blank field is no date.
+    is_in_words = not any(map(str.isdigit, slot.text)) and kind in ("date", "time", "phone")
+    return kind not in ("number", "money") and (slot.is_beside_key or not is_in_words)
 
 
 def _is_labelled_as_code(slot: Slot) -> bool:

@@ -206,7 +206,7 @@ class TestWitnesses:
         box = Box(10, 10, 30, 90)
         measured = Measurement(value=443.59, margin=6.2)
         bar = ChartMark(category=ChartText(text="May", box=box), box=box, colour=(0, 0, 0), measured=measured)
-        chart = ChartReading(kind="bar", marks=(bar,), complete=True)
+        chart = ChartReading(kind="bar", box=box, marks=(bar,), complete=True)
         trace, read = KINDS["direct"](), WitnessRead(witness="charts", page=1, origin="", reading=chart)
         facts = dict(zip(trace.state.next_entry_ids(1), [read.facts()[0].text], strict=True))
         heard = ToolCalled(at=trace.started.at, tool="charts", arguments={}, output=read, facts=facts)

@@ -54,7 +54,7 @@ def test_the_command_replies_as_json_prints_and_finishes_its_requests_when_stopp
 
     def script(request):
         assert "Slowly" not in request.text or go_on.wait(60)
-        return {"answer": "18.37"}
+        return {"answer": "18.37", "picked": []}
 
     def printed(*arguments):
         main([*arguments, str(file), "--json"])

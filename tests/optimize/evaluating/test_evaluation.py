@@ -34,9 +34,9 @@ def out(tmp_path):
 
 
 def program(server, name=None, settings=None, **options):
-    """Without the reply cache, so that the server sees every question that is really asked."""
+    """With one call a question and no reply cache, so that the server sees what is really asked."""
     lm = make_lm(name or server.model, server.url, **{"cache": False, "num_retries": 0, **options})
-    return LedgerMind(lm, settings=settings, ocr=ScriptedOcr(ITEMS))
+    return LedgerMind(lm, settings={"pick_label": False, **(settings or {})}, ocr=ScriptedOcr(ITEMS))
 
 
 def asked(server):

@@ -94,7 +94,7 @@ def assisted(text, source, parts, label="supported"):
 
 
 def test_a_model_supplies_an_expression_that_the_calculator_checks(source):
-    claim = "Ghent rose by 16 from 2023 to 2024."
+    claim = "Ghent's 2024 less its 2023 is 16."
     assert factcheck(claim, source).statements[0].status == "unverified"
     assert assisted(claim, source, [{"text": claim, "expression": "141 - 125"}]).status == "confirmed"
     assert assisted(claim, source, [{"text": claim, "expression": "141 - 82"}]).status == "contradicted"

@@ -186,3 +186,20 @@ class TestOutsideKnowledge:
             stubborn_lm(sees("red") | {"answer": "B"}, answer=first), "Do what?", ["stop", "go"]
         )
         assert (result.answer, result.support) == ("A", "reasoned")
+
+
+@pytest.mark.parametrize("below", [[], ["Thank you"]])
+def test_a_blank_field_is_filled_neither_by_part_of_its_label_nor_by_the_next_line(below):
+    lines = ["Date: 12/03/2020", "Name: Ann Lee", "Signature date:", *below]
+    result = ask(stubborn_lm({"answer": "12/03/2020"}), "What is the signature date?", lines)
+    assert (result.answer, result.support) == ("12/03/2020", "observed")
+
+
+def test_a_malformed_aside_costs_neither_the_answer_nor_a_call():
+    lm = scripted_lm(answer=says("900", "Rent") | {"region": "top", "steps": ["I read it."], "sure": "very"})
+    assert (ask(lm, "What is the rent?").support, lm.engine.stages) == ("corroborated", ["answer"])
+
+
+def test_the_line_under_a_blank_field_replaces_no_answer():
+    lines = ["Name: Ann Lee", "City: Rome", "Country:", "Office use only"]
+    assert ask(stubborn_lm({"answer": "Italy"}), "What is the country?", lines).answer is None

@@ -125,7 +125,7 @@ def test_what_is_no_witness_is_refused(given):
 
 def test_a_measure_is_recorded_and_never_shown_to_the_model(monkeypatch, tmp_path):
     detecting(monkeypatch, *row_of("dog", 0.99, 0.99))
-    result, lm = count_dogs()
+    result, lm = count_dogs(full_path=["count"])
     assert [entry.text for entry in result.trace.state.active() if entry.measured][:2] == [
         "dog 1 of 2",
         "dog 2 of 2",
