@@ -125,7 +125,8 @@ def _restates(own: Wording, theirs: Wording) -> bool:
     ]
     if len(own.meaningful) < _FEWEST_WORDS or len(words) < _FEWEST_WORDS - 1:
         return False
-    if len(words) < _FEWEST_WORDS:
+    # In "The date is ...", a word that elsewhere only joins is what the claim is about.
+    if len(words) < _FEWEST_WORDS or not COPULAS.isdisjoint(own.keys[1 : words[0]]):
         words = own.meaningful
     if not all(sense_of(own.stems[index]) in places for index in words):
         return False

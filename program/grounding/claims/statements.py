@@ -31,6 +31,7 @@ def tie_claim(claim: Examination) -> None:
     everything = range(len(claim.line.scan.tokens))
     spans = dict.fromkeys([*(_span(claim, value) for value in claim.line.values), *_texts(claim)])
     ties = {span: _tie(claim, span, everything) for span in spans}
+    ties = {span: found for span, found in ties.items() if not _is_back_to_front(claim, span, found)}
     holding = (span for span in ties if _holds(claim, ties[span]) and not _is_piece(claim, span, ties))
     whole = next(({span: ties[span]} for span in holding), {})
     firm = [span for span in ties if ties[span].shortlist.is_firm and _is_stated(claim, span)]
@@ -43,6 +44,17 @@ def tie_claim(claim: Examination) -> None:
         if (problem := found.objection or found.suspicion) and (len(tried) == 1 or _is_of_a_kind(found)):
             instead = next((each.match() for each in found.shortlist.best), None)
             claim.contested[span] = Contest(problem, instead, is_printed=bool(found.place))
+
+
+def _is_back_to_front(claim: Examination, span: range, found: Tie) -> bool:
+    """It takes the subject for the value. "Ana is the cashier" needs a sure pair, as in "Cashier: Ana"."""
+    later = claim.line.scan.tokens[span.stop :]
+    if found.answer.token or not any(token.key in COPULAS | STATING for token in later):
+        return False
+    slots = (each.slot for each in found.agreeing)
+    return bool(found.agreeing) and not any(
+        slot.key and found.sought.cover(slot.key).is_whole and not slot.is_doubtful for slot in slots
+    )
 
 
 def _is_piece(claim: Examination, span: range, ties: dict[range, Tie]) -> bool:

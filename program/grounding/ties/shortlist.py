@@ -79,6 +79,7 @@ def shortlist(sought: Sought, evidence: Evidence, likely: ValueType | None = Non
     best, is_doubtful = _narrowed(fits, sought, evidence)
     candidates = _without_pieces([_candidate(fit.slot, kind) for fit in best])
     is_one = len({_identity(candidate, evidence) for candidate in candidates}) == 1
+    is_doubtful |= _is_keyed_elsewhere(best, closest)
     explained = [fit for fit in best if is_one and not is_doubtful and fit.explains(evidence)]
     near = [] if _is_total(sought, evidence) else [fit for fit in fits if fit.is_level_with(best[0])]
     return Shortlist(
@@ -89,6 +90,12 @@ def shortlist(sought: Sought, evidence: Evidence, likely: ValueType | None = Non
         is_labelled=any(fit.is_printed for fit in best),
         is_by_synonym=not any(fit.words for fit in best),
     )
+
+
+def _is_keyed_elsewhere(best: list[Fit], closest: list[Fit]) -> bool:
+    """A form can pass for a table, in which one field's label heads the values of the fields below it."""
+    has_other_key = all(fit.slot.key and not fit.terms_in("key") for fit in best)
+    return has_other_key and any(fit.terms_in("key") for fit in closest)
 
 
 def values_of_type(kind: ValueType, evidence: Evidence) -> dict[Candidate, object]:

@@ -242,3 +242,35 @@ def test_an_item_whose_price_is_lost_does_not_take_the_next_one():
 Total                     14.87
 """)
     assert not verdict_on("SIDE YOGURT, plain comes to 2.39.", bill).confirmed
+
+
+RUN_OF_CELLS = """
+国籍      中国      民族      汉      婚育      未婚
+"""
+LABELS_IN_A_COLUMN = """
+Market        Lakeland Metro
+Population    400,400
+Brand         Misty
+"""
+
+
+@pytest.mark.parametrize(
+    ("layout", "claim"),
+    [
+        (RUN_OF_CELLS, "民族是中国。"),
+        (RUN_OF_CELLS, "婚育是汉。"),
+        (LABELS_IN_A_COLUMN, "The brand is Lakeland Metro."),
+        (LABELS_IN_A_COLUMN, "The market is 400,400."),
+    ],
+)
+def test_a_label_is_not_the_value_of_the_cell_before_it(layout, claim):
+    assert not verdict_on(claim, page(layout)).confirmed
+
+
+def test_a_sure_pair_is_confirmed_in_either_order():
+    assert check("Ana Ruiz is the cashier.", ["Cashier: Ana Ruiz", "Guest: Ben Adler"]).confirmed
+
+
+def test_a_sentence_with_the_value_confirms_no_label_that_it_lacks():
+    source = ["The tests are to be performed in Acute Dermal Toxicology, building 18."]
+    assert not check("The date is Acute Dermal Toxicology.", source).confirmed
