@@ -79,7 +79,7 @@ def shortlist(sought: Sought, evidence: Evidence, likely: ValueType | None = Non
     best, is_doubtful = _narrowed(fits, sought, evidence)
     candidates = _without_pieces([_candidate(fit.slot, kind) for fit in best])
     is_one = len({_identity(candidate, evidence) for candidate in candidates}) == 1
-    is_doubtful |= _is_keyed_elsewhere(best, closest)
+    is_doubtful |= _is_keyed_elsewhere(best, fits if sought.wanted.type else closest)
     explained = [fit for fit in best if is_one and not is_doubtful and fit.explains(evidence)]
     near = [] if _is_total(sought, evidence) else [fit for fit in fits if fit.is_level_with(best[0])]
     return Shortlist(
@@ -92,10 +92,12 @@ def shortlist(sought: Sought, evidence: Evidence, likely: ValueType | None = Non
     )
 
 
-def _is_keyed_elsewhere(best: list[Fit], closest: list[Fit]) -> bool:
+def _is_keyed_elsewhere(best: list[Fit], rivals: list[Fit]) -> bool:
     """A form can pass for a table, in which one field's label heads the values of the fields below it."""
-    has_other_key = all(fit.slot.key and not fit.terms_in("key") for fit in best)
-    return has_other_key and any(fit.terms_in("key") for fit in closest)
+    if not all(fit.slot.key and not fit.terms_in("key") for fit in best):
+        return False
+    is_named_in_part = all(fit.terms_in("column", "section") and not fit.wholes for fit in best)
+    return is_named_in_part or any(fit.terms_in("key") for fit in rivals)
 
 
 def values_of_type(kind: ValueType, evidence: Evidence) -> dict[Candidate, object]:

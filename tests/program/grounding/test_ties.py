@@ -1,6 +1,7 @@
 """Each kind of layout: the right value is confirmed, and a tempting one from the same page is not."""
 
 import random
+from itertools import permutations
 
 import pytest
 
@@ -244,27 +245,21 @@ Total                     14.87
     assert not verdict_on("SIDE YOGURT, plain comes to 2.39.", bill).confirmed
 
 
-RUN_OF_CELLS = """
-国籍      中国      民族      汉      婚育      未婚
-"""
-LABELS_IN_A_COLUMN = """
-Market        Lakeland Metro
-Population    400,400
-Brand         Misty
-"""
+ENGLISH = {"Surname": "Okafor", "Town": "Enugu", "Post": "Chief Surveyor", "Population": "400,400"}
+CHINESE = {"国籍": "中国", "性别": "女", "电话": "13585662395", "日期": "1997年12月17日"}
 
 
-@pytest.mark.parametrize(
-    ("layout", "claim"),
-    [
-        (RUN_OF_CELLS, "民族是中国。"),
-        (RUN_OF_CELLS, "婚育是汉。"),
-        (LABELS_IN_A_COLUMN, "The brand is Lakeland Metro."),
-        (LABELS_IN_A_COLUMN, "The market is 400,400."),
-    ],
-)
-def test_a_label_is_not_the_value_of_the_cell_before_it(layout, claim):
-    assert not verdict_on(claim, page(layout)).confirmed
+@pytest.mark.parametrize(("entries", "claim"), [(ENGLISH, "The {} is {}."), (CHINESE, "{}是{}。")])
+def test_no_field_of_a_random_form_is_confirmed_with_another_s_value(entries, claim):
+    rng = random.Random(0)
+    for _ in range(40):
+        pairs = rng.sample(sorted(entries.items()), len(entries))
+        across, width, colon = rng.randint(1, 3), rng.choice([0, 12]), rng.choice(["", "", ":"])
+        cells = [f"{(key + colon).ljust(width)} {value}".ljust(32) for key, value in pairs]
+        rows = ("".join(cells[start : start + across]) for start in range(0, len(cells), across))
+        evidence = page("\n".join(["", *rows, ""]))
+        for (key, _), (_, other) in permutations(pairs, 2):
+            assert not verdict_on(claim.format(key.lower(), other), evidence).confirmed, (cells, across, key)
 
 
 def test_a_sure_pair_is_confirmed_in_either_order():
