@@ -15,8 +15,10 @@ from ledgermind.program.grounding.checker import Checker
 from ledgermind.program.grounding.grids.sources import is_on_a_chart
 from ledgermind.program.grounding.verdicts import Failure, Verdict
 from ledgermind.program.grounding.wording import Wording
+from ledgermind.program.text.instruments import is_about_needle
 from ledgermind.program.text.lines import read_line
-from ledgermind.program.text.vocabulary import AT_LEAST, AT_MOST, PRONOUNS
+from ledgermind.program.text.operations import operations_in
+from ledgermind.program.text.vocabulary import AT_LEAST, AT_MOST, COPULAS, PRONOUNS
 
 _NEXT_CLAUSE = re.compile(
     r"; |,? (?:and|but|while|whereas) (?=the |an? )|, (?:and|but|while|whereas) (?=[A-Z])"
@@ -50,15 +52,31 @@ class StatementJudge:
     def rule_on(self, claim: str, expression: str | None = None) -> Ruling:
         whole = self._as_one(claim, expression)
         clauses = _NEXT_CLAUSE.split(claim)
-        if whole.status != "unverified" or expression or len(clauses) == 1:
+        is_compound = len(clauses) > 1 and all(map(_is_clause, clauses))
+        if whole.status != "unverified" or expression or not is_compound:
             return whole
         return lowest([self._as_one(clause, None) for clause in clauses])
 
     def _as_one(self, claim: str, expression: str | None) -> Ruling:
         verdict = self._sources.dossier.verdict_on(claim, self._checker, expression)
         is_settled = verdict.confirmed or any(failure.check == "meaning" for failure in verdict.failures)
+        is_settled |= bool(verdict.notes) and is_about_needle(claim)  # A printed tick says nothing of it.
         ruling = self._by_verdict(claim, verdict)
-        return ruling if is_settled or expression else self._by_facts(claim, verdict, ruling)
+        if is_settled or expression:
+            return ruling
+        ruling = self._by_facts(claim, verdict, ruling)
+        if ruling.status == "contradicted" and (words := self._worked_out(claim, verdict)):
+            return Ruling("unverified", f"“{words}” is not in the source, but may be worked out from it.")
+        return ruling
+
+    def _worked_out(self, claim: str, verdict: Verdict) -> str | None:
+        """The figure of a sum or a change, which no printed value speaks against. A table's sum does."""
+        keys = [key for key in Wording(read_line(claim)).keys if key != "total"]
+        is_change = not {"by", "difference"}.isdisjoint(keys)
+        named = operations_in(keys, self._sources.dossier.evidence.slots_by_label.keys())
+        missing = (each.words for each in verdict.failures if each.check == "number")
+        is_computed = named & {"sum", "average"} or (named and is_change)
+        return next(missing, None) if is_computed and verdict.value is None else None
 
     def _by_facts(self, claim: str, verdict: Verdict, ruling: Ruling) -> Ruling:
         """The checker reads a sentence as one fact. A summary's has several, and words that join them."""
@@ -75,7 +93,8 @@ class StatementJudge:
         if objection:
             return Ruling("contradicted", objection.reason, quotes, matches[-1].words)
         if account.is_complete:
-            return Ruling("confirmed", _CONFIRMED, quotes)
+            is_one_fact = len(wording.line.values) == 1 and any(each.refutes for each in verdict.failures)
+            return ruling if is_one_fact else Ruling("confirmed", _CONFIRMED, quotes)
         if left := account.unaccounted:
             words = ", ".join(f"“{word}”" for word in left[:_MOST_NAMED])
             if not any(failure.refutes and failure.check == "entity" for failure in verdict.failures):
@@ -110,6 +129,12 @@ class StatementJudge:
             return f"Nothing speaks against it, but the source does not have {', '.join(missing)}."
         found = ", ".join(f"“{match.words}”" for match in verdict.evidence[:_MOST_NAMED]) or "its words"
         return f"The source has {found}, but no label or sentence ties that to the rest of it."
+
+
+def _is_clause(text: str) -> bool:
+    """Unlike the first half of "The width and the height are 13 and 26"."""
+    line = read_line(text)
+    return bool(line.values) or any(t.key in COPULAS or t.key.endswith("ed") for t in line.scan.tokens)
 
 
 def _refutes(failure: Failure, claim: str) -> bool:

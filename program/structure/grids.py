@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -99,7 +100,8 @@ def grid_of_chart(chart: ChartReading, matches: Sequence[Match]) -> Grid:
 
 def _datum(mark: ChartMark, match: Match) -> Datum:
     value, margin = mark.measured.value, mark.measured.margin
-    words = f"{value:g} ± {margin:.2g}"
+    digits = -math.floor(math.log10(margin)) if margin > 0 else 6  # No finer than it is known.
+    words = f"{round(value, digits):g} ± {float(f'{margin:.2g}'):g}"
     if mark.printed and (readings := quantities(mark.printed.text)):
         value = min((reading.value for reading in readings), key=lambda v: abs(v - mark.measured.value))
         margin, words = 0, mark.printed.text

@@ -66,11 +66,15 @@ def _are_joined(said: Said, key: list[int], value: range) -> bool:
 
 
 def entries_in(said: Said) -> Iterator[NamedSlot]:
-    """A label and its words, both as the source has them."""
-    for slot in said.places.texts:
+    """A label and its words, both as the source has them. A figure has a sign to match too."""
+    for slot in (slot for slot in said.places.texts if not _is_figure(slot)):
         value = said.sought.phrases.get(slot.spelling)
         if value and (key := _keys_in(said, slot)) and _are_joined(said, key, value):
             yield NamedSlot(frozenset([*key, *value]), slot)
+
+
+def _is_figure(slot: Slot) -> bool:
+    return all(token.amount for part in slot.parts for token in part.scanned)
 
 
 def other_entry(said: Said) -> tuple[range, Slot] | None:

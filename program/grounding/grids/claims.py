@@ -59,7 +59,7 @@ def weigh_on_charts(
 
 def _by(finding: GridFinding, verdict: Verdict) -> Verdict:
     if finding.truth is False:
-        failure = Failure(check="number", message=finding.sentence, nearest=finding.evidence[0])
+        failure = Failure(check="number", message=finding.sentence, nearest=finding.evidence[0], refutes=True)
         return Verdict(grounded=False, coverage=verdict.coverage, failures=(failure,), value=verdict.value)
     return Verdict(
         grounded=True,

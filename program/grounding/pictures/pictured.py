@@ -54,7 +54,9 @@ def weigh_pictured(claim: str, printed: Verdict, scene: Scene) -> Verdict:
     if comparison is None:
         return Verdict(grounded=True, coverage=printed.coverage, notes=(_UNSETTLED,))
     if comparison.outcome == "far":
-        failure = Failure(check="number", message=comparison.finding, nearest=comparison.evidence[0])
+        failure = Failure(
+            check="number", message=comparison.finding, nearest=comparison.evidence[0], refutes=True
+        )
         return Verdict(grounded=False, coverage=printed.coverage, failures=(failure,))
     return Verdict(
         grounded=True,

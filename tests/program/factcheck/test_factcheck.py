@@ -1,10 +1,12 @@
 """A text against its sources, with and without a scripted model."""
 
 import random
+import re
 
 import pytest
 
 from ledgermind import InputError, LedgerMind, factcheck
+from ledgermind.data.samples import draw_samples
 from ledgermind.program.factcheck.splitting import statements_in
 from support.scripted import ScriptedOcr, page_with, scripted_lm
 
@@ -153,3 +155,11 @@ def test_spans_lie_in_order_within_any_text(seed):
     text = "".join(rng.choices(pieces, k=30))
     edges = [edge for draft in statements_in(text) for edge in draft.span]
     assert edges == sorted(edges) and all(0 <= edge <= len(text) for edge in edges)
+
+
+def test_a_chart_confirms_and_contradicts_by_its_bars(tmp_path):
+    draw_samples(tmp_path)
+    text = "The rainfall in May was about 68 mm. The rainfall in May was about 30 mm."
+    right, wrong = factcheck(text, tmp_path / "rainfall.png").statements
+    assert (right.status, wrong.status) == ("confirmed", "contradicted")
+    assert re.fullmatch(r"6[78](\.\d)? ± [\d.]+", wrong.instead)

@@ -156,3 +156,17 @@ def test_of_two_cells_stated_together_both_must_be_right(on_tables, seed):
     )
     is_true = stated == [sales[cell] for cell in cells]
     assert (on_tables(" whereas ".join(clauses) + ".").status == "confirmed") == is_true
+
+
+@pytest.mark.parametrize(
+    ("source", "text", "status"),
+    [
+        ("Amount due: 108.43 CR", "The amount due is +108.43.", "unverified"),
+        ("Width: 13 mm\n\nHeight: 26 mm", "The width and the height are 13 mm and 26 mm.", "unverified"),
+        (TABLES, "Lyon's share of sales changed by 3.3 points between 2023 and 2024.", "unverified"),
+        (TABLES, "Lyon's sales were 59 in 2024.", "contradicted"),
+    ],
+)
+def test_what_is_only_near_a_printed_value_is_not_settled_by_it(source, text, status, tmp_path):
+    (path := tmp_path / "source.md").write_text(source)
+    assert factcheck(text, path).statements[0].status == status
