@@ -101,13 +101,17 @@ def with_image_column(cells: dict[str, Any]) -> dict[str, Any]:
 
 
 def possible_image_columns(cells: Mapping[str, Any]) -> list[str]:
-    """A `document` may be a passage of text, but a `filename` is one even if it lacks its extension."""
+    """A name may lack its extension, but a `document` of several words is a passage of text."""
     return [
         name
         for name, cell in cells.items()
         if name not in ("question", "answer", "answers", "options", "choices")
-        and (looks_like_image(cell) or (name in _FILE_COLUMNS and not is_empty(cell)))
+        and (looks_like_image(cell) or (not is_empty(cell) and _names_a_file(name, cell)))
     ]
+
+
+def _names_a_file(column: str, cell: Any) -> bool:
+    return column in _FILE_COLUMNS or (column in _OTHER_IMAGE_COLUMNS and len(str(cell).split()) == 1)
 
 
 def _images(finder: ImageFinder, rest: dict[str, Any], fields: Mapping[str, Any]) -> dict[str, Any]:

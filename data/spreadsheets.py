@@ -16,6 +16,9 @@ _DAY_ZERO = date(1899, 12, 30)
 _TIMESTAMP = re.compile(r"\d{10}|\d{12,13}")
 _SHORTENED = re.compile(r"\d[.,]\d{1,5}E\+[12]\d")
 _EXPONENT = re.compile(r"[-+]?[\d.,]+[eE][-+]?0*(\d+)")
+_ONE_WORD = re.compile(r"\w+\?")
+"""As in "Paid?"."""
+_WHEN = re.compile(r"\b(?:when|deadline|wann|quand|cu[aá]ndo|quando|wanneer)\b", re.IGNORECASE)
 _BITS = {"1": "yes", "1.0": "yes", "0": "no", "0.0": "no"}
 
 
@@ -55,4 +58,6 @@ def _type_asked(question: str) -> str | None:
     from ledgermind.program.text.question import understand  # Slow to import, and seldom needed.
 
     asked = understand(question[:500] or "?")
-    return "yesno" if asked.kind == "yes_no" else asked.expected
+    if asked.kind == "yes_no" or (asked.expected != "number" and _ONE_WORD.fullmatch(question)):
+        return "yesno"
+    return asked.expected or ("date" if _WHEN.search(question) else None)

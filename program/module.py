@@ -11,7 +11,7 @@ import dspy
 from anyio import to_thread
 
 from ledgermind.program.base.errors import InputError
-from ledgermind.program.configuration import Calibration, Configuration, files, pickles
+from ledgermind.program.configuration import Calibration, Configuration, files, nesting, pickles
 from ledgermind.program.configuration.fingerprints import fingerprint, version_of_defaults
 from ledgermind.program.configuration.stage import as_stages
 from ledgermind.program.document import Document
@@ -224,13 +224,18 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
 
     def get_lm(self) -> dspy.BaseLM:
         """The model that a question would get now. Several come as one LM that carries them all."""
-        return without(resolve_models(self.lm, self.stages), self.settings.skip_models)
+        choice, own = self.lm, {name: stage.lm for name, stage in self.stages.items()}
+        first, *others = (stage.lm for stage in self.predictors() if not nesting.is_later(stage))
+        if first is not None and all(lm is first for lm in others):  # A parent's `set_lm`.
+            choice, own = first, {name: None if lm is first else lm for name, lm in own.items()}
+        return without(resolve_models(choice, own), self.settings.skip_models)
 
     chosen_lm = get_lm
 
     def set_lm(self, lm: Choice) -> None:
         """The same as `lm=`. It also takes away the stages' own."""
-        super().set_lm(None)
+        for stage in self.predictors():
+            stage.lm = None
         self.lm = lm
 
     @property
@@ -246,6 +251,12 @@ class LedgerMind(dspy.Module):  # type: ignore[misc]
         fresh = LedgerMind()
         current = state.get("version") == fresh.version
         super().__setstate__(state if current else pickles.brought_up_to_date(state, fresh))
+
+    def named_parameters(self) -> list[tuple[str, Any]]:
+        return nesting.as_first_released(super().named_parameters())
+
+    def named_predictors(self) -> list[tuple[str, dspy.Predict]]:
+        return [(name, each) for name, each in super().named_parameters() if isinstance(each, dspy.Predict)]
 
     def dump_state(self, json_mode: bool = True) -> dict[str, Any]:
         return files.dump_state(self, json_mode)

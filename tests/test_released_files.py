@@ -5,9 +5,11 @@ import shutil
 import warnings
 from decimal import Decimal
 from pathlib import Path
+from typing import Annotated
 
 import dspy
 import pytest
+from pydantic import Field, create_model
 
 from ledgermind import LedgerMind, Settings, Trace, verify
 from ledgermind.cli import main
@@ -121,10 +123,21 @@ def test_so_it_does_in_a_file_of_today_and_inside_a_parent(request, tmp_path):
     Parent(program).save(tmp_path / "parent.json")
     request.getfixturevalue("later")
     parent = Parent(LedgerMind())
-    del parent.child.ponder  # A parent's own `load` demands every stage.
     parent.load(tmp_path / "parent.json")
     assert parent.child.decide.signature.instructions == "Decide anew."
     assert [description(parent.child.plan, name) for name in ("hint", "options")] == ["A hint.", "Mine."]
+
+
+def test_a_parent_saved_by_the_first_release_loads_and_keeps_later_stages_too(any_release, tmp_path):
+    parent, again = dspy.Module(), dspy.Module()
+    parent.child, again.child = LedgerMind(), LedgerMind()
+    parent.load(RELEASED / "parent.json")
+    assert parent.child.answer.signature.instructions == "Copy the figure as it is printed."
+    assert parent.child.settings.reading_tolerance == 0.05
+    parent.child.pick_label.signature = parent.child.pick_label.signature.with_instructions("Mine.")
+    parent.save(tmp_path / "parent.json")
+    again.load(tmp_path / "parent.json")
+    assert again.child.pick_label.signature.instructions == "Mine."
 
 
 def test_a_calibration_of_today_warns_only_after_a_change(request, tmp_path):
@@ -190,13 +203,14 @@ def test_a_run_resumes_and_says_once_it_mixes_two_versions(folder):
 
 
 @pytest.mark.usefixtures("any_release")
-def test_so_does_an_extraction(folder):
+@pytest.mark.parametrize("total", [Decimal, Annotated[Decimal, Field(ge=0)]])
+def test_so_does_an_extraction(folder, total):
     program = compiled()
     program.calibration = None
     files = [folder / "receipt.png", folder / "second.png"]
     files[1].write_bytes(files[0].read_bytes() + b"other content")
     with pytest.warns(UserWarning, match="mix 2 versions"):
-        tally = extract_files(program, files, {"total": Decimal}, folder / "extraction")
+        tally = extract_files(program, files, create_model("Bill", total=(total, ...)), folder / "extraction")
     assert (program.lm.engine.stages, tally.documents.total()) == (["extract_fields"], 2)
 
 

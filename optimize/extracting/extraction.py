@@ -108,7 +108,7 @@ def _claim(journal: Journal, job: Job, redo: bool) -> None:
     """Make the folder this job's, once what was typed into its sheets is safe."""
     folder = journal.path.parent
     info = folder / INFO
-    stored = (lambda: EXTRACTION.open(info, Job).identity()) if info.exists() else None
+    stored = (lambda: EXTRACTION.open(info, Job).as_resumed_by(job).identity()) if info.exists() else None
     try:
         goes_on = resumes(journal, "extraction", job.identity(), stored)
     except OtherJobError as error:

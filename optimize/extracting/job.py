@@ -39,6 +39,17 @@ class Job(Stored):
         return read_rules(self.rules, self.fields)
 
     def identity(self) -> Identity:
-        return {
-            name.replace("_", " "): getattr(self, name) for name in type(self).model_fields if name != "key"
-        }
+        names = (name for name in type(self).model_fields if name != "key")
+        return {name.replace("_", " "): getattr(self, name) for name in names}
+
+    def as_resumed_by(self, later: Job) -> Job:
+        """The first release did not store a schema's limits, so its folders cannot differ in them."""
+        is_first = not any("limits" in field.model_fields_set for field in self.fields)
+        is_same = is_first and self.fields == _without_limits(later.fields)
+        return self.model_copy(update={"fields": later.fields}) if is_same else self
+
+
+def _without_limits(fields: tuple[Field, ...]) -> tuple[Field, ...]:
+    return tuple(
+        field.model_copy(update={"limits": (), "columns": _without_limits(field.columns)}) for field in fields
+    )

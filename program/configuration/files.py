@@ -11,6 +11,7 @@ import dspy
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.configuration.nesting import LATER_STAGES
 from ledgermind.program.configuration.parameter import PROGRAM
 
 
@@ -34,9 +35,12 @@ def load_state(program: dspy.Module, state: Mapping[str, Any]) -> None:
     whole = {**program.dump_state(), **state}
     # A predictor that a subclass adds is no `Stage`, and its file may not choose a model either.
     whole |= {name: {**whole[name], "lm": None} for name, _ in program.named_predictors()}
-    dspy.Module.load_state(program, whole)
+    dspy.Module.load_state(
+        program, whole | {"configuration": {**whole["configuration"], LATER_STAGES: whole}}
+    )
 
 
 def dump_state(program: dspy.Module, json_mode: bool) -> dict[str, Any]:
     state: dict[str, Any] = dspy.Module.dump_state(program, json_mode=json_mode)
+    state |= state["configuration"].pop(LATER_STAGES)  # In its own file, all stages stand side by side.
     return state | {name: {**state[name], "lm": None} for name, _ in program.named_predictors()}

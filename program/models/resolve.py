@@ -60,12 +60,10 @@ def resolve_model(
     return Model(_guard(chosen, options))
 
 
-def resolve_models(choice: Choice, stages: Mapping[str, dspy.Predict]) -> GuardedLM:
+def resolve_models(choice: Choice, stages: Mapping[str, dspy.BaseLM | None]) -> GuardedLM:
     """One LM for a program's `lm=` and for its predictors' own, which win as they do in DSPy."""
-    own = {name: [stage.lm] for name, stage in stages.items() if stage.lm is not None}
-    if len(own) == len(stages) and len({id(lm) for [lm] in own.values()}) == 1:  # A parent's `set_lm`.
-        choice, own = next(iter(own.values()))[0], {}
-    elif choice is None:
+    own = {name: [lm] for name, lm in stages.items() if lm is not None}
+    if choice is None:
         choice = dspy.settings.lm
     cascades = {DEFAULT: [None], **by_stage(choice, stages), **own}
     return line_up(cascades, lambda lm, _: resolve_model(lm).lm)

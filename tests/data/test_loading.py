@@ -257,6 +257,8 @@ def test_a_stream_keeps_rows_out_of_memory(folder):
         ("Wann?", {"answer": "3/12/2024 12:00:00 AM"}, "March 12, 2024", "April 12, 2024"),
         ("Wann?", {"answer": "45363", "answer_type": "date"}, "2024-03-12", "45363"),
         ("What is the invoice date?", {"answer": 45363.0}, "12.03.2024", "2024-03-13"),
+        ("When is it due?", {"answer": "45363"}, "12.03.2024", "2024-03-13"),
+        ("Paid?", {"answer": "1"}, "yes", "no"),
         ("What is the total?", {"answer": "45363"}, "45,363", "2024-03-12"),
         ("Is it paid?", {"answer": "1"}, "Yes, in full.", "No."),
         ("Bezahlt?", {"answer": 0, "answer_type": "yesno"}, "nein", "ja"),
@@ -297,7 +299,9 @@ def test_other_names_of_the_image_column(folder, column):
     assert example.images == [str(folder / "a.png")]
 
 
-@pytest.mark.parametrize(("column", "cell"), [("beleg", "a.PNG"), ("filename", "a"), ("id", "a.png")])
+@pytest.mark.parametrize(
+    ("column", "cell"), [("beleg", "a.PNG"), ("filename", "a"), ("document", "a"), ("id", "a.png")]
+)
 def test_a_run_never_loses_its_images_in_silence(folder, column, cell):
     row = {column: cell, "question": "Total?"}
     with pytest.raises(InputError, match=f"only: {column}, question. Name it with --column image={column}"):

@@ -49,10 +49,17 @@ def _by_shape(rows: list[list[str]]) -> tuple[list[str], int]:
         return [], index  # It is data, and its cells would mislabel all the others.
     if index and count_filled(rows[index - 1][1:]):
         names = _with_groups(names, rows[index - 1])
-    if below and below[0][:1] in ([""], names[:1]) and _labels_figures(below[0], below[1:], names):
+    if below and _continues(names, below[0], below[1:]):
         units = zip_longest(names, below[0], fillvalue="")
         return [" ".join(dict.fromkeys(filter(None, pair))) for pair in units], index + 2
     return names, index + 1
+
+
+def _continues(names: _Cells, row: _Cells, below: Sequence[_Cells]) -> bool:
+    """Whether `row` is the header's second line: it gives units, or tells repeated names apart."""
+    if len(set(filter(None, names))) < count_filled(names) and _heads(row, below):
+        return True
+    return list(row[:1]) in ([""], list(names[:1])) and _labels_figures(row, below, names)
 
 
 def _possible_headers(rows: list[list[str]]) -> Iterator[int]:
@@ -70,7 +77,10 @@ def _possible_headers(rows: list[list[str]]) -> Iterator[int]:
         following = rows[index + 1] if index + 1 < len(rows) else []
         # As "Prices, March 2024" above two columns.
         is_dated = re.search(r"\d", "".join(row)) and not any(map(_AMOUNT.fullmatch, row))
-        if not (is_dated and is_full(following) and following[0] and _heads(following, rows[index + 2 :])):
+        may_be_remark = is_dated or row[0].startswith(("#", "//"))
+        if not (
+            may_be_remark and is_full(following) and following[0] and _heads(following, rows[index + 2 :])
+        ):
             yield index
 
 

@@ -103,6 +103,7 @@ PRICES = "Item,SKU,Price\nAssam,T-17,4.50\nSencha,T-18,6.20\n"
         "Price list,,\n,,\n" + PRICES,
         "Price list, spring\nExported:,2024-03-12\n" + PRICES,
         "# Exported by Ann, from the till, at night\n" + PRICES,
+        "# exported, by shop, today\n" + PRICES,
         "sep=,\n" + PRICES,
         "sep=;\n" + PRICES.replace(",", ";"),
         "Details,,Values\n" + PRICES,
@@ -117,6 +118,11 @@ def test_a_table_as_people_save_it(tmp_path, name, content):
         "Item: Assam; SKU: T-17; Price: 4.50",
         "Item: Sencha; SKU: T-18; Price: 6.20",
     ]
+
+
+def test_a_second_line_of_headings_tells_repeated_ones_apart(tmp_path):
+    (tmp_path / "list.csv").write_text(",Price,Price\nItem,Net,Gross\nSencha,6.20,7.00\n")
+    assert texts(FolderSearch(tmp_path), "sencha") == ["Item: Sencha; Price Net: 6.20; Price Gross: 7.00"]
 
 
 @pytest.mark.parametrize(
