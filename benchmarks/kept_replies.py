@@ -1,4 +1,4 @@
-"""A model whose replies are files, for when no capable model can be called and one stands in by hand.
+"""A model whose replies are files, for when no capable model can be called and another stands in.
 
 `FOLDER/requests/ID.md` holds the messages as sent, and whoever stands in writes `FOLDER/replies/ID.txt`.
 An id is a digest of the request, so a changed prompt is asked anew, and no file tells of the data.
