@@ -106,7 +106,8 @@ def run(
         data: A JSONL, JSON, CSV, TSV, Excel or Parquet file, a folder, a benchmark or a Hugging Face id.
             Or an extraction folder that has been reviewed.
         out: The run's folder. By default one under runs/, named for the data and the variant.
-        variant: bare, cot, react, paper, no-ledger, no-typed-repair, no-checks, no-dual-read, no-dispatcher.
+        variant: bare, cot, react or paper, or an ablation: no-ledger, no-typed-repair, no-checks,
+            no-dual-read, no-dispatcher, no-charts, no-dials or no-objects.
         by: A column to break the figures down by. Repeat it for each.
         estimate: Only price the run, from ten of its questions.
         rescore: Score the answers in --out again, with no model. DATA, if given, supplies new gold answers.

@@ -11,7 +11,9 @@ from ledgermind.program.steps.claiming import make_claim, prepared, restate
 from ledgermind.program.steps.run import Run
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.lines import read_line
+from ledgermind.program.text.question import Question
 from ledgermind.program.text.values import is_near_miss, numbers_in, same_value
+from ledgermind.program.text.words import squash
 
 
 def take_full_path(run: Run, finding: Finding) -> None:
@@ -137,6 +139,8 @@ def only_candidate(run: Run, finding: Finding) -> Claim | None:
     if not finding.audit or not _candidates_can_answer(run, finding):
         return None
     candidates = list(finding.audit.candidates)
+    if finding.code == "wrong_label" and not run.model.small and _is_by_synonym(run.question, candidates):
+        return None  # Where a capable model has another printed value, the label may be what is mistaken.
     # A sentence on a form mentions numbers, such as the one to quote in a letter, that are not its fields.
     if run.question.field and any(
         read_line(run.state.entries[m.entry].text).is_prose for m in candidates if not m.labels
@@ -145,6 +149,12 @@ def only_candidate(run: Run, finding: Finding) -> Claim | None:
     if any(map(_are_words_under_label, candidates)):
         return None
     return _single(run, candidates, "answer_from_label")
+
+
+def _is_by_synonym(question: Question, candidates: list[Match]) -> bool:
+    """Of a field: their label is neither its name nor one that was declared for it."""
+    printed = {squash(label.text) for match in candidates for label in match.labels}
+    return bool(question.field) and not question.labels and squash(question.field or "") not in printed
 
 
 def _are_words_under_label(match: Match) -> bool:

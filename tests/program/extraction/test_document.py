@@ -99,6 +99,12 @@ def test_the_page_repairs_a_value_without_another_call():
     assert [repair.action for repair in fields.trace.of(Repaired)] == ["answer_from_label"]
 
 
+def test_a_printed_value_is_not_replaced_by_one_whose_label_is_only_a_synonym():
+    lines = ["Warenwert 15,00", "Porto 3,37", "Gesamtbetrag 18,37"]
+    field = extract(saying(fields_reply(total="15,00")), lines, {"total": Decimal})["total"]
+    assert (field.value, field.guess, field.accepted) == (None, "15,00", False)
+
+
 def test_an_invented_value_is_only_a_guess():
     field = extract(saying(fields_reply(customer="Zed Quill")), RECEIPT, {"customer": str})["customer"]
     assert (field.value, field.guess, field.accepted) == (None, "Zed Quill", False)
