@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ledgermind.program.structure.cells import Cell, CellLine, gap_below
 from ledgermind.program.structure.sentences import Sentence, sentences_in, with_its_stop
-from ledgermind.program.structure.slots import Label
+from ledgermind.program.structure.slots import Label, is_entered_code
 from ledgermind.program.text.names import find_names
 from ledgermind.program.text.terms import label_of
 from ledgermind.program.text.vocabulary import PRONOUNS
@@ -84,7 +84,7 @@ def _label(cells: list[Cell], sentences: list[Sentence]) -> None:
     for cell in cells:
         cell.is_prose = True
     for mention in mentions.values():
-        mention.is_in_sentence = True
+        mention.is_in_sentence = not is_entered_code(mention.row.line.scan, mention.value)
     for sentence in sentences if mentions else ():
         own = [mentions[row, i] for row, tokens in sentence.parts for i in tokens if (row, i) in mentions]
         if not own or len(sentence.line.values) != len(own):  # a value is wrapped

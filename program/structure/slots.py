@@ -225,10 +225,15 @@ def mentions_in(row: Row) -> list[Mention]:
             [*_labels_before(row, value), *subject],
             value=value,
             is_void=row.is_struck(value.token),
-            is_in_sentence=line.is_prose,
+            is_in_sentence=line.is_prose and not is_entered_code(line.scan, value),
         )
         for value in line.values
     ]
+
+
+def is_entered_code(scan: Scan, value: Value) -> bool:
+    """A footer strings "VAT: GB123 - Reg: 456" together, and may be as wordy as a sentence."""
+    return value.token.kind == "identifier" and ":" in scan.gap_before(value.index)
 
 
 def _labels_before(row: Row, value: Value) -> list[Label]:
@@ -239,7 +244,9 @@ def _labels_before(row: Row, value: Value) -> list[Label]:
     starts = [term.first for term in line.terms_in(tokens) if "\t" in line.scan.gap_before(term.first)]
     cut = max(starts, default=tokens.start)
     if cut == tokens.start or all(is_mark(line.scan, index) for index in range(cut, tokens.stop)):
-        return [Label("key", (Stretch(row, tokens),), value.label)]
+        # No amount of tax is a code: "VAT: GB123456789" gives the tax number.
+        is_code = value.token.kind == "identifier" and value.label == {"@tax"} and not value.rank
+        return [Label("key", (Stretch(row, tokens),), frozenset({"@tax number"}) if is_code else value.label)]
     others, key = (Stretch(row, run) for run in (range(tokens.start, cut), range(cut, tokens.stop)))
     return [Label.of("key", [key]), Label.of("row", [others])]
 

@@ -269,3 +269,13 @@ def test_a_sure_pair_is_confirmed_in_either_order():
 def test_a_sentence_with_the_value_confirms_no_label_that_it_lacks():
     source = ["The tests are to be performed in Acute Dermal Toxicology, building 18."]
     assert not check("The date is Acute Dermal Toxicology.", source).confirmed
+
+
+@pytest.mark.parametrize(
+    "rest", ["", " - Company no: 9999 - Registered in England with a capital of 120,000"]
+)
+def test_a_code_after_the_name_of_a_tax_is_the_tax_number(rest):
+    evidence = page(f"\nAcme Ltd\nCustomer VAT no: FR19787878784\nVAT      20.00\n\nVAT: GB123456789{rest}\n")
+    assert place("What is the seller's VAT number?", "GB123456789", evidence).standing == "labelled"
+    assert place("What is the seller's VAT number?", "FR19787878784", evidence).standing != "labelled"
+    assert place("What is the VAT?", "20.00", evidence).standing == "labelled"
