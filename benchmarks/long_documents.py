@@ -1,7 +1,7 @@
 """Lookups, sums and counts in drawn reports of 40 pages, and what 400 pages cost beside 40.
 
     PYTHONPATH=tests python benchmarks/long_documents.py answers [--scanned] [--seed 100] [--layout table]
-    PYTHONPATH=tests python benchmarks/long_documents.py cost
+    PYTHONPATH=tests python benchmarks/long_documents.py cost|statements
 
 The model is scripted: it knows only the pages sent to it and its own notes, and errs only when told to. So
 this measures the choice of pages and the checks, never a model. `answers` uses the OCR cache, `cost` does
@@ -20,7 +20,7 @@ from typing import Any
 
 from files import peak_megabytes
 
-from ledgermind import LedgerMind
+from ledgermind import LedgerMind, check, factcheck
 from ledgermind.program.tools import contents
 from support.long_reports import LAYOUTS, Report, counted, looked_up, reader, summed
 
@@ -103,10 +103,28 @@ def cost() -> None:
             print("|", " | ".join(map(str, [pages, *pool.apply(measure, (pages,))])), "|", flush=True)
 
 
+def checking(is_text: bool) -> float:
+    """Seconds for a text of 30 statements, or for one claim, against 40 pages that nothing has read."""
+    report = Report("prose")
+    facts = [*report.where("revenue"), *report.where("costs")][:30]
+    claims = [f"The {fact.name} site had {fact.label} of {fact.value} million." for fact in facts]
+    with tempfile.TemporaryDirectory() as os.environ["LEDGERMIND_CACHE_DIR"]:
+        file, start = report.digital(), time.process_time()
+        _ = factcheck(" ".join(claims), [file]) if is_text else check(claims[0], images=[file])
+        return time.process_time() - start
+
+
+def statements() -> None:
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        one, many = (pool.apply(checking, (is_text,)) for is_text in (False, True))
+    print(f"one check {one:.1f} s, 30 statements {many:.1f} s: {many / one:.2f} times")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("cost")
+    commands.add_parser("statements")
     asking = commands.add_parser("answers")
     asking.add_argument("--layout", action="append", choices=LAYOUTS)
     asking.add_argument("--seed", type=int, default=100)
@@ -114,6 +132,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.command == "cost":
         cost()
+    elif arguments.command == "statements":
+        statements()
     else:
         answers(arguments.layout or list(LAYOUTS), arguments.seed, arguments.scanned)
 
