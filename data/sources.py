@@ -13,6 +13,7 @@ from ledgermind.data.benchmarks import BENCHMARKS, Benchmark, find_benchmark
 from ledgermind.data.cells import as_text
 from ledgermind.data.images import IMAGE_SUFFIXES, ImageFinder
 from ledgermind.program.base.errors import InputError, require
+from ledgermind.program.base.storage import user_path
 from ledgermind.program.documents.tables.reading import TABLE_SUFFIXES, read_table
 from ledgermind.program.documents.tables.rows import BadRowsError, SourceRow, column_key
 
@@ -54,7 +55,7 @@ def open_source(source: DataSource, request: Request) -> RowSource:
 
 
 def _open_place(place: str, request: Request) -> RowSource:
-    path = Path(os.path.expanduser(place))  # noqa: PTH111  Path raises on "~unknown".
+    path = user_path(place)
     if place and path.is_dir():
         return _folder(path, request)
     if path.is_file():

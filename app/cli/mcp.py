@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.program.base.errors import InputError, require
+from ledgermind.program.base.storage import user_path
 from ledgermind.serve.capacity import Capacity
 
 
@@ -13,7 +14,7 @@ def run(*, root: Path, shared: ProgramOptions = DEFAULTS) -> int:
     Args:
         root: The folder whose files the tools may read. A link that leads out of it is refused.
     """
-    root = root.expanduser()
+    root = user_path(root)
     if not root.is_dir():
         raise InputError(f"{root} is not a folder. Give the one with the documents as --root.")
     require("mcp", "serve")

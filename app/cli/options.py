@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from cyclopts import Parameter
 
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import user_path
 from ledgermind.program.documents.decoding import read_text
 from ledgermind.program.settings import Ablation
 
@@ -170,7 +171,7 @@ def _replace_prompt(program: LedgerMind, stage: str, file: str) -> None:
     predictor = program.stages.get(stage.replace("-", "_"))
     if predictor is None:
         raise InputError(f"There is no stage “{stage}”. Use one of: {', '.join(program.stages)}.")
-    instructions = read_text(Path(file).expanduser()).strip()
+    instructions = read_text(user_path(file)).strip()
     if not instructions:
         raise InputError(f"{file} is empty. Write the instructions for {stage} in it.")
     predictor.signature = predictor.signature.with_instructions(instructions)

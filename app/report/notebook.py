@@ -1,11 +1,11 @@
 """The report, as a notebook shows a result."""
 
-import os
 from contextlib import suppress
 from html import escape
 from pathlib import Path
 
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import user_path
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
 from ledgermind.program.ledger.trace import Trace
@@ -32,7 +32,7 @@ def _pages(trace: Trace, images: object) -> list[Page]:
         if isinstance(address, Path) or (
             isinstance(address, str) and not address.lower().startswith("data:")
         ):
-            pages += pages_in([Path(os.path.expanduser(address))], trace)  # noqa: PTH111 - as when loading
+            pages += pages_in([user_path(address)], trace)
         else:
             with suppress(InputError):
                 pages += load_pages([image])

@@ -23,7 +23,7 @@ from ledgermind.optimize.extracting.values import SettledValue
 from ledgermind.optimize.extracting.workbook import ExportSheet, sheet_titles, write_workbook
 from ledgermind.optimize.runs.folder import RESULTS
 from ledgermind.program.base.errors import InputError
-from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.base.storage import user_path, write_atomically
 from ledgermind.program.documents.tables.writing import write_csv
 
 _OWN_FILES = (ACCEPTED, REVIEW, DOCUMENTS, RESULTS, CORRECTIONS)
@@ -32,7 +32,7 @@ _MARKS = ("_review", "_by_person")
 
 def export(folder: ExtractionFolder, out: str | os.PathLike[str]) -> list[Path]:
     """Write `.xlsx`, `.csv` or `.jsonl`. Returns the files: in CSV, each table has its own."""
-    path = Path(out).expanduser()
+    path = user_path(out)
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"Cannot export to {path}. End its name in one of: {', '.join(_WRITERS)}.")
     if path.resolve() in [(folder.path / name).resolve() for name in _OWN_FILES]:

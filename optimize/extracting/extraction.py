@@ -22,7 +22,7 @@ from ledgermind.optimize.runs.records import ExtractionTask
 from ledgermind.optimize.runs.summary import note_on
 from ledgermind.optimize.variants.catalogue import Variant, make_variant
 from ledgermind.program.base.errors import InputError, LedgerMindError
-from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.base.storage import user_path, write_atomically
 from ledgermind.program.base.stored import FIRST_VERSION
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
@@ -69,7 +69,7 @@ def extract_files(
         redo: If `out` was made with another model, prompts or fields, start over. Corrections still apply.
         report: Writes the web page of a document that needs review.
     """
-    folder = Path(out).expanduser()
+    folder = user_path(out)
     task = ExtractionTask.of(fields, rules, pages)
     key = checked_key(key, task)
     paths = find_documents(files, outside=folder)

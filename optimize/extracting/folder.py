@@ -17,6 +17,7 @@ from ledgermind.optimize.extracting.job import EXTRACTION, INFO, Job
 from ledgermind.optimize.jobs.journal import Journal, JournalLine
 from ledgermind.optimize.runs.folder import RESULTS
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import user_path
 
 _SAMPLE_SHARE, _SMALLEST_SAMPLE, _LARGEST_SAMPLE = 0.05, 3, 50
 
@@ -42,7 +43,7 @@ class ExtractionFolder:
     """Not for several threads at once. Several processes may each have their own."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path).expanduser()
+        self.path = user_path(path)
         if not (self.path / INFO).is_file():
             raise InputError(
                 f"{self.path} holds no extraction. Give a folder written by `ledgermind extract`."

@@ -18,6 +18,7 @@ from ledgermind.optimize.extracting.folder import in_order
 from ledgermind.optimize.jobs.journal import Journal, JournalLine
 from ledgermind.program.base.digests import digest_if_readable
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import user_path
 
 Location = str | os.PathLike[str]
 
@@ -41,7 +42,7 @@ def find_documents(files: Location | Iterable[Location], outside: Path) -> list[
     """Each file once, in the order given. Hidden files, and the folder for the results, are passed over."""
     found: list[Path] = []
     for given in [files] if isinstance(files, str | os.PathLike) else files:
-        path = Path(os.path.expanduser(given))  # noqa: PTH111 - Path.expanduser raises on "~draft.png".
+        path = user_path(given)
         if not os.path.lexists(given and path):
             raise InputError(f"“{given}” does not exist. Give images, PDFs or a folder of them.")
         found += _documents_in(path, outside) if path.is_dir() else [path]

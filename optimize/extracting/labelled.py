@@ -19,6 +19,7 @@ from ledgermind.optimize.extracting.sheets import take_answers
 from ledgermind.optimize.runs.records import ExtractionTask
 from ledgermind.program.base.digests import digest_if_readable
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import user_path
 from ledgermind.program.documents.tables.rows import BadRowsError, RowProblem
 from ledgermind.program.extraction.declarations import Fields
 
@@ -35,7 +36,7 @@ class LabelledDocuments(list[dspy.Example]):
 
 def task_for(data: Any, fields: Fields | None, rules: Sequence[str] = ()) -> ExtractionTask | None:
     """None if `data` is to be read as questions. An extraction folder brings its own fields and rules."""
-    job = EXTRACTION.open(Path(data).expanduser() / INFO, Job) if _is_extraction(data) else None
+    job = EXTRACTION.open(user_path(data) / INFO, Job) if _is_extraction(data) else None
     if fields is not None:
         return ExtractionTask.of(fields, rules, job.pages if job else None)
     if job:

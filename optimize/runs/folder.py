@@ -12,7 +12,7 @@ from ledgermind.optimize.jobs.journal import Journal
 from ledgermind.optimize.runs.records import RUN, ResultRow, RunInfo, Summary
 from ledgermind.optimize.runs.summary import summarise
 from ledgermind.program.base.errors import InputError
-from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.base.storage import user_path, write_atomically
 from ledgermind.program.base.stored import Stored
 from ledgermind.program.ledger.trace import Trace
 
@@ -21,7 +21,7 @@ INFO, RESULTS, SUMMARY, TRACES = "run.json", "results.jsonl", "summary.json", "t
 
 class RunFolder:
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path).expanduser()
+        self.path = user_path(path)
 
     def __repr__(self) -> str:
         return f"RunFolder({str(self.path)!r})"

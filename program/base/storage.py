@@ -8,7 +8,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from ledgermind.program.base.errors import UnusableError
+from ledgermind.program.base.errors import InputError, UnusableError
 
 
 def cache_dir() -> Path:
@@ -44,3 +44,12 @@ def _replace(file: Path, data: bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def user_path(given: str | os.PathLike[str]) -> Path:
+    """With `~` expanded. `Path.expanduser` would raise for a file named "~draft.png"."""
+    text = os.fspath(given)
+    with suppress(UnicodeEncodeError):
+        if b"\0" not in os.fsencode(text):
+            return Path(os.path.expanduser(text))  # noqa: PTH111
+    raise InputError(f"{text[:80]!r} has a character that no file's name can have. Check the path.")

@@ -13,6 +13,7 @@ from typing import Any
 from pydantic import BaseModel, PydanticUserError, TypeAdapter
 
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import user_path
 from ledgermind.program.documents.decoding import read_text
 from ledgermind.program.extraction.json_schema import JsonSchema, is_schema, type_named
 from ledgermind.program.extraction.schema import Field
@@ -101,7 +102,7 @@ def _schema_of(annotation: Any, name: str) -> dict[str, Any]:
 
 
 def _schema_in(path: Path) -> dict[str, Any]:
-    text = read_text(Path(os.path.expanduser(path)))  # noqa: PTH111  Path raises on "~unknown".
+    text = read_text(user_path(path))
     try:
         schema = json.loads(text)
     except (ValueError, RecursionError) as error:

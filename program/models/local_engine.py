@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from dspy import lm15
 
 from ledgermind.program.base.errors import require
+from ledgermind.program.base.storage import user_path
 from ledgermind.program.base.threads import loading_network
 from ledgermind.program.models.local_files import folder_of
 
@@ -28,7 +29,7 @@ class LocalEngine:
         for module in ("torch", "transformers", "llguidance"):
             if importlib.util.find_spec(module) is None:
                 require(module, "local")
-        folder = Path(source).expanduser()
+        folder = user_path(source)
         self.source = str(folder.resolve()) if folder.is_dir() else source
 
     def complete(self, request: lm15.Request) -> lm15.Response:

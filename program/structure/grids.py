@@ -101,7 +101,7 @@ def grid_of_chart(chart: ChartReading, matches: Sequence[Match]) -> Grid:
 def _datum(mark: ChartMark, match: Match) -> Datum:
     value, margin = mark.measured.value, mark.measured.margin
     digits = -math.floor(math.log10(margin)) if margin > 0 else 6  # No finer than it is known.
-    words = f"{round(value, digits):g} ± {float(f'{margin:.2g}'):g}"
+    words = f"{round(value, digits):.15g} ± {round(margin, digits + 1):.15g}"
     if mark.printed and (readings := quantities(mark.printed.text)):
         value = min((reading.value for reading in readings), key=lambda v: abs(v - mark.measured.value))
         margin, words = 0, mark.printed.text

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from ledgermind.program.base.errors import InputError, LedgerMindError
+from ledgermind.program.base.storage import user_path
 from ledgermind.program.ledger.outputs import Hit, Retrieved, ToolFailure
 from ledgermind.program.text.words import runs_and_words, stem
 from ledgermind.program.tools.folder_files import SUFFIXES, read_hits, warn_unsearched
@@ -30,7 +31,7 @@ class FolderSearch:
     name = "folder_search"
 
     def __init__(self, folder: str | os.PathLike[str], *, max_hits: int = 5) -> None:
-        self.folder = Path(folder).expanduser().absolute()
+        self.folder = user_path(folder).absolute()
         self.max_hits = max_hits
         if max_hits < 1:
             raise InputError(f"max_hits cannot be {max_hits}. Give 1 or more.")

@@ -8,7 +8,7 @@ from enum import Enum
 
 import pydantic
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from ledgermind import InputError
@@ -202,6 +202,8 @@ def typed(*pieces):
 
 @settings(derandomize=True)
 @given(typed("a", "總", "_", ":", "?", "|", " ", ".", "money", "date", ".json", "~", "\0", "\ud800"))
+@example("\0.json")
+@example("~\ud800.json")
 def test_any_written_field_gives_a_question_or_an_input_error(written):
     with suppress(InputError):
         assert all(field.question.text and field.describe() for field in read_fields(written))
