@@ -2,27 +2,32 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from ledgermind.program.grounding.evidence import Evidence
 from ledgermind.program.grounding.ties.shortlist import Candidate, Shortlist, shortlist
 from ledgermind.program.grounding.ties.sought import Sought
+from ledgermind.program.grounding.ties.totals import is_bill
 from ledgermind.program.structure.rows import Row, Stretch
 from ledgermind.program.structure.slots import Slot
 from ledgermind.program.text.parties import Party
-from ledgermind.program.text.vocabulary import LEGAL_FORMS
+from ledgermind.program.text.vocabulary import FRAME_WORDS, LEGAL_FORMS
 from ledgermind.program.text.wanted import Wanted
 from ledgermind.program.text.words import squash
 
 _LETTERHEAD_ROWS = 8
+_WORD = re.compile(r"[^\W\d_]{3}")
+_NAME = re.compile(r"[^\d:!?\t]+")
+_STREET = re.compile(r"(?=.*\d)(?=.*,)[^:\t]+")
 
 
 def shortlist_sellers(evidence: Evidence) -> Shortlist:
-    """The company labelled as the seller, or else the one with a legal form at the head of the page."""
+    """The company labelled as the seller, or else the one name at the head of the page."""
     labelled = _labelled("seller", evidence)
     if labelled.is_settled and labelled.best[0].stretch.scanned[0].kind == "word":
         return labelled
-    companies = [company for row in evidence.rows for company in _companies(row)]
+    companies = [company for row in evidence.rows for company in _companies(row)] or _shop_sign(evidence)
     is_one = len({squash(company.text) for company in companies}) == 1
     is_settled = is_one and _is_letterhead(companies[0], evidence)
     candidates = [Candidate(Slot((company,)), company) for company in companies]
@@ -59,10 +64,22 @@ def _companies(row: Row) -> Iterator[Stretch]:
             yield Stretch(row, range(part.start, end + 1))
 
 
+def _shop_sign(evidence: Evidence) -> list[Stretch]:
+    """A bill's first words, where its address follows at once."""
+    wordy = [row for row in evidence.rows[:_LETTERHEAD_ROWS] if _WORD.search(row.text)]
+    if len(wordy) < 2 or not is_bill(evidence):
+        return []
+    name, street = wordy[:2]
+    is_plain = not any(term.field for row in (name, street) for term in row.line.terms)
+    is_name = _NAME.fullmatch(name.text) and FRAME_WORDS.isdisjoint(t.key for t in name.line.scan.tokens)
+    is_sign = is_plain and is_name and _STREET.fullmatch(street.text)
+    return [Stretch(name, range(len(name.line.scan.tokens)))] if is_sign else []
+
+
 def _ends_company(row: Row, index: int, part: range) -> bool:
     scan = row.line.scan
     before, token = scan.tokens[index - 1 : index + 1]
-    if before.kind != "word" or LEGAL_FORMS.isdisjoint((token.key, before.key + token.key)):
+    if not before.text[0].isalpha() or LEGAL_FORMS.isdisjoint((token.key, before.key + token.key)):
         return False
     if index == part[-1]:
         return True

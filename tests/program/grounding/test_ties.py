@@ -279,3 +279,17 @@ def test_a_code_after_the_name_of_a_tax_is_the_tax_number(rest):
     assert place("What is the seller's VAT number?", "GB123456789", evidence).standing == "labelled"
     assert place("What is the seller's VAT number?", "FR19787878784", evidence).standing != "labelled"
     assert place("What is the VAT?", "20.00", evidence).standing == "labelled"
+
+
+@pytest.mark.parametrize(
+    ("head", "name", "standing"),
+    [
+        ("Harbour Books\n(00145-M)\n12 Quay Road, Leith", "Harbour Books", "sole"),
+        ("Thousand Six Ltd", "Thousand Six Ltd", "sole"),
+        ("Ana Ruiz\nHarbour Books\n12 Quay Road, Leith", "Ana Ruiz", "unlabelled"),
+        ("Cash receipt\n12 Quay Road, Leith", "Cash receipt", "unlabelled"),
+    ],
+)
+def test_a_shop_is_named_by_the_first_words_over_its_address(head, name, standing):
+    evidence = page(f"\n{head}\nTea      4.50\nTotal    4.50\nCash     5.00\nChange   0.50\n")
+    assert place("Which company issued this receipt?", name, evidence).standing == standing
