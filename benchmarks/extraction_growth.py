@@ -79,8 +79,9 @@ def main() -> int:
     arguments = parser.parse_args()
     ratios = []
     for make, size in ((fields, 20), (rows, 200)):
-        small, large = make(size), make(10 * size)
-        less, more = min(seconds(small) for _ in range(2)), seconds(large)
+        # A page's structure is kept, so each job is timed once, after another has warmed all else.
+        warming, small, large = make(size - 1), make(size), make(10 * size)
+        _, less, more = map(seconds, (warming, small, large))
         ratios.append(more / less)
         print(
             f"{size} {make.__name__}: {less:.2f} s; {10 * size}: {more:.2f} s, {ratios[-1]:.1f} times",

@@ -68,7 +68,7 @@ def record_observations(run: Run, observations: Sequence[Observation], confidenc
             targets=tuple(seen.targets),
             labels=tuple(filter(None, map(str.strip, getattr(seen, "labels", ())))),
         )
-        for seen in observations[: run.settings.max_observations]
+        for seen in observations[: run.settings.max_observations * max(len(run.shown), 1)]
         if seen.text.strip()
     )
     if not sightings or not run.pages:
