@@ -65,18 +65,9 @@ class StatementJudge:
         if is_settled or expression:
             return ruling
         ruling = self._by_facts(claim, verdict, ruling)
-        if ruling.status == "contradicted" and (words := self._worked_out(claim, verdict)):
+        if ruling.status == "contradicted" and (words := _worked_out(claim, verdict, ruling)):
             return Ruling("unverified", f"“{words}” is not in the source, but may be worked out from it.")
         return ruling
-
-    def _worked_out(self, claim: str, verdict: Verdict) -> str | None:
-        """The figure of a sum or a change, which no printed value speaks against. A table's sum does."""
-        keys = [key for key in Wording(read_line(claim)).keys if key != "total"]
-        is_change = not {"by", "difference"}.isdisjoint(keys)
-        named = operations_in(keys, self._sources.dossier.evidence.slots_by_label.keys())
-        missing = (each.words for each in verdict.failures if each.check == "number")
-        is_computed = named & {"sum", "average"} or (named and is_change)
-        return next(missing, None) if is_computed and verdict.value is None else None
 
     def _by_facts(self, claim: str, verdict: Verdict, ruling: Ruling) -> Ruling:
         """The checker reads a sentence as one fact. A summary's has several, and words that join them."""
@@ -93,8 +84,9 @@ class StatementJudge:
         if objection:
             return Ruling("contradicted", objection.reason, quotes, matches[-1].words)
         if account.is_complete:
-            is_one_fact = len(wording.line.values) == 1 and any(each.refutes for each in verdict.failures)
-            return ruling if is_one_fact else Ruling("confirmed", _CONFIRMED, quotes)
+            if len(wording.line.values) == 1 and ruling.status == "contradicted":
+                return Ruling("unverified", f"Its labels can be read two ways. {ruling.reason}", quotes)
+            return Ruling("confirmed", _CONFIRMED, quotes)
         if left := account.unaccounted:
             words = ", ".join(f"“{word}”" for word in left[:_MOST_NAMED])
             if not any(failure.refutes and failure.check == "entity" for failure in verdict.failures):
@@ -129,6 +121,17 @@ class StatementJudge:
             return f"Nothing speaks against it, but the source does not have {', '.join(missing)}."
         found = ", ".join(f"“{match.words}”" for match in verdict.evidence[:_MOST_NAMED]) or "its words"
         return f"The source has {found}, but no label or sentence ties that to the rest of it."
+
+
+def _worked_out(claim: str, verdict: Verdict, ruling: Ruling) -> str | None:
+    """The figure of a sum or a change. Only one that the source gives as such can speak against it."""
+    keys = [key for key in Wording(read_line(claim)).keys if key != "total"]
+    labels = " ".join(label.text for quote in ruling.evidence for label in quote.labels)
+    printed = Wording(read_line(labels))
+    named = operations_in(keys, set(printed.stems)) - (operations_in(printed.keys, set()) - {"sum"})
+    is_computed = named & {"sum", "average"} or (named and not {"by", "difference"}.isdisjoint(keys))
+    missing = (each.words for each in verdict.failures if each.check == "number")
+    return next(missing, None) if is_computed and verdict.value is None else None
 
 
 def _is_clause(text: str) -> bool:

@@ -74,7 +74,9 @@ def entries_in(said: Said) -> Iterator[NamedSlot]:
 
 
 def _is_figure(slot: Slot) -> bool:
-    return all(token.amount for part in slot.parts for token in part.scanned)
+    """Not the 206 of "Table 206", which is a name."""
+    amounts = (token.amount for part in slot.parts for token in part.scanned)
+    return all(each and not (each.is_bare_integer and each.sign == "none") for each in amounts)
 
 
 def other_entry(said: Said) -> tuple[range, Slot] | None:
