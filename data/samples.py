@@ -32,7 +32,8 @@ def draw_samples(folder: str | os.PathLike[str], *, receipts: int = 4, seed: int
 
     `receipts` varied receipts, chosen by `seed`, go into `receipts/` with four questions each, and
     their fields into `receipts.csv`.
-    `library/` holds the price list that the question of kind `knowledge` needs.
+    `library/` holds the price list that the question of kind `knowledge` needs, and `summary.md` is a text
+    to check against `receipt.png`.
     """
     if receipts < 0:
         raise InputError(f"Cannot draw {receipts} receipts. Ask for 0 or more.")
@@ -48,6 +49,7 @@ def draw_samples(folder: str | os.PathLike[str], *, receipts: int = 4, seed: int
         fields.append({"image": name, "date": receipt.printed_date, "gross": receipt.total})
     write_csv(root / "receipts.csv", fields, ["image", "date", "gross"])
     write_atomically(root / "library" / "price-list.md", _PRICE_LIST)
+    write_atomically(root / "summary.md", "The total is 18.37. The tea costs 4.50.\n")
     rows = ({"id": f"sample-{number:03}", **row} for number, row in enumerate(questions, 1))
     lines = (json.dumps(row, ensure_ascii=False) + "\n" for row in rows)
     return write_atomically(root / "questions.jsonl", "".join(lines))
