@@ -67,7 +67,7 @@ def score(chart: dict, reading: ChartReading | None, questions: list[dict]) -> t
         for column, value in enumerate(series["values"])
         if value is not None
     }
-    counts, faults, found = Counter(charts=1, cells=len(gold), read=reading is not None), [], {}
+    counts, faults, found = Counter(charts=1, cells=len(gold), read=int(reading is not None)), [], {}
     for mark in reading.marks if reading else ():
         cell = cell_of(mark, chart)
         name = f"{mark.category.text} / {mark.series and mark.series.text}"

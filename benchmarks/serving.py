@@ -26,12 +26,14 @@ from support.scripted import page_with
 from support.server import ChatServer
 from support.serving import client_of, serve_command
 
+ONE_CALL = ("--set", "pick_label=false")
+
 MENU = encoded(page_with(ITEMS))
 
 
 def clients() -> bool:
     rates = {}
-    with ChatServer(knows_all, delay=1) as model, serve_command(model) as (process, url):
+    with ChatServer(knows_all, delay=1) as model, serve_command(model, *ONE_CALL) as (process, url):
         _ask_all(url, range(1), 1)  # Loads OCR, and fills its cache.
         for count, numbers in ((1, range(1, 21)), (16, range(21, 341))):
             began, cpu = time.monotonic(), _cpu_seconds(process.pid)
@@ -47,7 +49,7 @@ def clients() -> bool:
 
 def memory() -> bool:
     sizes = []
-    with ChatServer(knows_all) as model, serve_command(model) as (process, url):
+    with ChatServer(knows_all) as model, serve_command(model, *ONE_CALL) as (process, url):
         for numbers in (range(200), range(200, 2_000)):
             _ask_all(url, numbers, 16)
             pages = int(Path(f"/proc/{process.pid}/statm").read_text().split()[1])

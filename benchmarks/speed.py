@@ -82,7 +82,7 @@ def reading_question_seconds():
 
         def ask():
             result = program("What does the gauge of this brand read?", next(gauges))
-            assert (result.answer, result.usage.model_calls) == ("65", 7), result
+            assert (result.answer, result.usage.model_calls) == ("65", 6), result
 
         return median_seconds(ask, 3)
 
@@ -94,13 +94,15 @@ def main():
     with tempfile.TemporaryDirectory() as cache:
         os.environ["LEDGERMIND_CACHE_DIR"] = cache
         ask = full_path_question()
-        print(f"runtime's own cost, full path: {1000 * median_seconds(ask, 30):.0f} ms (target 100)")
+        print(f"runtime's own cost, full path: {1000 * median_seconds(ask, 30):.0f} ms (target 35)")
         if profiling:
             with cProfile.Profile() as profile:
                 median_seconds(ask, 20)
             pstats.Stats(profile).sort_stats("cumulative").print_stats(50)
             return
-        print(f"reading question, 1 s a call: {reading_question_seconds():.2f} s (target 6.5; in turn, 8)")
+        print(
+            f"reading question, 1 s a call: {reading_question_seconds():.2f} s (six calls and a search, 7 s in turn)"
+        )
 
     def start(*arguments):
         return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)

@@ -134,4 +134,4 @@ class StrictChecker:
         return place_answer(question, answer, about, labels, self._layouts)
 
     def check_observation(self, text: str, evidence: Evidence) -> Testimony:
-        return weigh_observation(text, self.check_claim(text, evidence), evidence)
+        return weigh_observation(text, evidence, self.check_claim)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable
 
 from rapidfuzz import fuzz
 from rapidfuzz.distance import OSA
@@ -23,14 +24,15 @@ _SHORTEST_FUZZY = 4
 _LONGEST_FUZZY = 400
 
 
-def weigh_observation(text: str, verdict: Verdict, evidence: Evidence) -> Testimony:
-    """`verdict` is that of the observation, checked as a claim."""
+def weigh_observation(text: str, evidence: Evidence, check: Callable[[str, Evidence], Verdict]) -> Testimony:
+    """`check` examines the observation as a claim."""
     needle = needle_of(text)
     if not needle:
         return Testimony(outcome="unjudged")
     # Whatever the checks make of its labels, a row cannot differ from its own copy.
     if row := next((row for row in evidence.rows if row.text.split() == text.split()), None):
         return Testimony(outcome="confirmed", evidence=(row.match(0, len(row.text)),))
+    verdict = check(text, evidence)
     values_fail = any(failure.check in ("number", "label") for failure in verdict.failures)
     if not values_fail and (copied := _copied(text, evidence)):
         return Testimony(outcome="confirmed", evidence=tuple(stretch.match() for stretch in copied))
