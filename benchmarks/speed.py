@@ -100,9 +100,7 @@ def main():
                 median_seconds(ask, 20)
             pstats.Stats(profile).sort_stats("cumulative").print_stats(50)
             return
-        print(
-            f"reading question, 1 s a call: {reading_question_seconds():.2f} s (six calls and a search, 7 s in turn)"
-        )
+        print(f"reading question, 1 s a call: {reading_question_seconds():.2f} s (in turn, 7)")
 
     def start(*arguments):
         return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)

@@ -57,10 +57,14 @@ class Fit:
     sought: Sought
 
     def covers(self, *roles: Role) -> list[Cover]:
-        return [self.sought.cover(label) for label in self.slot.labels if label.role in roles]
+        return [cover for role, cover in self._covers if role in roles]
 
     def terms_in(self, *roles: Role) -> frozenset[str]:
-        return frozenset(term for cover in self.covers(*roles) for term in cover.terms)
+        return frozenset(term for role, cover in self._covers if role in roles for term in cover.terms)
+
+    @cached_property
+    def _covers(self) -> list[tuple[Role, Cover]]:
+        return [(label.role, self.sought.cover(label)) for label in self.slot.labels]
 
     @cached_property
     def _evident(self) -> frozenset[str]:
