@@ -26,7 +26,7 @@ def test_the_readme_s_examples_run(tmp_path, monkeypatch, capsys):
     shown = [line for block in blocks("sh") for line in block.splitlines() if line.startswith("ledgermind")]
     assert demo and shown
     for command in (*demo, *shown):
-        assert main(shlex.split(command)[1:]) == 0, command
+        assert main(shlex.split(command, comments=True)[1:]) == 0, command
     capsys.readouterr()
     [example] = blocks("python")
     exec(example)
