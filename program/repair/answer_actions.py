@@ -12,7 +12,7 @@ from ledgermind.program.steps.run import Run
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.lines import read_line
 from ledgermind.program.text.question import Question
-from ledgermind.program.text.values import is_near_miss, numbers_in, same_value
+from ledgermind.program.text.values import is_near_miss, numbers_in, same_value, sole_value
 from ledgermind.program.text.words import squash
 
 
@@ -160,7 +160,8 @@ def _is_by_synonym(question: Question, candidates: list[Match]) -> bool:
 def _are_words_under_label(match: Match) -> bool:
     """They may be whatever follows a blank field, so only a model's reading of them can be confirmed."""
     keys = [label.box for label in match.labels[:1] if label.box]
-    return not numbers_in(match.words) and any(match.box and key.y1 <= match.box.y0 for key in keys)
+    is_words = not (numbers_in(match.words) or sole_value(match.words))
+    return is_words and any(match.box and key.y1 <= match.box.y0 for key in keys)
 
 
 def nearest_observed(run: Run, finding: Finding) -> Match | None:

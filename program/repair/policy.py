@@ -78,7 +78,7 @@ def _may_acquire(run: Run, finding: Finding) -> bool:
 
 
 def _other_view_may_help(run: Run, finding: Finding) -> bool:
-    printed = finding.code in ("unlabelled", "wrong_label", "wrong_type", "not_in_evidence")
+    printed = finding.code in ("unlabelled", "wrong_label", "wrong_type", "not_in_evidence", "no_evidence")
     has_text = any(entry.is_row for entry in run.state.active())
     return (
         run.settings.second_view

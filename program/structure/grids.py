@@ -19,6 +19,8 @@ AXES: tuple[Dimension, Dimension] = ("category", "series")
 Side = Literal["left", "right", "top", "bottom"]
 
 _YEAR = re.compile(r"\b(?:1[5-9]|2[01])\d\d\b")
+_STRAY = re.compile(r"^[-–,.] (?=[^\W\d])| [-–,.]$")
+"""What OCR makes of the tick or the end of a line beside a name."""
 
 
 class Header(NamedTuple):
@@ -111,8 +113,8 @@ def _datum(mark: ChartMark, match: Match) -> Datum:
         if label
     )
     names = (
-        Header("category", mark.category.text),
-        Header("series", mark.series.text if mark.series else ""),
+        Header("category", _STRAY.sub("", mark.category.text)),
+        Header("series", _STRAY.sub("", mark.series.text) if mark.series else ""),
     )
     return Datum(
         value, margin, (match.model_copy(update={"words": words, "labels": labels}),), names, mark.colour

@@ -23,6 +23,8 @@ COLOUR = re.compile(
 )
 _OTHERWISE = {"violet": "purple", "gray": "grey", "navy": "blue"}
 _DARK, _PALE = 0.25, 0.68
+_BRICK = 382
+"""The hue up to which a dark orange is called red."""
 
 
 def colours_called(phrase: re.Match[str], among: Collection[Colour]) -> list[list[Colour]]:
@@ -50,4 +52,6 @@ def _is(name: str, colour: Colour) -> bool:
         return is_grey and (lightness > 0.96 if name == "white" else 0.17 <= lightness <= 0.96)
     is_unlike = {"brown": lightness > 0.42, "orange": lightness < 0.35, "pink": lightness < 0.55}
     hue, (low, high) = 360 * colorsys.rgb_to_hls(*colour)[0], _HUES[name]
+    if name == "red" and lightness < 0.42:
+        high = _BRICK
     return not is_grey and not is_unlike.get(name) and (low <= hue < high or hue + 360 < high)

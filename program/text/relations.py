@@ -49,7 +49,7 @@ RELATIONS: dict[Relation, re.Pattern[str]] = {
     "count": _cue(rf"how many(?: \w+)? (?:{_MARKS}|countries)|number of (?:bars|slices|segments|categories)"),
     "change": _cue(r"percent(?:age)? (?:change|increase|decrease|growth)|(?:by )?what percent(?:age)? did"),
     "ratio": _cue(r"ratio|divided? by|how many times"),
-    "product": _cue(r"product of|multipl(?:y|ied)(?: by)?|times(?= the)"),
+    "product": _cue(r"(?<=the )product of|multipl(?:y|ied)(?: by)?|times(?= the)"),
     "difference": _cue(r"differences?|differs?|gap|minus|changed?|(?:by )?how (?:much|many)(?= .*\bthan\b)"),
     "average": _cue("average[sd]?|mean"),
     "median": _cue("median"),
@@ -74,6 +74,7 @@ _PLAIN = """
     segment segments part category categories group groups series item entry year years month day period
     country countries one ones all colour color stand stands represent represents indicate indicates denote
     denotes show shows shown depict make makes made get got give given find take say says see saw come comes
-    came hit stood account accounts unit units size height length overall much many option answer"""
+    came hit stood account accounts unit units size height length overall much many option answer choose chose
+    choosing saying said"""
 PLAIN = frozenset(_PLAIN.split())
 """Words that fit any table or chart."""

@@ -27,6 +27,8 @@ _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 _STROKED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
+_SINGULARS = {"men": "man", "women": "woman", "children": "child"}
+"""The stemmer knows only regular plurals."""
 _LOOKALIKES = {
     **dict.fromkeys("−‐‑‒﹣", "-"),
     **dict.fromkeys("’‘`´ʼ", "'"),
@@ -69,6 +71,7 @@ def squash(text: str) -> str:
 @lru_cache(maxsize=65536)
 def stem(word: str) -> str:
     """The stem of a folded word. One stemmer serves all: a table row does not show its language."""
+    word = _SINGULARS.get(word, word)
     if not word.isascii() or not 3 < len(word) < 40:
         return word
     return str(snowballstemmer.stemmer("english").stemWord(word))  # a stemmer cannot be shared by threads

@@ -117,12 +117,10 @@ YEARS = ["2020", "2021", "2022", "2023"]
 WHEAT, RICE = [12, 31, 22, 17], [25, 14, 36, 17]
 
 
-def harvest(*, printed):
+def harvest(*, printed, title="Harvest by year", names=YEARS, series=("Wheat", "Rice"), red="tab:red"):
     figure = Figure((7, 4.5), dpi=100, layout="tight")
-    axes = figure.add_subplot(
-        title="Harvest by year", ylabel="Million tonnes", xticks=range(4), xticklabels=YEARS
-    )
-    for shift, name, values, colour in ((-0.2, "Wheat", WHEAT, "tab:blue"), (0.2, "Rice", RICE, "tab:red")):
+    axes = figure.add_subplot(title=title, ylabel="Million tonnes", xticks=range(4), xticklabels=names)
+    for shift, name, values, colour in ((-0.2, series[0], WHEAT, "tab:blue"), (0.2, series[1], RICE, red)):
         bars = axes.bar(np.arange(4) + shift, values, 0.4, label=name, color=colour)
         axes.bar_label(bars, None if printed else [""] * 4, padding=2)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

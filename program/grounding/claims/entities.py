@@ -12,6 +12,7 @@ from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.names import Name, find_names, is_initial, reads_as_name
 from ledgermind.program.text.terms import word_term
 from ledgermind.program.text.tokens import needle_of
+from ledgermind.program.text.values import is_near_miss
 from ledgermind.program.text.vocabulary import DESCRIPTORS
 from ledgermind.program.text.words import is_unspaced
 
@@ -86,9 +87,9 @@ def _initial_fits(claim: Examination, index: int) -> bool:
 
 
 def _is_misspelled(claim: Examination, tokens: range) -> bool:
-    """Whether the evidence has a name that is the same but for one letter."""
+    """Whether the evidence has a name that is the same but for a letter or, in a long one, two."""
     needle, nearest = claim.spelling(tokens), _nearest(claim, tokens)
-    return nearest is not None and len(needle) > 1 and OSA.distance(needle, needle_of(nearest.words)) == 1
+    return nearest is not None and is_near_miss(needle, nearest.words)
 
 
 def _has_wrong_letter(claim: Examination, tokens: range) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from ledgermind.program.grounding.grids.naming import Naming
 from ledgermind.program.grounding.grids.query import GridQuery, read_query
@@ -12,7 +13,7 @@ from ledgermind.program.grounding.grids.rulings import (
     rule_on_number,
     rule_on_subject,
 )
-from ledgermind.program.grounding.grids.working import value_of
+from ledgermind.program.grounding.grids.working import relation_of, value_of
 from ledgermind.program.structure.grids import Datum, Header
 from ledgermind.program.text.tokens import scan
 from ledgermind.program.text.wanted import asks_yes_or_no
@@ -21,6 +22,11 @@ _FOR_A_LABEL = re.compile(
     r"\b(?:which|who|when|name)\b|\bwhat(?:'s| is| was)?(?: the)? (?:year|month|day|date|country|category)\b"
     r"|\bwhat (?:does|do)\b.*\b(?:represent|stand|indicate|denote|mean|show)"
 )
+_FOR_A_VALUE = re.compile(
+    r"\bhow (?:many|much)\b"
+    r"|\bwhat(?:'s| is| was)?(?: the)? (?:percent(?:age)?|share|proportion|number|value)\b"
+)
+_DISTANCE = re.compile(r"\b(?:difference|gap)\b.*\bbetween\b")
 
 
 def rule_on_answer(query: GridQuery, answer: str | bool) -> GridRuling | None:
@@ -41,7 +47,7 @@ def rule_on_answer(query: GridQuery, answer: str | bool) -> GridRuling | None:
         or asks_yes_or_no(query.text)
     ):
         return None
-    wants_label = _FOR_A_LABEL.search(query.text)
+    wants_label = _wants_label(query)
     is_label = len(said.namings) == 1 and not said.numbers and not said.is_foreign
     if is_label and (wants_label or not answer.replace(".", "").isdecimal()):
         return rule_on_subject(query, said.namings[0]._replace(start=-1, end=-1))
@@ -61,6 +67,15 @@ def own_answer(query: GridQuery) -> Header | Datum | bool | None:
     if len(singled) > 1:
         wants_time = bool(re.search(r"\b(?:year|when|month|period)\b", query.text))
         singled = [name for name in singled if bool(name.year) == wants_time]
-    if _FOR_A_LABEL.search(query.text):
+    if _wants_label(query):
         return singled[0] if len(singled) == 1 else None
-    return value_of(query)
+    value = value_of(query)
+    # The difference between two things has no direction. A change over time has.
+    is_distance = relation_of(query) == "difference" and _DISTANCE.search(query.text)
+    return replace(value, value=abs(value.value)) if value and is_distance else value
+
+
+def _wants_label(query: GridQuery) -> bool:
+    """Not in "the share of people who agree", where "who" asks nothing."""
+    label, value = _FOR_A_LABEL.search(query.text), _FOR_A_VALUE.search(query.text)
+    return label is not None and (value is None or label.start() < value.start())

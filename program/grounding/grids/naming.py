@@ -16,6 +16,7 @@ from ledgermind.program.text.words import WORD, fold, is_function_word
 _PIECE = re.compile(rf"{WORD}|\d+(?:[.,]\d+)*")
 _ASIDE = re.compile(r"\(.*?\)")
 _LIMITS = {"<≤": ("under", "below", "up to", "less than"), ">≥+": ("over", "above", "more than")}
+_YES_AND_NO = re.compile(r"\b(?:yes|no)\W+(?:to|and|or|than)\W+(?:yes|no)\b", re.IGNORECASE)
 _LONGEST = 16
 _SHORT = 2
 
@@ -87,6 +88,8 @@ def _ends_phrase(rest: str) -> bool:
 def _is_meant(text: str, start: int, end: int, name: Header) -> bool:
     """ "A" and "US" are labels only as they are printed, and "5" is none within "-5" or "5%"."""
     said = text[start:end]
+    if said in ("yes", "no") and _YES_AND_NO.search(text):
+        return True
     if said[0].isdigit():
         is_signed = re.search(r"(?:^|\s)[-$€£]$", text[:start]) and name.text[0].isdigit()
         return not is_signed and (not text[end:].startswith("%") or "%" in name.text)

@@ -21,6 +21,7 @@ weigh = StrictChecker().check_observation
         (RECEIPT, "TOTAL -22.87", "near_miss", "22.87"),
         (RECEIPT, "Cake 4.50", "near_miss", "13.87"),
         (SHOP, "Harbor Foods Ltd", "near_miss", "Harbour Foods Ltd"),
+        (page("MARIPOSA TRADING LTD"), "MAYIPOYA TRADING LTD", "near_miss", "MARIPOSA TRADING LTD"),
         (RECEIPT, "TOTAL 42.00", "contradicted", None),
         (RECEIPT, "Fax: 555 0100", "contradicted", None),
         (RECEIPT, "Thank you for shopping", "contradicted", None),

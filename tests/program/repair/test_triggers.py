@@ -173,6 +173,11 @@ class TestFailedDecision:
         result = ask(stubborn_lm({"answer": "4.50"}), ScriptedOcr(RECEIPT))
         assert (result.answer, repairs(result)[-1]) == ("18.37", ("phantom_grounding", "stop_and_answer"))
 
+    def test_an_address_under_its_label_is_taken(self):
+        lines = ["Email:", "orders@harbour.example", *RECEIPT]
+        result = ask(stubborn_lm({"answer": "Cake"}), ScriptedOcr(lines), "What is the email address?", lines)
+        assert (result.answer, result.replaced) == ("orders@harbour.example", "Cake")
+
     def test_no_budget_leaves_only_stopping(self):
         lm = stubborn_lm({"answer": "4.50"})
         ask(lm, ScriptedOcr(RECEIPT), settings={"repairs_per_trigger": 0})

@@ -1,5 +1,7 @@
 """Charts, and ranks in tables, in the program's answers."""
 
+import re
+
 import pytest
 
 from ledgermind import LedgerMind, verify
@@ -73,6 +75,41 @@ def test_a_model_that_departs_from_the_reading_that_it_was_shown_must_look_at_th
     lm = scripted_lm(answer={"answer": "19"}, visual_fallback={"answer": "31"})
     program = LedgerMind(lm, ocr=KnowingOcr(charts[False]), settings=SHOWN | {"second_view": True})
     assert standing(program(WHEAT, charts[False].image)) == ("31", "corroborated", "measured")
+
+
+def test_a_yes_or_no_against_the_shown_reading_gets_a_look_at_the_chart(charts):
+    lm = scripted_lm(answer={"answer": "Yes"}, visual_fallback={"answer": "No"})
+    program = LedgerMind(lm, ocr=KnowingOcr(charts[True]), settings=SHOWN | {"second_view": True})
+    result = program("Is wheat higher than rice in 2020?", charts[True].image)
+    assert standing(result) == ("No", "corroborated", "measured")
+
+
+def shown_for(drawn, question):
+    lm = scripted_lm(answer={"answer": "", "presence": "absent"})
+    LedgerMind(lm, ocr=KnowingOcr(drawn), settings=SHOWN | {"re_answer": False})(question, drawn.image)
+    found = re.search(r"\nAnswer: (.*)", lm.engine.prompts[0])
+    return found and found[1]
+
+
+def test_what_a_chart_answers_in_everyday_wording():
+    names, series = ["Yes", "No", "Later", "Unsure"], ("Women", "Men")
+    survey = harvest(printed=True, title="Replies", names=names, series=series, red="#b13507")
+    answers = {
+        "What is the ratio of no to yes among men?": "0.56",
+        "What is the value for a woman choosing Later?": "22",
+        "What is the share of men who say Later?": "36",
+        "What is the difference between women and men for Later?": "14",
+        "What is women minus men for Later?": "-14",
+        "What do the red bars stand for?": "Men",
+        "What is the value for men with no reply?": None,
+    }
+    assert {question: shown_for(survey, question) for question in answers} == answers
+
+
+def test_a_product_in_a_charts_subject_asks_for_no_multiplication():
+    drawn = harvest(printed=True, title="Gross product")
+    assert shown_for(drawn, "What is the average gross farm product of wheat in 2020 and 2022?") == "17"
+    assert shown_for(drawn, "What is the product of wheat and rice in 2020?") == "300"
 
 
 def test_without_the_witness_no_chart_is_read(charts):
