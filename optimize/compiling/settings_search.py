@@ -19,7 +19,8 @@ _THRESHOLDS = {
     "decision_coverage": (0.05, 0.15, 0.3),
     "reading_tolerance": (0.05, 0.15, 0.25),
 }
-_FURTHER_CALLS = ("escalate", "re_answer", "pick_label")
+_SECOND_TRIES = ("escalate", "re_answer")
+_FURTHER_CALLS = (*_SECOND_TRIES, "pick_label")
 
 Tweak = tuple[str, object]
 
@@ -52,6 +53,7 @@ class GridSearch:
         return self.best
 
     def _efforts(self) -> Iterator[Tweak]:
+        start = self._settings
         for name in dict.fromkeys(
             lm.model for lms in cascades_of(self.bench.model.lm).values() for lm in lms
         ):
@@ -59,6 +61,10 @@ class GridSearch:
                 yield "skip_models", (*self._settings.skip_models, name)
         if any((trial.measures["model_calls"] or 0) > 1 for trial in self._trials):
             yield from ((name, False) for name in _FURTHER_CALLS if getattr(self._settings, name))
+        if any(
+            trial.sort and trial.answer is None and trial.assessment.success < 1 for trial in self._trials
+        ):
+            yield from ((name, True) for name in _SECOND_TRIES if not getattr(start, name))
         if self._has_two_views:
             yield "second_view", not self._settings.second_view
         if "dispatcher" not in self._settings.without:

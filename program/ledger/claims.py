@@ -39,6 +39,7 @@ ReasonCode = Literal[
     "bad_calculation",
     "weak_judgment",
     "low_confidence",
+    "seldom_right",
     "call_limit",
 ]
 

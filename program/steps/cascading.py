@@ -15,7 +15,9 @@ def cascade(run: Run, settings: Settings) -> Iterator[Run]:
     """`run`, then one for each further model, for as long as the answer is not corroborated."""
     yield run
     while run.successors:
-        outcome = conclude(run.state, run.question, abstain=run.abstain, min_confidence=run.min_confidence)
+        outcome = conclude(
+            run.state, run.question, run.settings, abstain=run.abstain, min_confidence=run.min_confidence
+        )
         if outcome.support == "corroborated":
             return
         run = hand_over(run, settings, outcome.reason)

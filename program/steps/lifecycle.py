@@ -113,7 +113,9 @@ def supervised(run: Run) -> Iterator[None]:
 
 
 def finish(run: Run) -> Outcome:
-    outcome = conclude(run.state, run.question, abstain=run.abstain, min_confidence=run.min_confidence)
+    outcome = conclude(
+        run.state, run.question, run.settings, abstain=run.abstain, min_confidence=run.min_confidence
+    )
     if run.outages and outcome.support in ("abstained", "unsupported"):
         # The answer may lie in what could not be read or fetched, so this is no honest abstention.
         tool, said = next(iter(run.outages.items()))

@@ -3,13 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import Literal
 
-from ledgermind.program.settings import RouteReason
-
-QuestionKind = Literal[
-    "choice", "yes_no", "reading", "location", "differences", "count", "arithmetic", "comparison", "other"
-]
+from ledgermind.program.settings import QuestionKind, RouteReason
 
 
 def _cue(english: str, unspaced: str = "") -> re.Pattern[str]:

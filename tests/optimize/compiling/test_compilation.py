@@ -121,7 +121,7 @@ def test_the_starting_program_is_kept_if_nothing_beats_it():
     with bill_server(instruction="Be kind.") as server:
         start = bill_program(served(server))
         start.calibration = Calibration(min_confidence=0.99, max_error=0.1, model="m", program="p")
-        compiled = compile_program(start, bills())
+        compiled = compile_program(start, bills(14))  # Too few to learn that its mistake is best held back.
     assert not compiled.report.improved
     assert compiled.report.before["answered"].value == 1  # The cut-off plays no part in the comparison.
     assert compiled.report.not_tuned["answer"] == "nothing tried for it was better"
@@ -162,6 +162,16 @@ def test_settings_alone_are_tuned_from_cached_replies():
     assert (report.after["accuracy"].value, report.diffs, report.proposer) == (1, {}, None)
     assert len(report.candidates) > 4
     assert report.calls <= 2 * sum(report.sizes.values())
+
+
+@pytest.mark.parametrize(("price", "earns"), [(0, True), (0.9, False)])
+def test_a_second_try_that_is_off_is_turned_on_where_it_earns_its_price(price, earns):
+    lm = bill_lm(lambda prompt: reply("TOTAL 99.10" if asked(prompt) == HARD else "Tea 4.50"))
+    lm.engine.script["re_answer"] = {"answer": "24.57"}
+    examples = bills(12)
+    options = {"optimizer": "none", "objective": Objective(price=price), "max_calls": 1000}
+    compiled = compile_program(bill_program(lm), examples[:10], test=examples[10:], **options)
+    assert compiled.program.settings.re_answer == earns
 
 
 @pytest.mark.parametrize("skipped", ["weak", "dear"])
