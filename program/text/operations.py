@@ -5,25 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence, Set
 from typing import Literal
 
-from ledgermind.program.text.terms import word_term
+from ledgermind.program.text.terms import word_term, word_terms
 
 Operation = Literal["sum", "average", "difference", "relative change", "ratio"]
 
-
-def _stems(words: str) -> frozenset[str]:
-    return frozenset(map(word_term, words.split()))
-
-
 _WORDS: dict[Operation, frozenset[str]] = {
-    "average": _stems("average mean durchschnitt moyenne promedio media gemiddelde"),
-    "difference": _stems("""
+    "average": word_terms("average mean durchschnitt moyenne promedio media gemiddelde"),
+    "difference": word_terms("""
         difference differ gap change increase decrease grow grew growth rise rose fall fell drop decline
         exceed more less fewer higher lower minus differenz unterschied ecart diferencia differenza
         verschil"""),
-    "sum": _stems("sum total together combined altogether plus add summe zusammen somme suma somma"),
-    "ratio": _stems("ratio share proportion fraction times verhaltnis anteil rapport proporcion"),
+    "sum": word_terms("sum total together combined altogether plus add summe zusammen somme suma somma"),
+    "ratio": word_terms("ratio share proportion fraction times verhaltnis anteil rapport proporcion"),
 }
-_PERCENT = _stems("percent percentage prozent pourcentage porcentaje")
+_PERCENT = word_terms("percent percentage prozent pourcentage porcentaje")
 _ALL = frozenset({"@total", "@change", *_PERCENT, *(word for words in _WORDS.values() for word in words)})
 
 

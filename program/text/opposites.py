@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from ledgermind.program.text.terms import word_term
+from ledgermind.program.text.terms import word_terms
 from ledgermind.program.text.vocabulary import NEGATIONS
 
 _UP = "rise rose risen increase grow grew grown growth climb gain jump surge soar raise improve up stieg"
@@ -109,7 +109,7 @@ def _tables() -> tuple[dict[str, set[str]], dict[str, set[str]]]:
     alike: dict[str, set[str]] = defaultdict(set)
     opposed: dict[str, set[str]] = defaultdict(set)
     for line in _GROUPS.strip().splitlines():
-        groups = [set(map(word_term, group.split())) for group in line.split("|")]
+        groups = [word_terms(group) for group in line.split("|")]
         for group in groups:
             for word in group:
                 alike[word] |= group
@@ -119,7 +119,7 @@ def _tables() -> tuple[dict[str, set[str]], dict[str, set[str]]]:
 
 ALIKE, OPPOSED = _tables()
 """By stem."""
-RISES, FALLS = (frozenset(map(word_term, words.split())) for words in (_UP, _DOWN))
+RISES, FALLS = word_terms(_UP), word_terms(_DOWN)
 DENIALS = NEGATIONS - {"false", "incorrect", "faux", "falso", "isn", "doesn", "non"} | {
     "aucun",
     "aucune",
@@ -128,5 +128,5 @@ DENIALS = NEGATIONS - {"false", "incorrect", "faux", "falso", "isn", "doesn", "n
     "keinen",
 }
 _VEILED = "without fail refuse deny denied unable lack hardly yet none nobody nothing unlikely cease stop"
-VEILED_DENIALS = frozenset(map(word_term, _VEILED.split()))
+VEILED_DENIALS = word_terms(_VEILED)
 """With one of these, a sentence may say what another says with "not"."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ledgermind.program.text.opposites import FALLS, RISES
-from ledgermind.program.text.terms import word_term
+from ledgermind.program.text.terms import word_terms
 from ledgermind.program.text.vocabulary import (
     APPROXIMATELY,
     AT_LEAST,
@@ -18,23 +18,19 @@ from ledgermind.program.text.vocabulary import (
     SMALLER,
 )
 
-
-def _stems(words: str) -> frozenset[str]:
-    return frozenset(map(word_term, words.split()))
-
-
-NEUTRAL = _stems(" ".join(LINKING | REPORTING | APPROXIMATELY - {"close", "fast", "estimated"})) | _stems("""
+NEUTRAL = word_terms(f"""
+    {" ".join(LINKING | REPORTING | APPROXIMATELY - {"close", "fast", "estimated"})}
     say said indicate describe identify specify print display write written represent consist contain
     amount value figure number level item line entry data text author sheet letter receipt invoice bill
     respectively particularly especially currently already altogether though
     betragen belauft liegt lag lautet angegeben genannt ergibt hohe betrag rechnung beleg
     soit comprend indique situe situee montant facture asciende importe factura""")
 """Words that join a thing to its value, or speak of the source. Stems."""
-LIGHT_VERBS = _stems("""
+LIGHT_VERBS = word_terms("""
     give gave given put set take took taken go went goes get got see saw seen find bring brought carry apply
     place hold held run ran leave left use include cover kommen kommt hinzu""")
 """Between a label and its value they say nothing. Between two parties they may."""
-ON_A_BILL = _stems("""
+ON_A_BILL = word_terms("""
     cost price charge buy bought purchase order sell sold sale spend spent add visit customer guest check
     ticket transaction kostet kosten berechnet coute commande cuesta""")
 """What goes without saying of the lines of a bill."""
@@ -100,7 +96,7 @@ _SAME = """
     avenue ave
     amount amt
     no not t"""
-_SENSES = {stem: min(stems) for stems in map(_stems, _SAME.strip().splitlines()) for stem in stems}
+_SENSES = {stem: min(stems) for stems in map(word_terms, _SAME.strip().splitlines()) for stem in stems}
 RISE, FALL = "+", "-"
 
 

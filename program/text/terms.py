@@ -56,6 +56,10 @@ def word_term(key: str) -> str:
     return english_calendar().get(key) or stem(key)
 
 
+def word_terms(words: str) -> frozenset[str]:
+    return frozenset(map(word_term, words.split()))
+
+
 def figure_term(token: Token) -> str:
     """For a number within a label, however it is spelled: "3 to 6 months" is "three to six months"."""
     assert token.amount is not None

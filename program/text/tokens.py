@@ -32,7 +32,7 @@ class Token(NamedTuple):
 
 class Scan(NamedTuple):
     text: str
-    """As `text.plain` leaves it."""
+    """As `words.plain` leaves it."""
     tokens: tuple[Token, ...]
     language: str | None
 

@@ -1,4 +1,4 @@
-"""Closed classes of words, written as `text.fold` leaves them: lower case, without accents."""
+"""Closed classes of words, written as `words.fold` leaves them: lower case, without accents."""
 
 
 def _words(text: str) -> frozenset[str]:

@@ -10,7 +10,7 @@ from itertools import pairwise
 from ledgermind.program.text.kinds import ValueType
 from ledgermind.program.text.known_fields import BY_NAME, KnownField, prevailing
 from ledgermind.program.text.lines import ParsedLine, read_line
-from ledgermind.program.text.terms import Term, frame_terms, label_of, word_term
+from ledgermind.program.text.terms import Term, label_of, word_term, word_terms
 from ledgermind.program.text.vocabulary import INDIRECT, SELLERS, YES_NO_OPENERS
 from ledgermind.program.text.words import is_function_word, is_unspaced, split_camel_case
 
@@ -35,14 +35,9 @@ _COST = re.compile(r"\b(how much|costs?|price|kostet?|preis|coute|prix|cuesta|pr
 _ALTERNATIVE = re.compile(r"\b(or|oder|ou)\b|还是", re.IGNORECASE)
 _PREPOSITIONS = frozenset({"on", "in", "at", "about", "from", "with", "by", "auf", "sur", "sobre"})
 
-
-def _terms(words: str) -> frozenset[str]:
-    return frozenset(map(word_term, words.split()))
-
-
-_NAMING = _terms("name called heisst nom nombre nome naam 名 称 叫 字")
-_PAYING = _terms("pay spend spent owe customer purchase transaction order") | {"@payment"}
-_FILLERS = _terms("id code rate satz taux tasa level 钱")
+_NAMING = word_terms("name called heisst nom nombre nome naam 名 称 叫 字")
+_PAYING = word_terms("pay spend spent owe customer purchase transaction order") | {"@payment"}
+_FILLERS = word_terms("id code rate satz taux tasa level 钱")
 _DATE_OF_EVENT = {"due": "due date", "born": "date of birth", word_term("expire"): "expiry date"}
 
 
@@ -63,8 +58,6 @@ class Wanted:
     asks_seller: bool = False
     asks_rate: bool = False
     asks_cost: bool = False
-    frame: frozenset[str] = frozenset()
-    """Words such as "amount", which count only if the page uses them as a label."""
     figures: frozenset[str] = frozenset()
     """The keys of the numbers that it gives."""
 
@@ -89,7 +82,6 @@ def read_question(question: str) -> Wanted:
         label_of(terms) - _FILLERS or label_of(terms),
         cues=_cues(line),
         asks_cost=_COST.search(words) is not None,
-        frame=frozenset(frame_terms(line.scan, range(len(line.scan.tokens)))),
         is_open=any(cue.search(words) for cue in (_OPEN, _COUNTING, _WHEN)),
         figures=frozenset(value.token.key for value in line.values) - line.term_set,
     )
