@@ -231,7 +231,7 @@ def _joined(cells: list[Cell], box: Box) -> Cell:
 
 def _typed_blocks(rows: Sequence[Row]) -> Iterator[list[Row]]:
     """A short line just above a table or within it is its caption or a section's name."""
-    has_cells = [False, *("\t" in row.line.scan.text for row in rows), False, False]
+    has_cells = [False, *("\t" in row.line.scan.text for row in rows), False]
 
     def is_in_table(numbered: tuple[int, Row]) -> bool:
         number, row = numbered

@@ -17,7 +17,6 @@ _LONGEST_LABEL, _LONGEST_UNSPACED_LABEL = 8, 20
 _STACKED_GAP = 1.5
 """A label this many text heights above a value still belongs to it."""
 _MOST_LINES_OF_A_VALUE = 4
-_BLOCK_LINES = 6
 _BOX = re.compile(r"[☐□☑☒✓✔]|\[[ xX]\]")
 _EMPTY = ("☐", "□", "[ ]")
 
@@ -41,13 +40,12 @@ def pair_in_line(line: CellLine, following: Sequence[CellLine]) -> None:
             key = cell if _may_be_key(cell) else None
 
 
-def _is_short(parts: Sequence[Stretch]) -> bool:
-    longest = _LONGEST_UNSPACED_LABEL if is_unspaced(parts[0].text) else _LONGEST_LABEL
-    return sum(len(part.tokens) for part in parts) <= longest
+def _is_short(part: Stretch) -> bool:
+    return len(part.tokens) <= (_LONGEST_UNSPACED_LABEL if is_unspaced(part.text) else _LONGEST_LABEL)
 
 
 def _may_be_key(cell: Cell) -> bool:
-    return (cell.is_words or cell.ends_in_colon) and not cell.is_value and _is_short(_pieces(cell)[-1:])
+    return (cell.is_words or cell.ends_in_colon) and not cell.is_value and _is_short(_pieces(cell)[-1])
 
 
 def _is_surely_label(cell: Cell, key: Cell | None = None) -> bool:
@@ -64,7 +62,7 @@ def _heads_blocks(line: CellLine, following: Sequence[CellLine]) -> bool:
         return False
     return any(
         sum(any(_is_aligned(cell, other) and other.has_own_value for other in below) for cell in line) > 1
-        for below in following[:_BLOCK_LINES]
+        for below in following
     )
 
 
@@ -80,7 +78,7 @@ def _pair_within(cell: Cell) -> bool:
     pieces = _pieces(cell)
     for number, (label, value) in enumerate(pairwise(pieces), 2):
         is_last = number == len(pieces) and not cell.ends_in_colon
-        if is_last and _is_short([label]):
+        if is_last and _is_short(label):
             cell.texts.append(slot := Slot((value, *cell.parts[1:]), [Label.of("key", [label])]))
             cell.named.append(slot)
         elif cut := next(_changes_of_style(value), None):

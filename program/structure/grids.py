@@ -79,9 +79,9 @@ class Grid:
         if is_sideways != self.is_horizontal:
             names = self.names_on("category")
         else:
-            boxes = {datum.on("series"): datum.places[0].box for datum in self.under(self.names[:1])}
+            series = {datum.on("series") for datum in self.under(self.names[:1])}
             orders = {_order(self.under([name]), is_sideways) for name in self.names_on("category")}
-            names = list(orders.pop()) if len(orders) == 1 and len(boxes) > 1 else []
+            names = list(orders.pop()) if len(orders) == 1 and len(series) > 1 else []
         return names[::-1] if side in ("right", "bottom") else names
 
 

@@ -11,7 +11,7 @@ from ledgermind.program.structure.columns import label_columns
 from ledgermind.program.structure.paragraphs import read_paragraphs
 from ledgermind.program.structure.rows import Row
 from ledgermind.program.structure.sentences import Sentence
-from ledgermind.program.structure.slots import Mention, Slot, mentions_in
+from ledgermind.program.structure.slots import Mention, mentions_in
 from ledgermind.program.structure.stubs import label_rows
 from ledgermind.program.structure.tables import Table, tables_in
 
@@ -26,8 +26,6 @@ class Structure:
         self.mentions: list[Mention] = [mention for mentions in by_row.values() for mention in mentions]
         self.tables: list[Table] = []
         self.sentences: list[Sentence] = []
-        self.texts: list[Slot] = []
-        """Whatever stands after a label, as words: a name, a ticked option, a date with its time."""
         sheets = [sheet for sheet in sheets_of(list(by_row), by_row) if sheet]
         pages = [sheet for sheet in sheets if sheet[0][0].parts[0].row.word_boxes]
         last: Table | None = None
@@ -38,6 +36,7 @@ class Structure:
         self.invoice_numbers = sections.invoice_numbers(pages)
         self.lines = [line for sheet in sheets for line in sheet]
         self.texts = [slot for line in self.lines for cell in line for slot in cell.texts]
+        """Whatever stands after a label, as words: a name, a ticked option, a date with its time."""
 
     def _read(self, lines: list[CellLine], earlier: Table | None, *, is_page: bool) -> Table | None:
         """Returns the table that the next page may go on with."""

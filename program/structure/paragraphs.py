@@ -14,6 +14,7 @@ from ledgermind.program.text.words import is_function_word, is_unspaced
 
 _FEWEST_LINES = 3
 _FEWEST_TOKENS = 4
+_FEWEST_FUNCTION_WORDS, _SHORTEST_SENTENCE, _SENTENCES_BACK = 2, 3, 3
 _GRAMMAR_SHARE = 0.25
 _LONG_LINE, _LONG_UNSPACED_LINE = 9, 24
 _LINE_GAP = 1.3
@@ -72,11 +73,11 @@ def _runs_on(chain: list[Cell]) -> bool:
 def _is_sentence(cell: Cell) -> bool:
     if is_unspaced(cell.tokens[0].text):
         return len(cell.tokens) >= _LONG_UNSPACED_LINE
-    return len(cell.tokens) >= _LONG_LINE and _grammar(cell) >= _FEWEST_LINES - 1 and not cell.is_ruled
+    return len(cell.tokens) >= _LONG_LINE and _grammar(cell) >= _FEWEST_FUNCTION_WORDS and not cell.is_ruled
 
 
 def _is_short_sentence(cell: Cell) -> bool:
-    return len(cell.tokens) >= _FEWEST_LINES and with_its_stop(cell.parts[-1]).endswith((".", "!", ";"))
+    return len(cell.tokens) >= _SHORTEST_SENTENCE and with_its_stop(cell.parts[-1]).endswith((".", "!", ";"))
 
 
 def _label(cells: list[Cell], sentences: list[Sentence]) -> None:
@@ -103,7 +104,7 @@ def _subject(sentence: Sentence, stop: int) -> frozenset[str]:
     earlier = sentence.previous
     if PRONOUNS.isdisjoint(token.key for token in sentence.line.scan.tokens[:2]):
         return terms
-    for _ in range(_FEWEST_LINES):
+    for _ in range(_SENTENCES_BACK):
         if earlier and (name := next((n for n in find_names(earlier.line) if not n.doubtful), None)):
             return terms | label_of(earlier.line.terms_in(range(name.tokens.stop + 1)))
         earlier = earlier and earlier.previous

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from ledgermind.program.structure.passages import Match, Passage
 from ledgermind.program.text.lines import ParsedLine, read_line
 from ledgermind.program.text.tokens import Token
 
-_CELL_GAP = 0.9
+CELL_GAP = 0.9
 """A gap of this many text heights parts two cells."""
 _NEXT_KEY = re.compile(r""", ?(?=\{?["'][\w -]{1,40}["']: ?)""")
 """Parts the fields of a record such as {"name": "Ana", "age": 31}."""
@@ -100,6 +100,13 @@ class Stretch(NamedTuple):
         return self.row.match(*self.row.line.printed(self.tokens))
 
 
+def match_of(parts: Sequence[Stretch], words: str) -> Match:
+    """For `words` that may be wrapped over several rows."""
+    passage = parts[0].row.passage
+    boxes = [box for row, tokens in parts if (box := row.box(*row.line.printed(tokens)))]
+    return Match(words=words, entry=passage.id, page=passage.page, box=Box.around(boxes) if boxes else None)
+
+
 def rows_of(passage: Passage) -> Iterator[Row]:
     if words := _placed_words(passage):
         yield Row(passage, passage.text, _read(_with_tabs(passage.text, words)), words)
@@ -128,7 +135,7 @@ def _placed_words(passage: Passage) -> tuple[PlacedWord, ...]:
 def _with_tabs(text: str, words: tuple[PlacedWord, ...]) -> str:
     characters = list(text)
     for left, right in pairwise(words):
-        is_apart = right.box.x0 - left.box.x1 > _CELL_GAP * min(left.box.height, right.box.height)
+        is_apart = right.box.x0 - left.box.x1 > CELL_GAP * min(left.box.height, right.box.height)
         if right.start > left.end and (is_apart or left.frame != right.frame):
             characters[left.end] = "\t"
     return "".join(characters)

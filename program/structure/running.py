@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 from ledgermind.program.structure.passages import Passage
 from ledgermind.program.structure.readings import Word
+from ledgermind.program.structure.rows import CELL_GAP
 from ledgermind.program.text.words import content_words, fold, stem
 
 _EDGE_ROWS = 2
 _FEWEST_REPEATS = 3
-_CELL_GAP = 0.9
-"""In heights of a word."""
 _ABOUT_THEM = re.compile(r"\b(pages?|seiten?|paginas?|headers?|footers?|kopfzeile|fusszeile)\b|页")
 _NUMBER = re.compile(r"\d{1,9}")
 _SMALL_NUMBER = re.compile(r"[-–(\[]?(?!(?:19|20)\d\d)\d{1,4}(?:/\d{1,4})?[-–)\].,]?")
@@ -97,9 +96,7 @@ def _word_before(words: Sequence[Word], index: int) -> str:
     """As "Invoice" is in a heading "Invoice no. 7", which goes with the page too."""
     for at in range(index, 0, -1):
         before, word = words[at - 1 : at + 1]
-        if word.box.x0 - before.box.x1 > _CELL_GAP * word.box.height or not any(
-            map(str.isalpha, before.text)
-        ):
+        if word.box.x0 - before.box.x1 > CELL_GAP * word.box.height or not any(map(str.isalpha, before.text)):
             break
         if len(before.text.rstrip(".:")) > 2:
             return before.text

@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.passages import Match
-from ledgermind.program.structure.rows import Stretch
+from ledgermind.program.structure.rows import Stretch, match_of
 from ledgermind.program.text.lines import ParsedLine, read_line
 from ledgermind.program.text.sentences import opens_sentence, with_subject
 
@@ -44,9 +43,7 @@ class Sentence:
         return self.match()
 
     def match(self) -> Match:
-        first, *_ = matches = [part.match() for part in self.parts]
-        boxes = [match.box for match in matches if match.box]
-        return first.model_copy(update={"words": self.text, "box": Box.around(boxes) if boxes else None})
+        return match_of(self.parts, self.text)
 
 
 def with_its_stop(part: Stretch) -> str:

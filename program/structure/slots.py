@@ -8,9 +8,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Literal
 
-from ledgermind.program.base.geometry import Box
 from ledgermind.program.structure.passages import Match, PrintedLabel
-from ledgermind.program.structure.rows import Row, Stretch
+from ledgermind.program.structure.rows import Row, Stretch, match_of
 from ledgermind.program.text.dates import month_name
 from ledgermind.program.text.lines import Value, is_mark, read_line
 from ledgermind.program.text.parties import parties_in
@@ -85,9 +84,8 @@ class Label:
         return " ".join(part.text for part in self.parts)
 
     def printed(self) -> PrintedLabel:
-        matches = [part.match() for part in self.parts]
-        boxes = [match.box for match in matches if match.box]
-        return PrintedLabel(text=self.text, page=matches[0].page, box=Box.around(boxes) if boxes else None)
+        match = match_of(self.parts, self.text)
+        return PrintedLabel(text=match.words, page=match.page, box=match.box)
 
 
 @dataclass(eq=False)
@@ -160,17 +158,10 @@ class Slot:
 
     def match(self) -> Match:
         """With the labels that place it."""
-        first, *rest = (part.match() for part in self.parts)
-        boxes = [match.box for match in (first, *rest) if match.box]
         named = [] if self.is_in_sentence else [label for label in self.labels if label.role in _NAMED]
         named.sort(key=lambda label: _NAMED.index(label.role))
-        return Match(
-            words=self.text,
-            entry=first.entry,
-            page=first.page,
-            box=Box.around(boxes) if boxes else None,
-            labels=tuple(label.printed() for label in named),
-        )
+        labels = tuple(label.printed() for label in named)
+        return match_of(self.parts, self.text).model_copy(update={"labels": labels})
 
 
 _NAMED = ("section", "key", "column")

@@ -42,7 +42,7 @@ def _data(mention: Mention, conventions: Conventions) -> Iterator[Datum]:
     amount, key = mention.token.amount, mention.key
     if amount is None or key is None or mention.is_doubtful or mention.is_bound:
         return
-    sizes, signs = conventions.sizes(amount), conventions.signs(amount, aside=False)
+    sizes, signs = conventions.sizes(amount), conventions.signs(amount)
     if len(sizes) == len(signs) == 1:
         column = " ".join(label.text for label in mention.labels if label.role == "column")
         value = float(sizes[0] * amount.scale) * signs[0]
