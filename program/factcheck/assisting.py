@@ -57,7 +57,7 @@ class Assistant:
         )
 
     def _nearest_rows(self, claim: str) -> str:
-        """Those with most of its words, and the labels that the structure gives their figures."""
+        """Those with most of its words, in the source's order."""
         index = self._evidence.rows_by_word
         shared = Counter(
             row for stem in sorted(Wording(read_line(claim)).content) for row in index.get(stem, ())

@@ -61,17 +61,18 @@ class StatementJudge:
         verdict = self._sources.dossier.verdict_on(claim, self._checker, expression)
         is_settled = verdict.confirmed or any(failure.check == "meaning" for failure in verdict.failures)
         is_settled |= bool(verdict.notes) and is_about_needle(claim)  # A printed tick says nothing of it.
-        ruling = self._by_verdict(claim, verdict)
+        wording = Wording(read_line(claim))
+        ruling = self._by_verdict(claim, wording, verdict)
         if is_settled or expression:
             return ruling
-        ruling = self._by_facts(claim, verdict, ruling)
-        if ruling.status == "contradicted" and (words := _worked_out(claim, verdict, ruling)):
+        ruling = self._by_facts(claim, wording, verdict, ruling)
+        if ruling.status == "contradicted" and (words := _worked_out(wording, verdict, ruling)):
             return Ruling("unverified", f"“{words}” is not in the source, but may be worked out from it.")
         return ruling
 
-    def _by_facts(self, claim: str, verdict: Verdict, ruling: Ruling) -> Ruling:
+    def _by_facts(self, claim: str, wording: Wording, verdict: Verdict, ruling: Ruling) -> Ruling:
         """The checker reads a sentence as one fact. A summary's has several, and words that join them."""
-        dossier, wording = self._sources.dossier, Wording(read_line(claim))
+        dossier = self._sources.dossier
         if len(wording.tokens) > _MOST_TOKENS or not wording.tokens or wording.keys[0] in PRONOUNS:
             return ruling
         absent = [failure.words for failure in verdict.failures if failure.check == "entity"]
@@ -97,13 +98,12 @@ class StatementJudge:
                 )
         return ruling
 
-    def _by_verdict(self, claim: str, verdict: Verdict) -> Ruling:
+    def _by_verdict(self, claim: str, wording: Wording, verdict: Verdict) -> Ruling:
         quotes = tuple(map(self._sources.quote, verdict.evidence))
         if refuting := next((each for each in verdict.failures if _refutes(each, claim)), None):
             instead = (self._sources.quote(refuting.nearest),) if refuting.nearest else quotes
             said = refuting.nearest.words if refuting.nearest else verdict.value
             return Ruling("contradicted", _in_words(refuting), instead, said)
-        wording = Wording(read_line(claim))
         if not verdict.confirmed:
             return Ruling("unverified", self._unmatched(wording, verdict), quotes)
         if wording.keys[0] in PRONOUNS:
@@ -123,9 +123,9 @@ class StatementJudge:
         return f"The source has {found}, but no label or sentence ties that to the rest of it."
 
 
-def _worked_out(claim: str, verdict: Verdict, ruling: Ruling) -> str | None:
+def _worked_out(wording: Wording, verdict: Verdict, ruling: Ruling) -> str | None:
     """The figure of a sum or a change. Only one that the source gives as such can speak against it."""
-    keys = [key for key in Wording(read_line(claim)).keys if key != "total"]
+    keys = [key for key in wording.keys if key != "total"]
     labels = " ".join(label.text for quote in ruling.evidence for label in quote.labels)
     printed = Wording(read_line(labels))
     named = operations_in(keys, set(printed.stems)) - (operations_in(printed.keys, set()) - {"sum"})

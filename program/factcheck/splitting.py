@@ -64,16 +64,17 @@ def _has_figure(text: str) -> bool:
 
 
 def _of_paragraph(text: str, start: int, end: int) -> Iterator[StatementDraft]:
-    """Lines that each open with a capital and end with no stop are a list, and not one wrapped sentence."""
+    """Lines that each have a colon or open with a bullet are a list, and not one wrapped sentence."""
     lines = list(_LINE.finditer(text, start, end))[:-1]
     is_list = len(lines) > 1 and all(": " in line[0] or line[0].lstrip().startswith("•") for line in lines)
     context = ""
     for first, last in [line.span() for line in lines] if is_list else [(start, end)]:
         for span in _sentences(text, first, last):
             claim = without_markup(re.sub(r"(?m)^[ >]+", "", text[slice(*span)]))
+            named = with_subject(claim, context) or claim
             if not claim.endswith((":", "?", "：", "？")):
-                yield StatementDraft(span, with_subject(claim, context) or claim, context)
-            context = with_subject(claim, context) or claim
+                yield StatementDraft(span, named, context)
+            context = named
 
 
 def _sentences(text: str, start: int, end: int) -> Iterator[tuple[int, int]]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from ledgermind.program.factcheck.facts.clauses import Said
+from ledgermind.program.factcheck.facts.clauses import Said, SaidValue
 from ledgermind.program.factcheck.facts.names import (
     entries_in,
     in_its_place,
@@ -20,8 +20,6 @@ from ledgermind.program.grounding.claims.figures import stated_number
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.text.paraphrases import FALL, RISE, TELLING
 
-_MOST_TOKENS = 80
-
 
 class Objection(NamedTuple):
     reason: str
@@ -29,12 +27,12 @@ class Objection(NamedTuple):
 
 
 class Account:
-    """`absent` are the spans of the names that the source lacks."""
+    """`absent` are the names that the source lacks."""
 
-    def __init__(self, text: str, places: Places, absent: Collection[str] = ()) -> None:
+    def __init__(self, text: str, places: Places, absent: Collection[str]) -> None:
         self._said, self._absent = Said(text, places), absent
         said = self._said
-        self._tyings = [Tying(said, fact) for fact in said.facts[:_MOST_TOKENS]]
+        self._tyings = [Tying(said, fact) for fact in said.facts]
         self._tied = {each.fact: each.own for each in self._tyings if each.own and each.is_held}
         self._relations = [*relations_in(said, self._tied), *filter(None, [comparison_in(said)])]
         self._entries = list(entries_in(said))
@@ -55,7 +53,7 @@ class Account:
 
     @property
     def unaccounted(self) -> list[str]:
-        """The words that stand between its tied values and a confirmation. None unless all are tied."""
+        """The words that stand between its tied values and a confirmation. Empty unless all are tied."""
         is_tied = self._tied and len(self._tied) == len(self._tyings)
         return [self._said.wording.tokens[index].text for index in sorted(self._left())] if is_tied else []
 
@@ -73,23 +71,19 @@ class Account:
                 if both or place.wide.isdisjoint({RISE, FALL})
                 else set()
             )
-            left -= {index for index in words if index in fact.clause}
-            left -= self._part_of_value(fact.value.index, place)
+            left -= words.intersection(fact.clause)
+            left -= self._part_of_value(fact)
         left -= {index for each in self._relations for index in each.tokens | each.labels}
         left -= {index for tokens, _ in self._heads for index in tokens - addressed}
         return left - {index for entry in self._entries for index in entry.tokens}
 
-    def _part_of_value(self, index: int, place: SourceValue) -> set[int]:
+    def _part_of_value(self, fact: SaidValue) -> set[int]:
         """The "more than" of a bound, and the "each" of a price."""
-        said = self._said
-        value = next(fact.value for fact in said.facts if fact.value.index == index)
-        is_bound = value.token.amount and stated_number(said.claim, value).hedge
+        said, index, keys = self._said, fact.value.index, self._said.wording.keys
+        is_bound = fact.value.token.amount and stated_number(said.claim, fact.value).hedge
         each = {
-            i
-            for i in (index - 1, index + 1)
-            if said.places.is_bill and i in said.senses and said.wording.keys[i] in EACH
+            i for i in (index - 1, index + 1) if said.places.is_bill and i in said.senses and keys[i] in EACH
         }
-        keys = said.wording.keys
         return each | (
             {index - 1, *([index - 2] if keys[index - 1] in ("than", "to") else [])} if is_bound else set()
         )
@@ -115,14 +109,14 @@ class Account:
         for tying in (each for each in self._tyings if each.fact not in self._tied):
             if said.wording.denies or (better := tying.better(self._tied.values())) is None:
                 continue
-            left = {index for index in self._left((tying, better)) if index in tying.fact.clause}
+            left = self._left((tying, better)).intersection(tying.fact.clause)
             is_close = tying.is_like(better) and (said.matched(better.own) or len(tying.rivals) == 1)
             if not left or is_close or (tying.own and len(left) < said.count(said.matched(better.own))):
                 yield _instead(tying.fact.value.token.text, [better.mention.match()])
 
     def _against(self, relation: SaidRelation) -> Objection:
-        words = " ".join(self._said.wording.tokens[index].text for index in sorted(relation.tokens)[:1])
-        return _instead(words, [place.mention.match() for place in relation.places])
+        word = self._said.wording.tokens[min(relation.tokens)].text
+        return _instead(word, [place.mention.match() for place in relation.places])
 
     def _of_names(self) -> Iterator[Objection]:
         said = self._said
@@ -135,11 +129,10 @@ class Account:
                 yield _instead(said.claim.quote(name), [other.match()])
 
 
-def _instead(words: str, matches: Iterable[Match]) -> Objection:
-    matches = tuple(matches)
+def _instead(words: str, matches: Sequence[Match]) -> Objection:
     printed = (
         f"“{match.words}”"
         + (f" for {', '.join(label.text for label in match.labels)}" if match.labels else " there")
         for match in matches
     )
-    return Objection(f"“{words}” is not borne out: the source has {' and '.join(printed)}.", matches)
+    return Objection(f"“{words}” is not borne out: the source has {' and '.join(printed)}.", tuple(matches))

@@ -144,7 +144,7 @@ class Places:
 
         cell = next(cell for cell in mention.row.line.cells if mention.value.index in cell)
         later = [v.index for v in mention.row.line.values if v.index > mention.value.index]
-        after = Stretch(mention.row, range(mention.value.index + 1, min(cell.stop, *later[:1], cell.stop)))
+        after = Stretch(mention.row, range(mention.value.index + 1, min([cell.stop, *later])))
         near = [self._senses(label) for label in mention.labels if label.role in ("key", "column", "row")]
         own = self.senses([after]).union(mention.trailing, *near)
         # A line of a paragraph over a table is no title of it.

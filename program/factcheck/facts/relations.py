@@ -14,12 +14,12 @@ from ledgermind.program.grounding.claims.rivals import is_comparable
 from ledgermind.program.structure.rows import Stretch
 from ledgermind.program.text.paraphrases import FALL, NEUTRAL, RISE, sense_of
 from ledgermind.program.text.relations import COMPARATIVE, RANK
-from ledgermind.program.text.terms import word_term
+from ledgermind.program.text.terms import word_terms
 from ledgermind.program.text.vocabulary import DECLINES
 
-_GAINS = frozenset(map(sense_of, map(word_term, ("profit", "income", "surplus", "add", "rise"))))
-_LOSSES = frozenset({FALL, *map(word_term, ("loss", "lost", "deficit", "negative", "minus"))})
-_CHANGES = frozenset({RISE, FALL, *map(word_term, ("change", "variance", "difference"))})
+_GAINS = frozenset(map(sense_of, word_terms("profit income surplus add rise")))
+_LOSSES = word_terms("loss lost deficit negative minus") | {FALL}
+_CHANGES = word_terms("change variance difference") | {RISE, FALL}
 _FEWEST_PEERS = 2
 _MOST_LINES = 3
 
@@ -47,10 +47,6 @@ def _worth(said: Said, place: SourceValue) -> Decimal:
     return figure.worth * (-1 if figure.signs == (-1,) else 1)
 
 
-def _with_sense(said: Said, senses: frozenset[str], clause: range) -> frozenset[int]:
-    return frozenset(index for index in said.matched(senses) if index in clause)
-
-
 def _opener(said: Said, fact: SaidValue) -> str:
     """The "to" of "to about 5"."""
     before = said.wording.keys[max(fact.value.index - 2, 0) : fact.value.index]
@@ -61,7 +57,7 @@ def _sign(said: Said, fact: SaidValue, place: SourceValue) -> Iterator[SaidRelat
     """Under "Income (loss)" or "Change", the sign says which it was."""
     is_negative = _worth(said, place) < 0
     trends = frozenset({RISE, FALL}) if _opener(said, fact) else frozenset()
-    gains, losses = (_with_sense(said, senses - trends, fact.clause) for senses in (_GAINS, _LOSSES))
+    gains, losses = (said.matched(senses - trends).intersection(fact.clause) for senses in (_GAINS, _LOSSES))
     is_change = bool(place.wide & _CHANGES) and bool(
         said.matched(frozenset({RISE, FALL}) - trends) & (gains | losses)
     )
@@ -155,21 +151,18 @@ def comparison_in(said: Said) -> SaidRelation | None:
     than = keys.index("than")
     left, right = range(than), range(than + 1, len(keys))
     places = [place for place in places_named(said) if place.mention.token.amount and is_named(said, place)]
-    found = [_best(said, places, side) for side in (left, right)]
-    if found[0] is None or found[1] is None or found[0] is found[1]:
+    one, other = _best(said, places, left), _best(said, places, right)
+    if one is None or other is None or one is other:
         return None
-    one, other = found[0], found[1]
     if not any(one.spelling(role) == other.spelling(role) for role in ("key", "column")):
         return None
     difference = _worth(said, one) - _worth(said, other)
     words = {i for i in left if said.wording.tokens[i].start == cues[0].start()} | {than}
     if min(_worth(said, one), _worth(said, other)) < 0:
         return None
-    labels = {
-        i for side, place in ((left, one), (right, other)) for i in said.matched(place.wide) if i in side
-    }
+    labels = said.matched(one.wide).intersection(left) | said.matched(other.wide).intersection(right)
     holds = difference > 0 if cues[0]["high"] else difference < 0
-    return SaidRelation(frozenset(words), holds, (one, other), frozenset(labels))
+    return SaidRelation(frozenset(words), holds, (one, other), labels)
 
 
 def _best(said: Said, places: list[SourceValue], side: range) -> SourceValue | None:

@@ -44,11 +44,11 @@ def is_named(said: Said, place: SourceValue) -> bool:
 
 def standing(said: Said, place: SourceValue, clause: range, run: int = 0) -> tuple[int, ...]:
     """Larger is better: the clause's own words first, then the statement's, then a label with no others."""
-    own = [index for index in said.matched(place.own) if index in clause]
+    own = said.matched(place.own).intersection(clause)
     matched = said.matched(place.wide)
     return (
         said.count(own),
-        said.count(index for index in matched if index in clause),
+        said.count(matched.intersection(clause)),
         said.count(matched),
         run,
         sum(bool(said.senses[index] & place.own - fields_in(place.own)) for index in own),
@@ -184,9 +184,7 @@ class Tying:
             return best if is_alone and (said.matched(best.own) or best.mention.token.days) else None
         mine, theirs = said.matched(own.wide), said.matched(best.wide)
         is_more = mine & said.weighty < theirs & said.weighty and (theirs - mine) & said.matched(best.own)
-        has_another_name = (
-            not all(said.names(frozenset({sense})) for sense in own.own - best.own) and own.own - best.own
-        )
+        has_another_name = not all(said.names(frozenset({sense})) for sense in own.own - best.own)
         is_meant = any(index in self.fact.clause for index in said.matched(best.own))
         return best if is_more and has_another_name and is_meant else None
 
