@@ -31,7 +31,7 @@ class Checker(Protocol):
     """Pure functions of a text and its evidence."""
 
     version: str
-    """Changes whenever a verdict can."""
+    """Its name in a trace, where `version_of` adds a digest of the source."""
 
     def check_claim(
         self,

@@ -50,7 +50,7 @@ class Figure(NamedTuple):
 
 
 class Evidence:
-    """Passages, indexed on first use. Building one again from the same texts is cheap."""
+    """Passages, indexed on first use."""
 
     def __init__(self, passages: Iterable[Passage]) -> None:
         self.passages = tuple(passages)

@@ -1,4 +1,4 @@
-"""What the checks read and what they return. These records are stored in traces."""
+"""What the checks return. These records are stored in traces."""
 
 from typing import Literal
 

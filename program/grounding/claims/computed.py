@@ -92,11 +92,9 @@ def _check_operand(
 ) -> bool:
     """Whether it comes from the evidence. If it is not a premise or a constant either, the claim fails."""
     size = operand.value
+    if size in counts or _sources(claim, size):
+        return True
     is_plain = _is_plain(operand, len(working.operands), expression)
-    if size in counts:
-        return True
-    if _sources(claim, size):
-        return True
     if not is_plain and premise_sizes(claim).isdisjoint((size, size * 100)):
         figures = [mention for mention in claim.evidence.mentions if mention.token.amount]
         nearest = nearest_mention(scan(f"{size:f}").tokens[0], figures)
@@ -178,13 +176,12 @@ def _check_result(claim: Examination, working: Working, result: Decimal, express
     if any(_states(claim, value, result) for value in numbers):
         return
     operands = {operand.value for operand in working.operands}
-    stated = [value for value in numbers if _may_be_result(claim, value, result)]
+    stated = [value for value in numbers if _may_be_result(claim, value)]
     unexplained = [value for value in stated if operands.isdisjoint(_sizes(value))]
     if unexplained or len(stated) == 1:
         wrong = (unexplained or stated)[-1]
-        tokens = wrong.tokens
-        claim.fail("number", tokens, f"is not the result: {expression} = {format_result(result)}")
-        claim.failures[-1] = claim.failures[-1].model_copy(update={"refutes": True})
+        problem = f"is not the result: {expression} = {format_result(result)}"
+        claim.fail("number", wrong.tokens, problem, refutes=True)
         claim.shown.add(wrong.index)  # it has had its failure
 
 
@@ -192,7 +189,7 @@ def _sizes(value: Value) -> tuple[Decimal, ...]:
     return value.token.amount.sizes() if value.token.amount else ()
 
 
-def _may_be_result(claim: Examination, value: Value, result: Decimal) -> bool:
+def _may_be_result(claim: Examination, value: Value) -> bool:
     amount = value.token.amount
     if amount is None or len(claim.line.scan.tokens) == 1:
         return amount is not None

@@ -32,7 +32,7 @@ def check_names(claim: Examination, aliases: Aliases) -> None:
             _check_place(claim, name.tokens)
         else:
             _check_word_by_word(claim, name)
-    if is_unspaced(claim.text) and not claim.tied:
+    if is_unspaced(claim.text) and not claim.is_tied:
         _check_unspaced(claim)
 
 

@@ -11,7 +11,6 @@ from itertools import islice
 from typing import NamedTuple
 
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.ties.shortlist import Candidate
 from ledgermind.program.grounding.verdicts import Check, Failure
 from ledgermind.program.grounding.wording import Wording
 from ledgermind.program.structure.passages import Match
@@ -70,10 +69,10 @@ class Examination:
     """Where its values were found."""
     headings: set[str] = field(default_factory=set)
     """The terms that the layout gives those values, from rows that need not be cited."""
-    tied: dict[range, Candidate] = field(default_factory=dict)
-    """Its values that the page ties to its labels, by their tokens."""
+    is_tied: bool = False
+    """The page ties its values to its labels."""
     contested: dict[range, Contest] = field(default_factory=dict)
-    """Those that its labels speak against."""
+    """The values that its labels speak against, by their tokens."""
     is_confirmed: bool = False
 
     @cached_property

@@ -56,7 +56,7 @@ def _check_trend(claim: Examination) -> None:
         for value in claim.line.values
         if value.index and (amount := value.token.amount) and not amount.is_year and not amount.ordinal
     }
-    if rises != falls and {"from", "to"} <= ends.keys() and sum(key == "from" for key in own.keys) == 1:
+    if rises != falls and {"from", "to"} <= ends.keys() and own.keys.count("from") == 1:
         (_, before), (index, after) = ends["from"], ends["to"]
         if min(before, after) > 0 and (after < before if rises else after > before):
             claim.fail("meaning", range(index, index + 1), f"is {'less' if rises else 'more'} than it was")
@@ -67,17 +67,13 @@ def _check_denied_tie(claim: Examination) -> None:
     denials = [index for index, key in enumerate(claim.wording.keys) if key in ("not", "nicht", "never")]
     if len(denials) != 1 or claim.is_confirmed or claim.failures:
         return
-    start, end = claim.line.printed(range(denials[0], denials[0] + 1))
+    denial = range(denials[0], denials[0] + 1)
+    start, end = claim.line.printed(denial)
     plain = Examination(claim.text[:start] + claim.text[end:], claim.evidence, claim.cited)
     tie_claim(plain)
     if plain.is_confirmed:
         match = plain.matches[0]
-        claim.fail(
-            "meaning",
-            range(denials[0], denials[0] + 1),
-            f'denies what {match.entry} has: "{match.words}"',
-            match,
-        )
+        claim.fail("meaning", denial, f'denies what {match.entry} has: "{match.words}"', match)
 
 
 def _check_roles(claim: Examination) -> None:

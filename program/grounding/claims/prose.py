@@ -29,7 +29,7 @@ _NEIGHBOURS = 2
 _CLOSEST_ROWS = 4
 
 
-def closest_sentences(claim: Examination) -> list[Row]:
+def _closest_rows(claim: Examination) -> list[Row]:
     shared = Counter(
         row for term in sorted(claim.line.term_set) for row in claim.rows_with(term) if row.line.is_prose
     )
@@ -79,7 +79,7 @@ def better_fitting_rival(
     """The rival whose surroundings are the claim's, if those of the claim's own words are clearly less so."""
     context = claim.line.term_set - {term.text for term in claim.line.terms_in(tokens)}
     needed = max((len(place.row.line.term_set & context) for place in own), default=0) + margin.sentence_lead
-    rows = [row for row in closest_sentences(claim) if len(row.line.term_set & context) >= needed]
+    rows = [row for row in _closest_rows(claim) if len(row.line.term_set & context) >= needed]
     fits = {rival: fit(claim, tokens, rival) for row in rows for rival in rivals(row)}
     best = max(fits, key=fits.__getitem__, default=None)
     if best is None or fits[best] < margin.fit:

@@ -69,13 +69,10 @@ def _is_piece(claim: Examination, span: range, ties: dict[range, Tie]) -> bool:
 def _is_of_a_kind(found: Tie) -> bool:
     """A clause may have lost the words that say what its value is, so only a like value can unseat that."""
     token = found.answer.token
+    if token is None or token.text.isalpha():
+        return False
     mentions = [candidate.mention for candidate in found.shortlist.best if candidate.mention]
-    is_figure = token is not None and not token.text.isalpha()
-    return (
-        token is not None
-        and is_figure
-        and any(is_comparable(token, each.token) and each.token.key.strip("0.,") for each in mentions)
-    )
+    return any(is_comparable(token, each.token) and each.token.key.strip("0.,") for each in mentions)
 
 
 def _likeliest(claim: Examination, ties: dict[range, Tie]) -> dict[range, Tie]:
@@ -104,10 +101,9 @@ def _confirm(claim: Examination, ties: dict[range, Tie]) -> None:
         candidate = next(each for each in found.agreeing if claim.cites(each.stretch.row))
         claim.rows.append(candidate.stretch.row)
         claim.headings |= {term for label in candidate.slot.labels for term in label.terms}
-        claim.tied[span] = candidate
         claim.confirm(span, [candidate.match()])
     claim.shown.update(range(len(claim.line.scan.tokens)))
-    claim.is_confirmed = True
+    claim.is_tied = claim.is_confirmed = True
 
 
 def _span(claim: Examination, value: Value) -> range:

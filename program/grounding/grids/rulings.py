@@ -226,10 +226,10 @@ def _ranked(query: GridQuery, subject: Header, rank: Rank) -> GridRuling | None:
     names = rivals or grid.names_on(subject.axis)
     if subject not in names or len(names) < 2 or rank.how_many > 1:
         return None
-    if subject.axis == "series" and not grid.is_chart and not (rivals or subject.year):
-        return None  # The columns of a table may hold unlike things.
-    if subject.axis == "series" and not grid.is_chart:
-        names = rivals or [name for name in names if name.year]
+    if subject.axis == "series" and not (grid.is_chart or rivals):
+        if not subject.year:
+            return None  # The columns of a table may hold unlike things.
+        names = [name for name in names if name.year]
     if len(across or others) == 1 and relation in (None, "sum", "average"):
         ways = [[datum for name in names for datum in grid.under([name, *across])]]
     elif relation and subject.axis == "category" and ranks_results(query):

@@ -57,9 +57,8 @@ def reading_for(question: str, measured: Sequence[Measured]) -> str | None:
     if len(scales) != 1:
         return None
     [scale] = scales
-    value: float | None = scale.value * (dial.multiplier or 1)
-    if value is not None and unit and scale.unit:
-        value = converted(value, scale.unit, unit)
+    shown = scale.value * (dial.multiplier or 1)
+    value = converted(shown, scale.unit, unit) if unit and scale.unit else shown
     answer = None if value is None else f"{float(f'{value:.3g}') + 0:.15g}"
     found = compare_answer(question, answer, measured) if answer else None
     return answer if found and found.outcome == "agrees" else None

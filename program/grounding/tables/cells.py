@@ -6,14 +6,13 @@ from collections.abc import Mapping, Sequence
 
 from ledgermind.program.grounding.tables.headings import Closeness, Heading, Ties, is_count, may_hold
 from ledgermind.program.grounding.tables.lines import PrintedLine, Words
-from ledgermind.program.grounding.tables.listing import ListedColumn, ListedRow
+from ledgermind.program.grounding.tables.listing import FIGURE_TYPES, ListedColumn, ListedRow
 from ledgermind.program.grounding.verdicts import Failure, Placement, Standing
 from ledgermind.program.structure.cells import Cell
 from ledgermind.program.structure.passages import Match
 from ledgermind.program.structure.slots import Mention
 from ledgermind.program.text.lines import is_mark
 
-_TYPED = ("number", "money", "date", "time")
 _LONGEST_UNIT = 3
 
 
@@ -44,7 +43,7 @@ class RowPlacer:
 
     def place(self, columns: Sequence[ListedColumn]) -> dict[str, Placement]:
         filled = [column for column in columns if self._item.get(column.name)]
-        figures = [column for column in filled if column.type in _TYPED or self._showing(column)]
+        figures = [column for column in filled if column.type in FIGURE_TYPES or self._showing(column)]
         words = [column for column in filled if column not in figures]
         placed = {column.name: self._place_words(column, is_alone=len(words) == 1) for column in words}
         self._free = [figure for figure in self._figures if self._owner(figure) is None]
@@ -67,7 +66,7 @@ class RowPlacer:
 
     def _showing(self, column: ListedColumn) -> list[Mention]:
         shown = self._line.showing(self._item[column.name])
-        is_whole = column.type in _TYPED or len(self._item[column.name].split()) == 1
+        is_whole = column.type in FIGURE_TYPES or len(self._item[column.name].split()) == 1
         return [
             figure for figure in shown if is_whole and figure in self._figures and may_hold(column, figure)
         ]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from ledgermind.program.grounding.tables.listing import ListedColumn
+from ledgermind.program.grounding.tables.listing import FIGURE_TYPES, ListedColumn
 from ledgermind.program.grounding.ties.sought import Sought
 from ledgermind.program.structure.slots import Label, Mention
 from ledgermind.program.text.kinds import KINDS_OF_TYPE
@@ -88,7 +88,7 @@ def is_count(column: ListedColumn) -> bool:
 
 def _fitting(column: ListedColumn, headings: Iterable[Heading]) -> list[tuple[Heading, Closeness]]:
     sought = _sought(column)
-    may_be_words = column.type not in ("money", "number", "date", "time")
+    may_be_words = column.type not in FIGURE_TYPES
     usable = [
         heading
         for heading in headings

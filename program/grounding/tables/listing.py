@@ -5,6 +5,7 @@ from ledgermind.program.text.kinds import ValueType
 
 ListedRow = dict[str, str]
 """The text of each column, by its name."""
+FIGURE_TYPES = ("number", "money", "date", "time")
 
 
 class ListedColumn(Record):

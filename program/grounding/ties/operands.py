@@ -108,9 +108,8 @@ class Operands:
         return operations_in([token.key for token in self._sought.tokens], labels)
 
     def _could_stand_in(self, rival: Fit) -> bool:
-        if any(_named(rival) >= _named(fit) and not _is_ahead(fit, rival) for fit in self._fits):
-            return not self._is_other_figure_of_item(rival)
-        return False
+        is_level = any(_named(rival) >= _named(fit) and not _is_ahead(fit, rival) for fit in self._fits)
+        return is_level and not self._is_other_figure_of_item(rival)
 
     def _is_other_figure_of_item(self, rival: Fit) -> bool:
         """A quantity, beside the price that is the operand."""

@@ -176,8 +176,8 @@ def _narrowed(fits: list[Fit], sought: Sought, evidence: Evidence) -> tuple[list
     return _item_amount([fit for fit in fits if fit.rank == top], sought), False
 
 
-def _is_more_than_count(slot: Slot) -> bool:
-    amount = slot.token.amount if isinstance(slot, Mention) else None
+def _is_more_than_count(mention: Mention) -> bool:
+    amount = mention.token.amount
     return amount is not None and not amount.is_bare_integer
 
 
