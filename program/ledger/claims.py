@@ -1,4 +1,4 @@
-"""Claims, the question that they are about, and what auditing them finds."""
+"""Claims, what auditing them finds, and what the user is told."""
 
 import re
 from typing import Literal

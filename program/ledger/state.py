@@ -323,7 +323,7 @@ class State:
         entry = self.entries.get(id_)
         if entry is None:
             return of_claims.get(id_, [])
-        if not entry.active or (entry.kind == "derivation" and not entry.is_calculation):
+        if not entry.active or entry.is_pointer:
             return []
         beneath = [self._leaves(below, of_claims) for below in (*entry.parents, *entry.confirmed_by)]
         if entry.is_calculation and not all(beneath):

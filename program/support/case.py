@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from ledgermind.program.grounding.checker import Checker
 from ledgermind.program.grounding.evidence import Evidence
-from ledgermind.program.grounding.verdicts import Failure, Placement, Verdict
+from ledgermind.program.grounding.verdicts import SHOWN, Failure, Placement, Verdict
 from ledgermind.program.ledger.claims import Audit, Claim, ReasonCode, Support
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.state import Basis, Moment, State
@@ -100,6 +100,11 @@ class Case:
     @property
     def question(self) -> Question:
         return self.state.question_of(self.claim)
+
+    @property
+    def answer(self) -> str:
+        """The claim's text, or the words of the option that it is the letter of."""
+        return self.question.lettered.get(self.claim.text, self.claim.text)
 
     @property
     def premises(self) -> list[str]:
@@ -228,7 +233,7 @@ def _among_files(overall: Placement, each: Sequence[Placement]) -> Placement:
     offered = tuple(placement.candidates[0] for placement in each if placement.candidates)
     if all(same_value(match.words, offered[0].words) for match in offered):
         return overall
-    shown = next((p.evidence for p in each if p.standing in ("labelled", "sole", "unlabelled")), None)
+    shown = next((p.evidence for p in each if p.standing in SHOWN), None)
     if shown:
         return Placement(standing="unlabelled", evidence=shown, candidates=offered)
     return overall.model_copy(update={"candidates": offered})

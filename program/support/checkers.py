@@ -26,7 +26,7 @@ _JUDGING = (
     "support/**/*",
 )
 _IMPORT = re.compile(rb"^ *(?:from (\w+)[\w.]* import |import (\w+)[\w.]*(?: as \w+)?\r?$)", re.MULTILINE)
-_DISTRIBUTIONS = {"text_to_num": "text2num", "PIL": "pillow", "sklearn": "scikit-learn"}
+_DISTRIBUTIONS = {"text_to_num": "text2num"}
 """Of the libraries that are imported under another name."""
 
 

@@ -61,8 +61,7 @@ def support_of_decision(case: Case) -> Audit:
 
 def as_open_answer(case: Case) -> Case:
     """A choice as its option's own words, which the page may tie to the question."""
-    question, text = understand(case.question.text, settings=case.settings), case.claim.text
-    changes = {"text": case.question.lettered.get(text, text), "question": question}
+    changes = {"text": case.answer, "question": understand(case.question.text, settings=case.settings)}
     return replace(case, claim=case.claim.model_copy(update=changes))
 
 

@@ -16,11 +16,12 @@ def needs_witness(state: State, seen: Entry) -> bool:
 
 def testimony_on(state: State, checker: Checker, seen: Entry) -> Testimony:
     """What OCR's rows say about the model's reading. Only a legible page can contradict it."""
-    rows = [row for row in state.entries.values() if row.is_row and row.status in ("active", "conflicted")]
-    pointed = follow(seen, evidence_of(rows), checker)
+    rows = (row for row in state.entries.values() if row.is_row and row.status in ("active", "conflicted"))
+    page = evidence_of(rows)
+    pointed = follow(seen, page, checker)
     if pointed.standing == "labelled":  # Of the places that have this value, the one that is meant.
         return Testimony(outcome="confirmed", evidence=pointed.evidence)
-    testimony = checker.check_observation(seen.printed, evidence_of(rows))
+    testimony = checker.check_observation(seen.printed, page)
     if testimony.outcome == "contradicted" and not state.now().legible:
         return Testimony(outcome="unjudged")
     return testimony

@@ -31,7 +31,7 @@ def with_grids(case: Case, audit: Audit) -> Audit:
         )
     if finding.truth is None or not audit.grounded:
         return audit
-    reason = f"The model says “{_answer(case)}”, and a witness differs. {finding.sentence}"
+    reason = f"The model says “{case.answer}”, and a witness differs. {finding.sentence}"
     return case.holds("observed", "measure_differs", reason, (*audit.evidence, *finding.evidence))
 
 
@@ -49,11 +49,7 @@ def finding_for(case: Case) -> GridFinding | None:
 
     if not grids or sum(bool((found := find(option)) and found.truth) for option in question.options) > 1:
         return None
-    return find(_answer(case))
-
-
-def _answer(case: Case) -> str:
-    return case.question.lettered.get(case.claim.text, case.claim.text)
+    return find(case.answer)
 
 
 def _without_chart_print(case: Case, audit: Audit) -> Audit:

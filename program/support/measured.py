@@ -27,7 +27,7 @@ def with_measures(case: Case, unmeasured: Audit) -> Audit:
         return case.holds("corroborated", "measured", reason, comparison.evidence)
     if not audit.grounded:
         return audit
-    reason = f"The model says “{_answer(case)}”, and a witness differs. {comparison.finding}"
+    reason = f"The model says “{case.answer}”, and a witness differs. {comparison.finding}"
     return case.holds("observed", "measure_differs", reason, (*audit.evidence, *comparison.evidence))
 
 
@@ -39,11 +39,7 @@ def comparison_for(case: Case) -> MeasuredVerdict | None:
     options = (compare_answer(question.text, option, measured) for option in question.options)
     if sum(found is not None and found.outcome == "agrees" for found in options) > 1:
         return None
-    return compare_answer(question.text, _answer(case), measured)
-
-
-def _answer(case: Case) -> str:
-    return case.question.lettered.get(case.claim.text, case.claim.text)
+    return compare_answer(question.text, case.answer, measured)
 
 
 def _without_ticks(case: Case, audit: Audit) -> Audit:

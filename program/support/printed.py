@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ledgermind.program.grounding.verdicts import SHOWN
 from ledgermind.program.ledger.claims import Audit, ReasonCode
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.structure.passages import Match
@@ -31,7 +32,7 @@ def by_instrument(case: Case) -> Audit | None:
         return case.fails(placement.failures, code="absent")
 
     matches = [match for match in placement.evidence if match.entry in case.basis.entries]
-    if placement.standing not in ("labelled", "sole", "unlabelled") or not matches:
+    if placement.standing not in SHOWN or not matches:
         return None
     entries = case.entries_of(matches)
     if _may_be_chance(case, matches[0]):
