@@ -13,6 +13,7 @@ from ledgermind.checking import check
 from ledgermind.program.base.errors import InputError, UnusableError
 from ledgermind.program.documents.loading import NamedBytes
 from ledgermind.program.documents.page import Page
+from ledgermind.program.extraction.json_schema import is_schema
 from ledgermind.program.module import LedgerMind
 from ledgermind.serve.capacity import Capacity
 from ledgermind.serve.replies import Served
@@ -76,8 +77,7 @@ class Service:
 
     def extract(self, pages: Sequence[Page], fields: Mapping[str, Any], rules: Sequence[str] = ()) -> Served:
         # Python's other ways to declare fields name a file or a type, which no request may do.
-        is_schema = isinstance(fields.get("properties"), Mapping)
-        if not (is_schema or all(isinstance(kind, str) for kind in fields.values())):
+        if not (is_schema(fields) or all(isinstance(kind, str) for kind in fields.values())):
             raise InputError('Cannot read the fields. Give a JSON Schema, or types as in {"total": "money"}.')
         extraction = self.program.extract(at_least_one(pages), fields, rules=rules)
         parts = (part for field in extraction.values() for part in (field, *field.cells))

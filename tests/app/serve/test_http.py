@@ -109,6 +109,13 @@ def test_options_rules_and_aliases_arrive():
     assert chosen["answer"] == "B" and (total["value"], total["reason_code"]) == ("18.37", "broken_rule")
 
 
+def test_a_schema_may_be_composed_or_a_reference(client):
+    bill = {"properties": {"total": {"type": "money"}}}
+    for schema in ({"allOf": [bill]}, {"$ref": "#/$defs/bill", "$defs": {"bill": bill}}):
+        body = client.post("/v1/extract", data={"fields": json.dumps(schema)}, files=FILE).json()
+        assert body["fields"]["total"]["value"] == "18.37"
+
+
 def test_a_reply_can_bring_its_trace_and_its_report(client, tmp_path):
     body = client.post("/v1/ask", data=ASK | {"include": ["trace", "report"]}, files=FILE).json()
     (saved := tmp_path / "trace.json").write_text(json.dumps(body["trace"]))
