@@ -39,7 +39,8 @@ def run(
     if report:
         require_free(report, text_file, *files)
     text = read_text(text_file)
-    check = factcheck if options == DEFAULTS else options.build().factcheck
+    build = options.build if options.asks_for_model() else options.build_without_model
+    check = factcheck if options == DEFAULTS else build().factcheck
     with page_progress():
         checked = check(text, list(files), pages=pages)
     if json:

@@ -13,7 +13,7 @@ from cyclopts import Parameter
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.storage import user_path
 from ledgermind.program.documents.decoding import read_text
-from ledgermind.program.settings import Ablation
+from ledgermind.program.settings import Ablation, Settings
 
 if TYPE_CHECKING:
     from ledgermind.program.module import LedgerMind
@@ -76,6 +76,9 @@ class ProgramOptions:
             raise InputError(f"The --label for {blank[0]} has no words. Write it as it is printed.")
         return [(name, text.strip()) for name, text in pairs]
 
+    def asks_for_model(self) -> bool:
+        return bool(self.model or self.stage_model or self.api_base or self._split_assignments()[1])
+
     def with_model(self, program: LedgerMind) -> LedgerMind:
         from ledgermind.cli.models import EVERY_MODEL, models_of
 
@@ -91,8 +94,6 @@ class ProgramOptions:
 
     def _split_assignments(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """Into our settings, and the models' options by whom they are for."""
-        from ledgermind.program.settings import Settings
-
         settings: dict[str, Any] = {"preset": self.preset} if self.preset else {}
         if self.without:
             settings["without"] = tuple(dict.fromkeys(self.without))
@@ -106,9 +107,7 @@ class ProgramOptions:
             if name not in Settings.model_fields:
                 _put(model_options, [scope, name, *key.split(".")[1:]], _value(text))
             elif inner:
-                if not isinstance(parts := settings.setdefault(name, {}), dict):
-                    raise InputError(f"--set gives {name} both as a whole and in parts. Give it one way.")
-                parts[key.partition(".")[2]] = _value(text)
+                _put(settings, [name, key.partition(".")[2]], _value(text))
             else:
                 settings[name] = _value(text)
         return settings, model_options
@@ -146,8 +145,6 @@ def _pair(assignment: str, flag: str, shape: str) -> tuple[str, str]:
 
 
 def _is_setting(key: str) -> bool:
-    from ledgermind.program.settings import Settings
-
     return key.replace("-", "_").partition(".")[0] in Settings.model_fields
 
 

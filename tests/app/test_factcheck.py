@@ -4,6 +4,8 @@ import json
 import re
 
 from ledgermind.cli import main
+from ledgermind.program.factcheck.checking import FactChecker
+from support.server import ChatServer
 
 
 def run(tmp_path, capsys, text, *flags):
@@ -40,3 +42,12 @@ def test_the_report_leads_with_what_is_false_and_marks_the_source_s_words(tmp_pa
     page = report.read_text()
     assert re.findall(r'class="said"[^>]*>(.*?)<', page) == ["Cake: 4.50", "Tea costs 4.50."]
     assert re.findall(r"<blockquote.*?<b>(.*?)</b>", page) == ["13.87", "4.50"]
+
+
+def test_a_flag_that_names_no_model_brings_none_in(tmp_path, capsys, monkeypatch):
+    models = []
+    monkeypatch.setattr(FactChecker, "_revised", lambda own, _, found, *__: models.append(own.model) or found)
+    assert run(tmp_path, capsys, "Tea costs 4.50.", "--set", "claim_coverage=0.5")[0] == 0
+    with ChatServer({}) as server:
+        run(tmp_path, capsys, "Tea costs 4.50.", "--model", server.model, "--api-base", server.url)
+    assert [model and model.name for model in models] == [None, server.model]
