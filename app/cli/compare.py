@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json as json_format
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -100,12 +100,9 @@ def _changes(first: ComparedRun, later: ComparedRun, most: int | None) -> str:
         ]
         for change in later.changed[:most]
     ]
-    lines: Sequence[str] = [
-        title,
-        table([["", "id", "question", "gold", first.name, later.name], *rows], widest=28),
-    ]
+    shown = table([["", "id", "question", "gold", first.name, later.name], *rows], widest=28)
     more = len(gains) - len(rows)
-    return "\n".join(lines) + (f"\n{more} more: add --full." if more else "")
+    return f"{title}\n{shown}" + (f"\n{more} more: add --full." if more else "")
 
 
 def _ended(outcome: str, answer: str | None) -> str:

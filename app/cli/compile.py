@@ -8,13 +8,11 @@ from pathlib import Path
 from typing import Literal
 
 from ledgermind.cli.compiled import describe
-from ledgermind.cli.eval import DataOptions
+from ledgermind.cli.eval import ALL_DATA, DataOptions
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.cli.outputs import require_free
 from ledgermind.cli.terminal import note, show, show_json
 from ledgermind.program.base.errors import BudgetExhaustedError, InputError, ModelError
-
-_ALL_DATA = DataOptions()
 
 
 def run(
@@ -35,7 +33,7 @@ def run(
     experiment: str | None = None,
     no_track: bool = False,
     json: bool = False,
-    selection: DataOptions = _ALL_DATA,
+    selection: DataOptions = ALL_DATA,
     shared: ProgramOptions = DEFAULTS,
 ) -> None:
     """Learn labels, prompts, settings and effort from labelled data. Run it again to resume.

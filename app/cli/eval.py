@@ -78,7 +78,7 @@ class LimitOptions:
     """A rate limit for all workers together."""
 
 
-_ALL_DATA, _NO_LIMITS = DataOptions(), LimitOptions()
+ALL_DATA, NO_LIMITS = DataOptions(), LimitOptions()
 
 
 def run(
@@ -96,8 +96,8 @@ def run(
     experiment: str | None = None,
     no_track: bool = False,
     json: bool = False,
-    selection: DataOptions = _ALL_DATA,
-    limits: LimitOptions = _NO_LIMITS,
+    selection: DataOptions = ALL_DATA,
+    limits: LimitOptions = NO_LIMITS,
     shared: ProgramOptions = DEFAULTS,
 ) -> int:
     """Run a data set and score it. The same command again goes on where it stopped.

@@ -6,14 +6,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ledgermind.cli.eval import LimitOptions
+from ledgermind.cli.eval import NO_LIMITS, LimitOptions
 from ledgermind.cli.options import DEFAULTS, ProgramOptions
 from ledgermind.cli.progress import ProgressDisplay
 from ledgermind.cli.tally import show_tally
 from ledgermind.cli.terminal import note
 from ledgermind.program.base.errors import InputError, LedgerMindError
-
-_NO_LIMITS = LimitOptions()
 
 
 def run(
@@ -25,7 +23,7 @@ def run(
     pages: str | None = None,
     key: list[str] | None = None,
     redo: bool = False,
-    limits: LimitOptions = _NO_LIMITS,
+    limits: LimitOptions = NO_LIMITS,
     shared: ProgramOptions = DEFAULTS,
 ) -> int:
     """Extract fields from many documents, and set the doubtful ones aside.

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -48,7 +48,9 @@ def write_run_report(
     out, rows, summary = Path(out), list(run.rows()), run.summary()
     folder = out.with_name(f"{out.stem}_files") if len(rows) > MOST_INLINED else None
     listed = []
-    for item in _in_parallel(partial(_listed, run, out, folder), rows):
+    # Most of the time goes to decoding and encoding pictures, which other threads can do meanwhile.
+    threads = min(os.cpu_count() or 1, _MOST_THREADS)
+    for item in mapped(lambda pair: _listed(run, out, folder, *pair), enumerate(rows, 1), threads):
         listed.append(item)
         if progress and item.number % _PROGRESS_EVERY == 0:
             progress(item.number, len(rows))
@@ -68,11 +70,6 @@ def write_run_report(
             stacklevel=2,
         )
     return write_atomically(out, page)
-
-
-def _in_parallel(work: Callable[[int, ResultRow], Listed], rows: list[ResultRow]) -> Iterator[Listed]:
-    """Most of the time goes to decoding and encoding pictures, which other threads can do meanwhile."""
-    return mapped(lambda pair: work(*pair), enumerate(rows, 1), min(os.cpu_count() or 1, _MOST_THREADS))
 
 
 def _listed(run: RunFolder, out: Path, folder: Path | None, number: int, row: ResultRow) -> Listed:

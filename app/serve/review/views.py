@@ -121,7 +121,6 @@ def _value(value: SettledValue) -> Json:
         "kind": kind_of(value.field),
         "choices": ["yes", "no"] if value.field.type == "boolean" else value.field.choices,
         "text": value.offered,
-        "value": value.value,
         "absent": value.seems_absent,
         "accepted": value.accepted,
         "by_person": value.by_person,
