@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, ValidationError
 
@@ -34,16 +34,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=0)]
 Positive = Annotated[int, Field(ge=1)]
 
-EVERY_REASON: tuple[RouteReason, ...] = (
-    "count",
-    "reading",
-    "location",
-    "knowledge",
-    "verification",
-    "comparison",
-    "choice",
-    "not-english",
-)
+EVERY_REASON: tuple[RouteReason, ...] = get_args(RouteReason)
 
 
 class Settings(Record):

@@ -39,7 +39,7 @@ def read_fields(declared: Fields) -> tuple[Field, ...]:
     return fields
 
 
-def model_in(declared: Fields) -> type[BaseModel] | None:
+def model_in(declared: object) -> type[BaseModel] | None:
     return declared if isinstance(declared, type) and issubclass(declared, BaseModel) else None
 
 
@@ -50,8 +50,8 @@ def labels_in(fields: Sequence[Field]) -> dict[str, tuple[str, ...]]:
 
 
 def _declared_fields(declared: object) -> Iterator[Field]:
-    if isinstance(declared, type) and issubclass(declared, BaseModel):
-        yield from JsonSchema(_schema_of(declared, declared.__name__)).fields()
+    if model := model_in(declared):
+        yield from JsonSchema(_schema_of(model, model.__name__)).fields()
     elif isinstance(declared, os.PathLike) or (
         isinstance(declared, str) and declared.lower().endswith(".json")
     ):

@@ -39,7 +39,7 @@ class FieldRule:
     """For each name that is a column, its table."""
 
     def trials(self, results: Mapping[str, FieldResult]) -> Iterator[RuleTrial]:
-        """One for the document, or one for each row. None where a value is uncertain."""
+        """One for the document, or one for each row, but not where a value is uncertain."""
         tables = _tables_by_row(self)
         for row in range(len(results[tables[0]].rows)) if tables else [0]:
             cells = {match[0]: self._operands(match, results, row) for match in REFERENCE.finditer(self.text)}

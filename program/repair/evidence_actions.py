@@ -130,10 +130,9 @@ def _bears_out(run: Run, zoomed: Entry, claimed: Entry) -> bool:
     """The model's reading must pass with the whole page around it, or its conflict would only come back."""
     if not _shows(run, zoomed, claimed):
         return False
-    rows = evidence_of(entry for entry in run.state.active() if entry.is_row)
     return (
         claimed.by_instrument
-        or run.method.auditor.checker.check_observation(claimed.printed, rows).outcome != "near_miss"
+        or run.method.auditor.checker.check_observation(claimed.printed, run.rows()).outcome != "near_miss"
     )
 
 

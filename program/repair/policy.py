@@ -119,24 +119,8 @@ def _is_still_open(run: Run, finding: Finding) -> bool:
     return not any(readings_agree(other.text, claim.text, tolerance * is_gauged) for other in others)
 
 
-def _has_computed(run: Run, finding: Finding) -> bool:
-    return answer.computed_answer(run, finding) is not None
-
-
-def _has_near_miss(run: Run, finding: Finding) -> bool:
-    return answer.near_miss(run, finding) is not None
-
-
 def _is_cut_otherwise(run: Run, finding: Finding) -> bool:
     return finding.code == "unlabelled" and answer.as_printed(run, finding) is not None
-
-
-def _has_only_candidate(run: Run, finding: Finding) -> bool:
-    return answer.only_candidate(run, finding) is not None
-
-
-def _has_observed_number(run: Run, finding: Finding) -> bool:
-    return answer.nearest_observed(run, finding) is not None
 
 
 def _on_full_path(run: Run, finding: Finding) -> bool:
@@ -170,8 +154,8 @@ DEFAULT = (
     *_EVIDENCE,
     Rule(("unsteady_reading",), "retry", evidence.read_scale_again),
     *_JUDGMENTS,
-    Rule(_FAILED, "stop_and_answer", answer.take_computed, _has_computed, times=2),
-    Rule(_FAILED, "stop_and_answer", answer.snap, _has_near_miss),
+    Rule(_FAILED, "stop_and_answer", answer.take_computed, answer.computed_answer, times=2),
+    Rule(_FAILED, "stop_and_answer", answer.snap, answer.near_miss),
     Rule(("unconfirmed",), "retry", answer.second_look, _witness_differs),
     Rule(("unconfirmed",), "stop_and_answer", answer.take_as_printed, _is_cut_otherwise),
     Rule(("unconfirmed",), "retry", pages.gather_again, pages.leaves_parts_out),
@@ -184,7 +168,7 @@ DEFAULT = (
     _FALLBACK,
     Rule(_FAILED, "retry", answer.re_answer, _may_re_answer),
     Rule(_FAILED, "acquire", answer.acquire_missing, _may_acquire),
-    Rule(_FAILED, "stop_and_answer", answer.answer_from_label, _has_only_candidate),
+    Rule(_FAILED, "stop_and_answer", answer.answer_from_label, answer.only_candidate),
     _ABSTAIN,
 )
 
@@ -192,7 +176,7 @@ DEFAULT = (
 PAPER = (
     *_EVIDENCE,
     *_JUDGMENTS,
-    Rule(_FAILED, "stop_and_answer", answer.snap_to_nearest, _has_observed_number),
+    Rule(_FAILED, "stop_and_answer", answer.snap_to_nearest, answer.nearest_observed),
     _FALLBACK,
     Rule(_FAILED, "retry", answer.re_answer, _on_full_path),
     Rule(_FAILED, "acquire", answer.acquire_missing, _on_full_path),

@@ -35,7 +35,7 @@ class Rule:
     triggers: tuple[Trigger, ...]
     operator: Operator
     action: Callable[[Run, Finding], None]
-    when: Callable[[Run, Finding], bool] = _always
+    when: Callable[[Run, Finding], object] = _always
     times: int | None = 1
     """How often it may be used for one question. None leaves that to its trigger's budget."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import overload
@@ -165,9 +165,6 @@ class _LazyImages(Sequence[Image]):
 
     def __len__(self) -> int:
         return len(self._pages)
-
-    def __iter__(self) -> Iterator[Image]:
-        return (page.image() for page in self._pages)
 
     @overload
     def __getitem__(self, index: int) -> Image: ...

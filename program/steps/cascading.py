@@ -8,16 +8,13 @@ from ledgermind.program.ledger.events import HandedOver, Routed
 from ledgermind.program.settings import Settings
 from ledgermind.program.steps.paging import show_best
 from ledgermind.program.steps.run import Run
-from ledgermind.program.support.conclusion import conclude
 
 
 def cascade(run: Run, settings: Settings) -> Iterator[Run]:
     """`run`, then one for each further model, for as long as the answer is not corroborated."""
     yield run
     while run.successors:
-        outcome = conclude(
-            run.state, run.question, run.settings, abstain=run.abstain, min_confidence=run.min_confidence
-        )
+        outcome = run.outcome()
         if outcome.support == "corroborated":
             return
         run = hand_over(run, settings, outcome.reason)

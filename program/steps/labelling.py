@@ -9,13 +9,12 @@ from ledgermind.program.ledger.claims import Claim
 from ledgermind.program.ledger.outputs import LabelsPicked
 from ledgermind.program.steps.claiming import restate
 from ledgermind.program.steps.run import Run
-from ledgermind.program.support.case import evidence_of
 from ledgermind.program.text.tokens import needle_of
 
 
 def offered_labels(run: Run) -> list[str]:
-    """None where they would not all fit in the prompt, as the one that is meant might be left out."""
-    labels = labels_on_offer(run.question, evidence_of(entry for entry in run.state.active() if entry.is_row))
+    """Empty where they would not all fit in the prompt, as the one that is meant might be left out."""
+    labels = labels_on_offer(run.question, run.rows())
     return labels if sum(map(len, labels)) <= run.settings.max_evidence_characters else []
 
 

@@ -23,7 +23,7 @@ from ledgermind.program.steps.paging import show_best
 from ledgermind.program.steps.run import Run
 from ledgermind.program.steps.status import streaming_status
 from ledgermind.program.support.checkers import version_of
-from ledgermind.program.support.conclusion import conclude, standing_decision
+from ledgermind.program.support.conclusion import standing_decision
 from ledgermind.program.text.question import Question
 from ledgermind.program.tools.contents import Contents
 from ledgermind.program.tools.protocol import Tool
@@ -113,9 +113,7 @@ def supervised(run: Run) -> Iterator[None]:
 
 
 def finish(run: Run) -> Outcome:
-    outcome = conclude(
-        run.state, run.question, run.settings, abstain=run.abstain, min_confidence=run.min_confidence
-    )
+    outcome = run.outcome()
     if run.outages and outcome.support in ("abstained", "unsupported"):
         # The answer may lie in what could not be read or fetched, so this is no honest abstention.
         tool, said = next(iter(run.outages.items()))

@@ -13,7 +13,6 @@ from ledgermind.program.steps import prompting
 from ledgermind.program.steps.calls import ReadCrop, ReadText
 from ledgermind.program.steps.run import Call, Made, Run
 from ledgermind.program.steps.witnessing import consulting
-from ledgermind.program.support.case import evidence_of
 from ledgermind.program.support.derived import needs_witness, testimony_on
 from ledgermind.program.tools.crop import GRID, grid_cell
 from ledgermind.signatures.types import Observation
@@ -119,7 +118,7 @@ def dial_region(run: Run) -> tuple[int, Box] | None:
 
 
 def _region_to_read(run: Run) -> tuple[int, Box]:
-    label = find_label(run.question, evidence_of(entry for entry in run.state.active() if entry.is_row))
+    label = find_label(run.question, run.rows())
     if label and label.page and label.box:
         page, box = run.pages[label.page], label.box
         # The cell, unlike the label's own box, is grown to hold a whole dial.

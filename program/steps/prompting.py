@@ -7,7 +7,6 @@ from ledgermind.program.grounding.pictures.measures import reading_for
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.settings import QuestionKind
 from ledgermind.program.steps.run import Run
-from ledgermind.program.support.case import evidence_of
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.words import content_words
 
@@ -53,8 +52,7 @@ def page_text(run: Run) -> str:
 def measured_text(run: Run) -> str:
     """What a chart or a dial answers. A small model cannot measure, rank or add, and heeds only this form."""
     charts = charts_in(run.state.measured)
-    rows = evidence_of(entry for entry in run.state.active() if entry.is_row)
-    found = answer_from(run.question.text, charts, rows) if charts else None
+    found = answer_from(run.question.text, charts, run.rows()) if charts else None
     found = found or reading_for(run.question.text, run.state.measured)
     return f"Question: {run.question.text}\nAnswer: {found}" if found else ""
 

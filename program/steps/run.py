@@ -19,7 +19,8 @@ from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.progress import announce
 from ledgermind.program.base.threads import together
 from ledgermind.program.documents.page import Page
-from ledgermind.program.ledger.claims import Claim
+from ledgermind.program.grounding.evidence import Evidence
+from ledgermind.program.ledger.claims import Claim, Outcome
 from ledgermind.program.ledger.entries import Entry
 from ledgermind.program.ledger.events import ModelCalled, PageOpened
 from ledgermind.program.ledger.ledger import Ledger
@@ -29,7 +30,8 @@ from ledgermind.program.models.model import Detail, Model
 from ledgermind.program.models.usage import Meter
 from ledgermind.program.settings import Settings
 from ledgermind.program.steps.method import Method
-from ledgermind.program.support.case import Case
+from ledgermind.program.support.case import Case, evidence_of
+from ledgermind.program.support.conclusion import conclude
 from ledgermind.program.text.question import Question
 from ledgermind.program.tools.contents import Contents
 from ledgermind.program.tools.protocol import Tool
@@ -120,6 +122,14 @@ class Run:
 
     def case(self, claim: Claim) -> Case:
         return self.method.auditor.case(claim, self.state)
+
+    def rows(self) -> Evidence:
+        return evidence_of(entry for entry in self.state.active() if entry.is_row)
+
+    def outcome(self) -> Outcome:
+        return conclude(
+            self.state, self.question, self.settings, abstain=self.abstain, min_confidence=self.min_confidence
+        )
 
     def show(self, pages: Sequence[Page]) -> None:
         for page in pages:
