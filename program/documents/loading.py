@@ -14,6 +14,7 @@ from PIL import Image
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.limits import Limits
+from ledgermind.program.base.storage import user_path
 from ledgermind.program.documents import fetching
 from ledgermind.program.documents.page import Page, PixelSource
 from ledgermind.program.documents.raster import ImageReader, MemoryImage
@@ -108,7 +109,7 @@ def _read(item: object, name: str, limits: Limits) -> tuple[bytes, str, Path | N
         text = os.fsdecode(item)
         if not text or "\0" in text:
             raise InputError(f"The path of {name} is empty or holds a null character. Check the path.")
-        path = Path(os.path.expanduser(text))  # noqa: PTH111 - Path.expanduser raises on "~draft.png".
+        path = user_path(text)
         return fetching.read_file(path, limits), fetching.printable(path.name), path.absolute()
     raise InputError(
         f"Cannot use {name}, of type {type(item).__name__}. "

@@ -214,6 +214,7 @@ def test_a_cut_off_image_is_named_as_such(file_format):
         ("x" * 5000, "Cannot read"),
         ("", "is empty"),
         ("a\0b", "null character"),
+        pytest.param("a\ud800.png", "no file's name can have", id="half a surrogate pair"),
         ("http://[", "malformed"),
         (7, "of type int"),
         ([None], "of type NoneType"),
