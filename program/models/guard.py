@@ -74,7 +74,7 @@ class GuardedLM(ProxyLM):
         key = reply_key(identity, request, [*draw, attempt.fresh, attempt.number]) if identity else None
         stored = attempt.replies.get(key) if key else None
         reply = stored or endpoint.send(request)
-        attempt.meter.record(reply, reply.price(endpoint.options), stored=stored is not None)
+        attempt.meter.record(reply, reply.price(endpoint.options))
         if key and not stored:
             attempt.replies.hold(key, reply)
         if self.attempt and reply.cut_off:

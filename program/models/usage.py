@@ -19,7 +19,6 @@ class Meter:
 
     limit: int | None = None
     calls: int = 0
-    cache_hits: int = 0
     tokens: int = 0
     cached_tokens: int = 0
     """Those of `tokens` that the provider read from its prompt cache."""
@@ -30,9 +29,8 @@ class Meter:
         if self.limit is not None and self.calls >= self.limit:
             raise CallCapReached(f"The question's remaining {self.limit} model calls are used.")
 
-    def record(self, reply: Reply, cost: float | None, *, stored: bool) -> None:
+    def record(self, reply: Reply, cost: float | None) -> None:
         self.calls += 1
-        self.cache_hits += stored
         self.tokens += reply.tokens
         self.cached_tokens += reply.cached_tokens
         self.cost = None if cost is None or self.cost is None else self.cost + cost

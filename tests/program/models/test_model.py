@@ -22,8 +22,8 @@ def test_a_question_is_metered_the_same_warm_or_cold(serve, ask):
     cold, warm = Meter(), Meter()
     assert ask(model, meter=cold) == ask(model, meter=warm) == "18.37"
     assert len(server.requests) == 3
-    assert (cold.calls, cold.tokens, cold.cost, cold.cache_hits) == (2, 220, pytest.approx(0.0006), 0)
-    assert (warm.calls, warm.tokens, warm.cost, warm.cache_hits) == (2, 220, pytest.approx(0.0006), 2)
+    assert (cold.calls, cold.tokens, cold.cost) == (2, 220, pytest.approx(0.0006))
+    assert (warm.calls, warm.tokens, warm.cost) == (2, 220, pytest.approx(0.0006))
 
 
 def test_cost_is_the_catalogues_or_unknown(serve, ask):
