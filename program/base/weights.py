@@ -1,4 +1,4 @@
-"""The files of a small learned model, from a hub or from a folder that the user names."""
+"""The files of a learned model, from a hub or from a folder that the user names."""
 
 import importlib.util
 import os
@@ -38,6 +38,13 @@ class Weights:
             f"The weights of {self.source} are not on this machine. Those of a hub are downloaded at first "
             f"use. Or set {self.variable} to a folder with {' and '.join(self.files)}."
         )
+
+
+def folder_of(source: str) -> Path | None:
+    """Where a transformers model's files are on this machine, if they are."""
+    if Path(source).is_dir():
+        return Path(source)
+    return config.parent if (config := _at_hand(source, "config.json")) else None
 
 
 def _at_hand(source: str, file: str) -> Path | None:

@@ -11,7 +11,7 @@ from dspy import lm15
 from ledgermind.program.base.errors import require
 from ledgermind.program.base.storage import user_path
 from ledgermind.program.base.threads import loading_network
-from ledgermind.program.models.local_files import folder_of
+from ledgermind.program.base.weights import folder_of
 
 if TYPE_CHECKING:
     from ledgermind.program.models.local_model import LocalModel

@@ -9,8 +9,8 @@ import torch
 import transformers
 from safetensors import SafetensorError
 
+from ledgermind.program.base.weights import folder_of
 from ledgermind.program.models import faults, local_blanks, local_cpu, local_int8
-from ledgermind.program.models.local_files import folder_of
 from ledgermind.program.models.local_prompts import TiledPromptEncoder
 from ledgermind.program.witnesses.quiet_loading import quietly
 
