@@ -50,15 +50,9 @@ def retry(
     return retrying(lambda: attempt(retrying.statistics["attempt_number"] - 1))
 
 
-def up_to(attempts: int, *kinds: type[Exception], first_wait: float = 0) -> Patience:
-    """That many attempts in all, while the errors are of these kinds."""
-
-    def patience(setback: Setback) -> float | None:
-        if setback.failures >= attempts or not isinstance(setback.error, kinds):
-            return None
-        return backoff(setback.failures, first_wait)
-
-    return patience
+def up_to(attempts: int, *kinds: type[Exception]) -> Patience:
+    """That many attempts in all, with no wait, while the errors are of these kinds."""
+    return lambda setback: 0 if setback.failures < attempts and isinstance(setback.error, kinds) else None
 
 
 def backoff(failures: int, first: float, longest: float = 60) -> float:

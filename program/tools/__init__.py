@@ -1,1 +1,1 @@
-"""Instruments whose outputs become evidence."""
+"""What a step may call on: crop, search, the user's own."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any, overload
 
@@ -89,9 +89,6 @@ class Contents(Sequence[Page]):
 
     def __len__(self) -> int:
         return len(self._pages)
-
-    def __iter__(self) -> Iterator[Page]:
-        return iter(self._pages)
 
     @overload
     def __getitem__(self, index: int) -> Page: ...

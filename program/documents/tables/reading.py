@@ -27,13 +27,6 @@ from ledgermind.program.documents.tables.workbook import workbook_grids
 logger = logging.getLogger(__name__)
 
 _Rows = Iterator[SourceRow | RowProblem]
-_GRID_READERS = {
-    ".csv": delimited_grids,
-    ".tsv": delimited_grids,
-    ".txt": delimited_grids,
-    ".xlsx": workbook_grids,
-    ".xlsm": workbook_grids,
-}
 
 
 def read_table(path: str | os.PathLike[str], *, expect: Collection[str] = ()) -> Iterator[SourceRow]:
@@ -59,8 +52,9 @@ def read_table(path: str | os.PathLike[str], *, expect: Collection[str] = ()) ->
 
 def read_sheets(path: Path, name: str) -> Iterator[tuple[str, HeadedRows]]:
     """Every sheet of a workbook by its title, or a CSV file as one with no title. Errors call it `name`."""
+    is_workbook = _READERS[path.suffix.lower()] is _workbook_rows
     with named_errors(name):
-        for rows, sheet in _GRID_READERS[path.suffix.lower()](path, name, frozenset()):
+        for rows, sheet in workbook_grids(path, name) if is_workbook else delimited_grids(path, name, set()):
             table = find_header(rows)
             yield sheet, table._replace(body=iter(list(table.body)))
 
@@ -73,13 +67,13 @@ def _delimited_rows(path: Path, expect: Set[str]) -> _Rows:
 def _workbook_rows(path: Path, expect: Set[str]) -> _Rows:
     """Those of the sheet with most of the expected columns. A sheet of notes may name one too."""
     fits = {}
-    for rows, sheet in workbook_grids(path, str(path), expect):
+    for rows, sheet in workbook_grids(path, str(path)):
         table = find_header(rows, expect)
         fits[sheet] = (table.expected, count_filled(table.names) > 1, bool(table.names))
     best = [sheet for sheet, fit in fits.items() if fit == max(fits.values())]
     if len(best) > 1:
         logger.warning("Of %r, only the sheet %r is read, not %r.", str(path), best[0], ", ".join(best[1:]))
-    for rows, sheet in workbook_grids(path, str(path), expect):
+    for rows, sheet in workbook_grids(path, str(path)):
         if sheet == best[0]:
             yield from _keyed(path, find_header(rows, expect), expect)
 

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime, time
 from decimal import Decimal
@@ -25,7 +25,7 @@ class _Markup(NamedTuple):
     """By row, a cell that has a formula and no stored value."""
 
 
-def workbook_grids(path: Path, name: str, expect: Set[str]) -> Iterator[CellSheet]:
+def workbook_grids(path: Path, name: str) -> Iterator[CellSheet]:
     """The sheets that are not hidden."""
     openpyxl = require("openpyxl", "eval")
     with path.open("rb") as file:
