@@ -11,7 +11,6 @@ from ledgermind.program.base.cache import JsonCache
 from ledgermind.program.base.geometry import Box
 from ledgermind.program.base.record import Record
 from ledgermind.program.documents.page import Page, scaled_size
-from ledgermind.program.documents.pdf_words import LayerWord
 from ledgermind.program.documents.regions import plan_crop
 from ledgermind.program.ledger.outputs import TextRead, ToolFailure
 from ledgermind.program.structure.grouping import group_rows
@@ -21,15 +20,13 @@ from ledgermind.program.witnesses.ocr.engine import OcrEngine, RapidOcr
 from ledgermind.program.witnesses.ocr.legibility import Legibility, lacks_script, legibility, without_noise
 from ledgermind.program.witnesses.ocr.orientation import needed_turn
 from ledgermind.program.witnesses.ocr.scanning import Ocr, read_image
-from ledgermind.program.witnesses.pdf_text import PdfText, with_text_layer
-from ledgermind.program.witnesses.protocol import Witness
+from ledgermind.program.witnesses.pdf_text import layer_words, with_text_layer
 
 _VERSION = 4
 """Raise it with any change to what a page reads as, or old results will come from the cache."""
 
 _cache = JsonCache("ocr")
 _default_engine = RapidOcr()
-_TEXT_LAYER: Witness[list[LayerWord]] = PdfText()
 # Threads that want the same page wait for the first, and then find it cached.
 _locks = [threading.Lock() for _ in range(64)]
 
@@ -98,8 +95,7 @@ def _read_upright(page: Page, engine: OcrEngine) -> _Reading:
 
 
 def _read_lines(page: Page, engine: OcrEngine) -> list[Line]:
-    ocr: Witness[list[Line]] = Ocr(engine)
-    lines, words = ocr.read(page), _TEXT_LAYER.read(page)
+    lines, words = Ocr(engine).read(page), layer_words(page)
     if not words:
         return lines
     return with_text_layer(lines, words, legibility(page.survey(page.content_box), lines) == "clear")
@@ -109,7 +105,7 @@ def _marked(
     page: Page, engine: OcrEngine, what: str, reading: _Reading, region: Box | None = None
 ) -> tuple[TextRow, ...]:
     """Cached apart from OCR's reading, which is dear and outlives a change to the marks."""
-    marks: Witness[tuple[TextRow, ...]] = Marks(reading.rows, region)
+    marks = Marks(reading.rows, region)
     return _cached(
         page, engine, f"{what} {marks.name}", lambda: reading.model_copy(update={"rows": marks.read(page)})
     ).rows

@@ -11,7 +11,7 @@ from ledgermind.program.documents.page import Page, turn_box
 from ledgermind.program.documents.pdf import PdfPage
 from ledgermind.program.documents.pdf_words import LayerWord, painted_words
 from ledgermind.program.structure.readings import Line, Word
-from ledgermind.program.witnesses.ocr.legibility import DOUBTFUL, EAST_ASIAN, scripts
+from ledgermind.program.witnesses.ocr.legibility import DOUBTFUL, EAST_ASIAN, is_right_to_left, scripts
 
 _LOOKALIKES = str.maketrans("oil|,", "0111.")
 _FOREIGN_LOOKALIKES = set("abcehkmnprtuxy01346")
@@ -22,18 +22,14 @@ _SLIP_SHARE = 0.25
 _NOT_TEXT = ("Cc", "Cn", "Co", "Cs")
 
 
-class PdfText:
-    """The witness that reads the words which a PDF paints. It is silent on any other page."""
-
-    name = "pdf text"
-
-    def read(self, page: Page) -> list[LayerWord]:
-        if not isinstance(page.source, PdfPage):
-            return []
-        return [
-            LayerWord(text, turn_box(box, page.source.size, page.turn), round(direction - page.turn) % 360)
-            for text, box, direction in painted_words(page.source)
-        ]
+def layer_words(page: Page) -> list[LayerWord]:
+    """The words that a PDF paints, on the page as it is turned. Any other page has none."""
+    if not isinstance(page.source, PdfPage):
+        return []
+    return [
+        LayerWord(text, turn_box(box, page.source.size, page.turn), round(direction - page.turn) % 360)
+        for text, box, direction in painted_words(page.source)
+    ]
 
 
 def with_text_layer(lines: Sequence[Line], words: Sequence[LayerWord], ocr_is_clear: bool) -> list[Line]:
@@ -72,7 +68,7 @@ def _agrees(line: Line, words: Sequence[LayerWord], ocr_is_clear: bool) -> bool:
         return False
     if is_foreign and ocr_is_clear and set(seen) - set(claimed) - _FOREIGN_LOOKALIKES:
         return False  # Plain text, which its font maps to the wrong script.
-    if _is_right_to_left(text):
+    if is_right_to_left(text):
         seen, claimed = "".join(sorted(seen)), "".join(sorted(claimed))
     slips = 0 if line.confidence >= _CERTAIN else _SLIP_SHARE * len(claimed)
     return Levenshtein.distance(seen, claimed) <= exotic + slips
@@ -103,10 +99,6 @@ def _is_text(word: LayerWord) -> bool:
     return all(c != "\ufffd" and unicodedata.category(c) not in _NOT_TEXT for c in word.text)
 
 
-def _is_right_to_left(text: str) -> bool:
-    return any(unicodedata.bidirectional(character) in ("R", "AL") for character in text)
-
-
 def _is_covered(box: Box, lines: Sequence[Line]) -> bool:
     """OCR may find two lines in what the layer has as one word."""
     return any(line.box.intersection(box).area > 0.7 * box.area for line in lines)
@@ -115,7 +107,7 @@ def _is_covered(box: Box, lines: Sequence[Line]) -> bool:
 def _line(words: Sequence[LayerWord]) -> Line:
     """The words in the layer's own order if they are written from right to left, else as they stand."""
     quarter = words[0].direction // 90
-    if not any(_is_right_to_left(word.text) for word in words):
+    if not any(is_right_to_left(word.text) for word in words):
         words = sorted(words, key=lambda word: word.box[quarter] * (1 if quarter < 2 else -1))
     x0, y0, x1, y1 = Box.around(word.box for word in words)
     corners = ((x0, y0), (x1, y0), (x1, y1), (x0, y1))

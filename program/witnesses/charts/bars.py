@@ -198,7 +198,7 @@ def _drafts(plot: _Plot, slot: BarSlot, name: Caption | None, index: int | None)
     unseen = Segment(plot.base, plot.base - 1, colours[index] if index is not None else (0, 0, 0), 3)
     drafts = []
     for place, segment in enumerate(slot.segments or (unseen,)):
-        own, near = _numbers_at(plot, slot, segment, numbers)
+        own, near = _numbers_at(plot, segment, numbers)
         if segment is unseen and (own is None or plot.is_stacked):
             continue  # It may be zero, or not known.
         if segment is unseen and index is None:
@@ -236,7 +236,7 @@ def _extent(plot: _Plot, segment: Segment, own: Caption | None) -> float:
 
 
 def _numbers_at(
-    plot: _Plot, slot: BarSlot, segment: Segment, numbers: Sequence[Caption]
+    plot: _Plot, segment: Segment, numbers: Sequence[Caption]
 ) -> tuple[Caption | None, tuple[Caption, ...]]:
     """The number that stands where the value of `segment` would, and all that may be its value."""
     top, bottom = sorted((segment.start, segment.end))

@@ -12,6 +12,7 @@ import cv2
 import numpy as np
 
 from ledgermind.program.base.geometry import Box
+from ledgermind.program.documents.page import turn_box
 from ledgermind.program.structure.readings import Word
 from ledgermind.program.witnesses.charts.colours import apart, median_colour
 from ledgermind.program.witnesses.pixels import Pixels
@@ -220,8 +221,7 @@ def blocks(labels: Sequence[Caption]) -> list[Caption]:
     return joined
 
 
-def turned_label(label: Caption, width: int) -> Caption:
-    """`label` after its picture, of `width`, is turned a quarter anticlockwise."""
-    x0, y0, x1, y1 = label.box
-    parts = tuple(turned_label(part, width) for part in label.parts)
-    return replace(label, box=Box(y0, width - x1, y1, width - x0), parts=parts)
+def turned_label(label: Caption, size: tuple[int, int]) -> Caption:
+    """`label` after its picture, of `size`, is turned a quarter anticlockwise."""
+    parts = tuple(turned_label(part, size) for part in label.parts)
+    return replace(label, box=turn_box(label.box, size, 90), parts=parts)

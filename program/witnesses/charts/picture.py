@@ -88,7 +88,7 @@ class Picture:
         return replace(
             self,
             pixels=np.ascontiguousarray(np.rot90(self.pixels)),
-            labels=tuple(turned_label(label, self.width) for label in self.labels),
+            labels=tuple(turned_label(label, (self.width, self.height)) for label in self.labels),
             printed=tuple(turn_box(box, (self.width, self.height), 90) for box in self.printed),
             is_turned=True,
         )

@@ -232,8 +232,6 @@ def is_flat_chart(picture: Picture, slots: Sequence[BarSlot]) -> bool:
     """Whether the bars have ground beside them. A bar drawn in depth has its own side there."""
     flanked = []
     for slot in slots:
-        if not slot.segments:
-            continue
         box = Box.around(slot.box(segment) for segment in slot.segments)
         for x in (slot.left - 6, slot.right + 5):
             if 0 <= x < picture.width and not any(other.left - 5 <= x < other.right + 5 for other in slots):

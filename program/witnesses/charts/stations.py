@@ -32,8 +32,8 @@ class Station:
 def find_names(picture: Picture, foot: float, left: float) -> list[Caption]:
     """The first evenly spaced row of names below the row `foot`."""
     below = [label for label in picture.labels if label.y > foot and label.box.x1 > left]
+    hung = hanging(below, max(foot, min((n.box.y0 for n in below if n.slant), default=0)))
     for line in text_lines([word for label in below if not label.slant for word in label.words]):
-        hung = hanging(below, max(foot, min((n.box.y0 for n in below if n.slant), default=0)))
         if len(hung) > 2 and hung[0].box.y0 < line[0].y:
             return hung
         if len(names := _spaced(line)) > 1:
@@ -41,7 +41,6 @@ def find_names(picture: Picture, foot: float, left: float) -> list[Caption]:
             pitch = min(b - a for a, b in pairwise(places))
             wrapped = name_places(picture, places, pitch, min(name.box.y0 for name in names))
             return [whole or name for name, whole in zip(names, wrapped, strict=True)]
-    hung = hanging(below, max(foot, min((n.box.y0 for n in below if n.slant), default=0)))
     return hung if len(hung) > 2 else []
 
 
@@ -81,7 +80,7 @@ def _scale(names: Sequence[Caption], xs: Sequence[float]) -> tuple[float, float]
 
 
 def place_names(names: Sequence[Caption], tracks: Sequence[Track]) -> list[Station]:
-    """None, if it is not clear what slanted names point at."""
+    """Empty, if it is not clear what slanted names point at."""
     if any(name.slant for name in names):
         stations = _slanted(names, tracks)
     else:

@@ -77,6 +77,10 @@ def scripts(text: str) -> set[str]:
     }
 
 
+def is_right_to_left(text: str) -> bool:
+    return any(unicodedata.bidirectional(character) in ("R", "AL") for character in text)
+
+
 def is_document(image: Image.Image, lines: Sequence[Line]) -> bool:
     """Not a scene that happens to hold a sign: it is full of text, or drawn in a few flat colours."""
     sure = [line.text for line in lines if line.confidence >= SURE]

@@ -21,13 +21,9 @@ _FLAT_CONTRAST = 8
 
 @dataclass(frozen=True)
 class Ocr:
-    """The witness that reads print from a page's pixels."""
+    """Reads print from a page's pixels."""
 
     engine: OcrEngine
-
-    @property
-    def name(self) -> str:
-        return self.engine.name
 
     def read(self, page: Page) -> list[Line]:
         lines: list[Line] = []

@@ -3,7 +3,6 @@
 import os
 import subprocess
 import tempfile
-import unicodedata
 from collections.abc import Sequence
 from itertools import accumulate
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import NamedTuple
 from PIL import Image
 
 from ledgermind.program.base.errors import InputError, UnusableError
+from ledgermind.program.witnesses.ocr.legibility import is_right_to_left
 
 _TIMEOUT_SECONDS = 600
 ONE_LINE, RAW_LINE = "7", "13"
@@ -63,8 +63,7 @@ def read_strips(strips: Sequence[Image.Image], languages: Sequence[str], mode: s
 
 def _as_spaced(pieces: list[LineWord], line: str) -> list[LineWord]:
     """The table has each Thai or Korean letter as a word. The plain text has the spaces that are printed."""
-    is_right_to_left = any(unicodedata.bidirectional(character) in ("R", "AL") for character in line)
-    if is_right_to_left or "".join(line.split()) != "".join(piece.text for piece in pieces):
+    if is_right_to_left(line) or "".join(line.split()) != "".join(piece.text for piece in pieces):
         return pieces  # From right to left, it is the plain text that misplaces them.
     ends = set(accumulate(map(len, line.split())))
     words, parts = [], []
