@@ -64,21 +64,18 @@ def draw_label() -> Image.Image:
     return canvas.image()
 
 
-def draw_bar_chart(values: Mapping[str, int] | None = None, title: str = "Orders by region") -> Image.Image:
-    """Bars with their values printed above them; by default North 12, South 30 and West 7."""
-    values = values or {"North": 12, "South": 30, "West": 7}
-    canvas, points = _chart(values, title)
-    half_width = 170 / len(values)
+def draw_bar_chart() -> Image.Image:
+    """Bars with their values printed above them."""
+    canvas, points = _chart({"North": 12, "South": 30, "West": 7}, "Orders by region")
+    half_width = 170 / len(points)
     for x, y in points:
         canvas.rectangle((x - half_width, y), (x + half_width, _BASELINE), _COLOURS["blue"])
     return canvas.image()
 
 
-def draw_line_chart(
-    values: Mapping[str, int] | None = None, title: str = "Sales by year (units)"
-) -> Image.Image:
-    """A line with a value printed at each point; by default 64, 72, 80 and 100 for 2021 to 2024."""
-    canvas, points = _chart(values or {"2021": 64, "2022": 72, "2023": 80, "2024": 100}, title)
+def draw_line_chart() -> Image.Image:
+    """A line with a value printed at each point."""
+    canvas, points = _chart({"2021": 64, "2022": 72, "2023": 80, "2024": 100}, "Sales by year (units)")
     canvas.line(points, _COLOURS["green"], 4)
     for point in points:
         canvas.circle(point, 7, _COLOURS["green"])

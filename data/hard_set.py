@@ -28,7 +28,6 @@ def mine_hard_set(
     *,
     questions: Iterable[Mapping[str, Any]] = (),
     quotas: Mapping[str, int] | None = None,
-    quota_column: str = "source",
     caps: Mapping[str, int] | None = None,
     seed: int = 0,
 ) -> list[HardQuestion]:
@@ -37,11 +36,11 @@ def mine_hard_set(
     Args:
         runs: Each run's vendor and outcomes. A question must have an outcome from every vendor.
         questions: Examples or rows with an `id` and the columns that `quotas` and `caps` refer to.
-        quotas: How many to take for each value of `quota_column`. Other values get none.
+        quotas: How many to take for each value of the `source` column. Other values get none.
         caps: By column, the most that may share one value, as in `{"task": 20}`.
         seed: Decides between questions that are equally hard.
     """
-    limited = [*([quota_column] if quotas else []), *(caps or {})]
+    limited = [*(["source"] if quotas else []), *(caps or {})]
     labels = {str(row["id"]): {column: row.get(column) for column in limited} for row in questions}
     for column in limited:
         if all(row[column] is None for row in labels.values()):
@@ -52,7 +51,7 @@ def mine_hard_set(
         row = labels.get(question.id, {})
         limits = {(column, str(row.get(column))): cap for column, cap in (caps or {}).items()}
         if quotas:
-            group = (quota_column, str(row.get(quota_column)))
+            group = ("source", str(row.get("source")))
             limits[group] = min(quotas.get(group[1], 0), limits.get(group, size))
         if len(chosen) < size and all(taken[group] < limit for group, limit in limits.items()):
             chosen.append(question)

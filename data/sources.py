@@ -28,7 +28,7 @@ class RowSource:
     rows: Callable[[], Iterator[SourceRow]]
     finder: ImageFinder = field(default_factory=lambda: ImageFinder(Path.cwd()))
     unit: str = "row"
-    """What `Row.line` counts."""
+    """What `SourceRow.line` counts."""
     benchmark: Benchmark | None = None
 
 

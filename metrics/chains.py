@@ -11,12 +11,11 @@ def hit_per_step(gold: Sequence[str], retrieved: Sequence[Collection[str]]) -> f
     """
     if not gold:
         return None
-    steps = [{step} if isinstance(step, str) else step for step in retrieved]
     matched: dict[int, str] = {}
 
     def match(evidence: str, tried: set[int]) -> bool:
         """Give `evidence` a step of its own, moving earlier matches to other steps if need be."""
-        for index, step in enumerate(steps):
+        for index, step in enumerate(retrieved):
             if evidence in step and index not in tried:
                 tried.add(index)
                 if index not in matched or match(matched[index], tried):

@@ -5,7 +5,7 @@ def test_each_step_recovers_one_gold_step_at_most():
     assert hit_per_step(["a", "b", "c", "d"], [{"b"}, {"x"}, {"a", "y"}]) == 0.5
     assert hit_per_step(["a", "b"], [{"a", "b"}]) == 0.5
     assert hit_per_step(["a", "b"], [{"a", "b"}, {"a"}]) == 1
-    assert hit_per_step(["t1"], ["t12"]) == 0
+    assert hit_per_step(["t1"], [{"t12"}]) == 0
     assert hit_per_step([], [{"a"}]) is None
 
 
