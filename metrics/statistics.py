@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from ledgermind.program.base.record import Record
 
 _LEVEL = 0.95
+_Interval = tuple[float | None, float | None]
 
 
 class Estimate(Record):
@@ -29,16 +30,10 @@ def wilson(successes: int, n: int, left_out: int = 0) -> Estimate:
         raise ValueError(f"{successes} of {n} is not a share.")
     if n == 0:
         return Estimate(value=None, low=None, high=None, n=0, left_out=left_out)
-    value = successes / n
-    low, high = _wilson_bounds(successes, n)
-    return Estimate(value=value, low=low, high=high, n=n, left_out=left_out)
-
-
-def _wilson_bounds(successes: int, n: int) -> tuple[float, float]:
     from scipy.stats import binomtest
 
     low, high = binomtest(successes, n).proportion_ci(_LEVEL, method="wilson")
-    return float(low), float(high)
+    return Estimate(value=successes / n, low=float(low), high=float(high), n=n, left_out=left_out)
 
 
 @dataclass
@@ -117,20 +112,26 @@ def paired_difference(pairs: Iterable[tuple[float | None, float | None]]) -> Est
     return estimate.model_copy(update={"low": low, "high": high})
 
 
-def _newcombe(*, neither: int, gained: int, lost: int, both: int) -> tuple[float, float]:
+def _newcombe(*, neither: int, gained: int, lost: int, both: int) -> _Interval:
     """Method 10 of Newcombe (1998): the two Wilson intervals, joined through their correlation."""
     n = neither + gained + lost + both
-    first, second = (both + lost) / n, (both + gained) / n
     margins = (both + lost) * (neither + gained) * (both + gained) * (neither + lost)
     cross = both * neither - gained * lost
     correlation = (max(cross - n / 2, 0) if cross > 0 else cross) / math.sqrt(margins) if margins else 0
+    return joined_interval(wilson(both + lost, n), wilson(both + gained, n), correlation)
+
+
+def joined_interval(first: Estimate, second: Estimate, correlation: float) -> _Interval:
+    """That of `second - first`, from their own intervals (MOVER). It has no ends unless both have."""
+    if first.value is None or first.low is None or first.high is None:
+        return None, None
+    if second.value is None or second.low is None or second.high is None:
+        return None, None
 
     def joined(one: float, other: float) -> float:
         return math.sqrt(max(one**2 - 2 * correlation * one * other + other**2, 0))
 
-    first_low, first_high = _wilson_bounds(both + lost, n)
-    second_low, second_high = _wilson_bounds(both + gained, n)
     return (
-        second - first - joined(second - second_low, first_high - first),
-        second - first + joined(second_high - second, first - first_low),
+        second.value - first.value - joined(second.value - second.low, first.high - first.value),
+        second.value - first.value + joined(second.high - second.value, first.value - first.low),
     )

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 from statistics import fmean
 
-from ledgermind.metrics.statistics import Estimate, paired_difference
+from ledgermind.metrics.statistics import Estimate, joined_interval, paired_difference
 from ledgermind.optimize.runs.folder import RunFolder
 from ledgermind.optimize.runs.questions import digest_of
 from ledgermind.optimize.runs.records import ResultRow
@@ -80,21 +80,8 @@ def difference(pairs: Sequence[Pair], first: Estimate, second: Estimate) -> Esti
     n = sum(pair != (None, None) for pair in pairs)
     if first.value is None or second.value is None:
         return Estimate(value=None, low=None, high=None, n=0, left_out=len(pairs))
-    value, low, high = second.value - first.value, None, None
-    if (
-        first.low is not None
-        and first.high is not None
-        and second.low is not None
-        and second.high is not None
-    ):
-        correlation = _correlation(pairs)
-
-        def joined(one: float, other: float) -> float:
-            return math.sqrt(max(one**2 - 2 * correlation * one * other + other**2, 0))
-
-        low = value - joined(second.value - second.low, first.high - first.value)
-        high = value + joined(second.high - second.value, first.value - first.low)
-    return Estimate(value=value, low=low, high=high, n=n, left_out=len(pairs) - n)
+    low, high = joined_interval(first, second, _correlation(pairs))
+    return Estimate(value=second.value - first.value, low=low, high=high, n=n, left_out=len(pairs) - n)
 
 
 def _correlation(pairs: Sequence[Pair]) -> float:
