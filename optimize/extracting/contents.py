@@ -12,6 +12,7 @@ from ledgermind.optimize.extracting.values import SettledValue, type_of
 from ledgermind.optimize.jobs.journal import JournalLine
 from ledgermind.program.extraction.results import FieldResult
 from ledgermind.program.extraction.schema import Field
+from ledgermind.program.grounding.tables.listing import cell_name
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class CorrectedDocument:
                 yield from self.row(field, row).values()
 
     def row(self, table: Field, number: int) -> dict[str, SettledValue]:
-        return {column.name: self.values[cell_name(table, number, column)] for column in table.columns}
+        return {c.name: self.values[cell_name(table.name, number, c.name)] for c in table.columns}
 
     def table(self, table: Field) -> list[dict[str, SettledValue]]:
         return [self.row(table, number) for number in self.rows[table.name]]
@@ -81,7 +82,7 @@ class CorrectedDocument:
         results = {}
         for field in self._job.fields:
             rows = tuple(
-                {column.name: _operand(values[cell_name(field, row, column)]) for column in field.columns}
+                {c.name: _operand(values[cell_name(field.name, row, c.name)]) for c in field.columns}
                 for row in self.rows.get(field.name, ())
             )
             results[field.name] = replace(_operand(values[field.name]), rows=rows)
@@ -107,7 +108,7 @@ class CorrectedDocument:
 
     def _forget(self, table: Field, row: int) -> None:
         for column in table.columns:
-            del self.values[cell_name(table, row, column)]
+            del self.values[cell_name(table.name, row, column.name)]
 
     def _apply(self, correction: Correction) -> None:
         fitting = {
@@ -131,7 +132,7 @@ class CorrectedDocument:
             self._next_row[table.name] = change.row + 1
             for column in table.columns:
                 question = table.cell_question(change.row, column).text
-                name = cell_name(table, change.row, column)
+                name = cell_name(table.name, change.row, column.name)
                 self._put(
                     table, SettledValue(name, column, "A person added this row.", "added", question=question)
                 )
@@ -166,10 +167,6 @@ class CorrectedDocument:
 
     def _programs(self, names: Iterable[str]) -> list[SettledValue]:
         return [self.values[name] for name in names if not self.values[name].by_person]
-
-
-def cell_name(table: Field, row: int, column: Field) -> str:
-    return f"{table.name}[{row}].{column.name}"
 
 
 def _failure(field: Field, error: str) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Literal
@@ -109,14 +109,18 @@ class ExtractedFile:
         return None if None in parts else parts
 
     def gold(self) -> dict[str, object]:
-        """The settled values, as labelled data has them. A table is settled as a whole."""
-        gold: dict[str, object] = {}
+        """The settled values, as labelled data has them."""
+        return self.settled(_gold)
+
+    def settled(self, written: Callable[[SettledValue], object]) -> dict[str, object]:
+        """The fields that are in no doubt. A table is settled as a whole."""
+        settled: dict[str, object] = {}
         for field in self.job.fields:
             own, rows = self.contents.values[field.name], self.contents.table(field) if field.columns else []
             if own.accepted and all(cell.accepted for row in rows for cell in row.values()):
-                cells = [{name: _gold(cell) for name, cell in row.items()} for row in rows]
-                gold[field.name] = cells if field.columns else _gold(own)
-        return gold
+                cells = [{name: written(cell) for name, cell in row.items()} for row in rows]
+                settled[field.name] = cells if field.columns else written(own)
+        return settled
 
     @property
     def had_error(self) -> bool:

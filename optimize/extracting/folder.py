@@ -53,7 +53,6 @@ class ExtractionFolder:
         """By name, in the order in which they came."""
         self.queue: dict[str, ExtractedFile] = {}
         """Those in doubt, then the sample."""
-        self._counts: Counter[str] = Counter()
         self._read: object = None
         self.refresh()
 
@@ -80,7 +79,7 @@ class ExtractionFolder:
         return self.files[name]
 
     def statuses(self) -> Counter[str]:
-        return +self._counts
+        return Counter(self._statuses.values())
 
     def spot_check(self) -> SpotCheck:
         """One that was corrected outside the sample says nothing about the rest: someone had a suspicion."""
@@ -101,7 +100,7 @@ class ExtractionFolder:
         self._keys: dict[str, object] = {}
         self._by_key: defaultdict[object, list[ExtractedFile]] = defaultdict(list)
         self._statuses: dict[str, str] = {}
-        self._counts, self.queue = Counter(), {}
+        self.queue = {}
         self._update(self.files.values())
 
     def _drawn(self, accepted: list[ExtractedFile]) -> list[ExtractedFile]:
@@ -128,10 +127,7 @@ class ExtractionFolder:
                 touched[file.name] = file
         joined = False
         for name, file in touched.items():
-            if name in self._statuses:
-                self._counts[self._statuses[name]] -= 1
             self._statuses[name] = file.status
-            self._counts[self._statuses[name]] += 1
             if not file.waiting:
                 self.queue.pop(name, None)
             elif name not in self.queue:

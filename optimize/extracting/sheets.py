@@ -162,12 +162,7 @@ def _with_refusal(row: dict[str, Any], answers: Answers) -> SheetRow:
 
 
 def _document_row(file: ExtractedFile) -> SheetRow:
-    row: dict[str, object] = {}
-    for wanted in file.job.fields if file.counts else ():
-        own, rows = file.contents.values[wanted.name], file.contents.table(wanted) if wanted.columns else []
-        if own.accepted and all(cell.accepted for cells in rows for cell in cells.values()):
-            table = [{name: cell.value for name, cell in cells.items()} for cells in rows]
-            row[wanted.name] = table if wanted.columns else own.value
+    row = file.settled(lambda cell: cell.value) if file.counts else {}
     original = file.duplicate_of and file.duplicate_of.path
     return row | {
         "_file": file.path,
