@@ -78,7 +78,7 @@ def compare(*run_dirs: RunFolder | str | os.PathLike[str], by: str | Sequence[st
     """
     if not run_dirs:
         raise InputError("There is nothing to compare. Give folders written by `ledgermind eval`.")
-    folders = [run if isinstance(run, RunFolder) else RunFolder.open(run) for run in run_dirs]
+    folders = [RunFolder.open(run) for run in run_dirs]
     runs = shared_rows(folders)
     groups = {column: _groups(runs[0], column) for column in ([by] if isinstance(by, str) else by)}
     setups = _setups([folder.info for folder in folders])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -119,10 +120,8 @@ class Journal:
                 yield json.loads(file.readline())
 
     def _ends_whole(self) -> bool:
-        last = b""
         with self.path.open("rb") as file:
-            for last in file:  # noqa: B007
-                pass
+            last = b"".join(deque(file, maxlen=1))
         return not last or (last.endswith(b"\n") and _parsed(last) is not None)
 
 

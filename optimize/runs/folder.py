@@ -27,9 +27,9 @@ class RunFolder:
         return f"RunFolder({str(self.path)!r})"
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str]) -> RunFolder:
+    def open(cls, path: RunFolder | str | os.PathLike[str]) -> RunFolder:
         """An existing run, finished or not."""
-        folder = cls(path)
+        folder = path if isinstance(path, RunFolder) else cls(path)
         _ = folder.info
         return folder
 

@@ -148,7 +148,7 @@ class ResultRow(Stored):
 
 class Figures(Stored):
     counts: dict[str, int]
-    """`questions`, each `Outcome`, and `rightly_abstained`, which is part of `abstained`."""
+    """`questions`, each `RowOutcome`, and `rightly_abstained`, which is part of `abstained`."""
     metrics: dict[str, Estimate]
     """Shares run from 0 to 1. Failed questions are in none of them."""
 

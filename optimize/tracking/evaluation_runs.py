@@ -42,7 +42,7 @@ def log_run(folder: RunFolder | str | os.PathLike[str], *, experiment: str | Non
     Args:
         experiment: By default that of your open run, else the one that you set in MLflow, else `ledgermind`.
     """
-    folder = folder if isinstance(folder, RunFolder) else RunFolder.open(folder)
+    folder = RunFolder.open(folder)
     advice = (
         "Nothing is lost. To log it later, run the same command again, "
         f"or call log_run({str(folder.path)!r}) of ledgermind.optimize."
@@ -54,13 +54,13 @@ def _log(folder: RunFolder, store: Store) -> str:
     info, summary = folder.info, folder.summary()
     params = (
         info.model_dump(include={"model", "variant", "abstain", "min_confidence", "tools"})
-        | {"program_fingerprint": info.program_fingerprint, "data_fingerprint": info.data_fingerprint}
+        | {"program_fingerprint": info.program_fingerprint}
         | {f"model/{name}": value for name, value in info.model_options.items()}
         | {f"setting/{name}": value for name, value in info.settings.items()}
         | {f"prompt/{stage}": text for stage, text in info.prompts.items()}
     )
     # A resumed run may have more questions than before, and MLflow lets only tags change.
-    tags = {"data": info.data, "data_fingerprint": params.pop("data_fingerprint"), "judge": info.judge}
+    tags = {"data": info.data, "data_fingerprint": info.data_fingerprint, "judge": info.judge}
     tags["folder"] = str(folder.path.resolve())
     identity = f"{info.created.isoformat()} {json.dumps(params, sort_keys=True)}"
     with store.run(folder.path.resolve().name, identity) as run_id:
