@@ -2,7 +2,6 @@
 
 import atexit
 import base64
-import binascii
 import hashlib
 import io
 import os
@@ -21,7 +20,7 @@ from PIL import Image
 from ledgermind.program.base.cache_folder import IMAGES, mark_used, size_limit
 from ledgermind.program.base.errors import InputError, require
 from ledgermind.program.base.limits import Limits
-from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.base.storage import user_path, write_atomically
 from ledgermind.program.documents.fetching import download
 
 _SIGNATURES = {
@@ -67,7 +66,7 @@ class ImageFinder:
 
     def _local_file(self, text: str) -> str:
         windows = PureWindowsPath(text)
-        names = [os.path.expanduser(text), windows.as_posix()]  # noqa: PTH111  Path raises on "~unknown".
+        names = [str(user_path(text)), windows.as_posix()]
         if windows.drive:
             # Written on another machine: look for the longest end of the path beside the data file.
             names += ["/".join(windows.parts[start:]) for start in range(1, len(windows.parts))]
@@ -118,7 +117,7 @@ def _hub_file(hub_id: str, name: str) -> str:
 def _from_base64(text: str) -> bytes | None:
     try:
         content = base64.b64decode("".join(re.sub(r"^data:[^,]*,", "", text).split()), validate=True)
-    except (binascii.Error, ValueError):
+    except ValueError:
         return None
     return content if len(content) > 24 and _suffix(content) else None
 

@@ -13,7 +13,7 @@ from PIL import Image
 from ledgermind.data import drawings
 from ledgermind.data.receipts import Receipt, draw_receipt, random_receipt
 from ledgermind.program.base.errors import InputError
-from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.base.storage import user_path, write_atomically
 from ledgermind.program.documents.tables.writing import write_csv
 
 _PRICE_LIST = """\
@@ -37,7 +37,7 @@ def draw_samples(folder: str | os.PathLike[str], *, receipts: int = 4, seed: int
     """
     if receipts < 0:
         raise InputError(f"Cannot draw {receipts} receipts. Ask for 0 or more.")
-    root = Path(folder)
+    root = user_path(folder)
     for name, image in _fixed_images().items():
         _save(image, root / name)
     questions = list(_fixed_questions())

@@ -23,7 +23,7 @@ from ledgermind.optimize.runs.plots import plot_radar
 from ledgermind.optimize.runs.records import ResultRow
 from ledgermind.program.base.errors import InputError, require
 from ledgermind.program.base.record import Record
-from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.base.storage import user_path, write_atomically
 from ledgermind.program.documents.loading import load_pages
 from ledgermind.program.documents.page import Page
 from ledgermind.program.models.allowance import Allowance
@@ -68,10 +68,11 @@ def audit(
     """
     if limit is not None and limit < 1:
         raise InputError(f"limit is {limit}. Give 1 or more, or leave it out.")
-    if (Path(out) / INFO).exists():
+    out = user_path(out)
+    if (out / INFO).exists():
         raise InputError(f"{out} holds a run. Give the audit a folder of its own.")
     require("matplotlib", "eval")  # Before any call is paid for.
-    folders = [run if isinstance(run, RunFolder) else RunFolder.open(run) for run in (first, second)]
+    folders = [RunFolder.open(run) for run in (first, second)]
     for folder in folders:
         folder.require_questions("audit")
     questions = list(zip(*shared_rows(folders), strict=True))[:limit]
@@ -80,7 +81,7 @@ def audit(
     stamp = {"audit": hashlib.sha256(" ".join([model.name, *runs]).encode()).hexdigest()[:16]}
     work = Threads(partial(_audit_question, Auditor(model), folders, stamp), workers, Allowance(max_calls))
 
-    with Journal.locked(Path(out) / CLAIMS) as journal:
+    with Journal.locked(out / CLAIMS) as journal:
         resumes(journal, "audit", _identity(stamp), lambda: _identity(_first_result(journal)))
         ending = run_batch(
             journal,
@@ -93,8 +94,8 @@ def audit(
         if ending.stopped:
             raise ending.stopped
         report = _report(model.name, run_names(folders), questions, journal)
-        write_atomically(Path(out) / REPORT, report.model_dump_json(indent=1))
-        plot_radar({name: _axes(run) for name, run in report.runs.items()}, Path(out) / RADAR)
+        write_atomically(out / REPORT, report.model_dump_json(indent=1))
+        plot_radar({name: _axes(run) for name, run in report.runs.items()}, out / RADAR)
     return report
 
 

@@ -6,7 +6,6 @@ import json
 import os
 import warnings
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any, Unpack
 
 import dspy
@@ -74,7 +73,7 @@ def labelled_documents(data: Any, task: ExtractionTask, **options: Unpack[LoadOp
 def _is_extraction(data: Any) -> bool:
     if not isinstance(data, str | os.PathLike):
         return False
-    return os.path.isfile(Path(os.path.expanduser(data), INFO))  # noqa: PTH111, PTH113 - Path may raise.
+    return os.path.isfile(user_path(data) / INFO)  # noqa: PTH113 - Path raises on over-long names.
 
 
 def _reviewed(folder: ExtractionFolder) -> Iterator[dict[str, Any]]:

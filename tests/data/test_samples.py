@@ -26,6 +26,14 @@ def test_samples_load_as_a_data_set(tmp_path):
         assert receipt.height > receipt.width
 
 
+def test_samples_drawn_into_the_home_folder_load(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    first = load(draw_samples("~/samples", receipts=0))[0]
+    assert first.images == [str(tmp_path / "home" / "samples" / "receipt.png")]
+    assert load([{"question": "Total?", "image": "~/samples/receipt.png"}])[0].images == first.images
+
+
 def test_receipts_follow_the_seed_and_add_up():
     receipts = [random_receipt(random.Random(seed)) for seed in range(30)]
 

@@ -70,6 +70,14 @@ def test_both_runs_get_the_same_blind_audit(runs, tmp_path):
         assert not re.search(r"(?i)\b(ledger\w*|ours|baseline|cot|e\d|corroborated|Tea)\b", request.text)
 
 
+def test_an_audit_goes_into_the_home_folder(runs, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    with ChatServer(judge) as server:
+        audit(*runs, out="~/audit", judge=make_lm(server.model, server.url, cache=False), limit=1)
+    assert json.loads((tmp_path / "audit" / "audit.json").read_text())["questions"] == 1
+
+
 def test_a_stopped_audit_resumes_but_never_with_another_judge(runs, tmp_path):
     with ChatServer(judge) as server:
         options = {"out": tmp_path / "audit", "workers": 1}

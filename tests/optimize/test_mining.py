@@ -50,6 +50,13 @@ def test_data_sets_that_share_ids_stay_apart_under_quotas(runs, tmp_path):
     }
 
 
+def test_a_hard_set_in_the_home_folder_loads(runs, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    mine(*runs, out="~/hard.jsonl")
+    assert [example.id for example in load("~/hard.jsonl")] == ["q2", "q1", "q3"]
+
+
 def test_images_that_have_gone_are_named(runs, tmp_path):
     (tmp_path / "receipt.png").unlink()
     with pytest.warns(UserWarning, match="images of 3 questions, such as 'q2'"):

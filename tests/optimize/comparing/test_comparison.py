@@ -79,6 +79,12 @@ def test_failed_and_unreached_questions_count_for_neither_run(tmp_path):
     assert comparison.runs[1].changed == ()
 
 
+def test_a_plot_goes_into_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert compare(write_run(tmp_path / "run", rows_ending("rw"))).plot("~/plot.svg") == tmp_path / "plot.svg"
+
+
 def test_without_gold_changed_answers_are_listed_and_there_is_no_plot(tmp_path):
     first, second = (
         write_run(tmp_path / name, rows_ending(endings, gold=[], correct=None))
