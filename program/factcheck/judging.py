@@ -12,6 +12,7 @@ from ledgermind.program.factcheck.facts.places import Places
 from ledgermind.program.factcheck.results import STATUSES, Quote, Status
 from ledgermind.program.factcheck.sources import Sources
 from ledgermind.program.grounding.checker import Checker
+from ledgermind.program.grounding.claims.statements import MOST_TOKENS
 from ledgermind.program.grounding.grids.sources import is_on_a_chart
 from ledgermind.program.grounding.verdicts import Failure, Verdict
 from ledgermind.program.grounding.wording import Wording
@@ -25,7 +26,6 @@ _NEXT_CLAUSE = re.compile(
 )
 _ENTRY = re.compile(r"\be\d+\b(?= has|, but|\.?$)")
 _MOST_NAMED = 8
-_MOST_TOKENS = 80
 _CONFIRMED = "The source has all that it says."
 
 
@@ -73,7 +73,7 @@ class StatementJudge:
     def _by_facts(self, claim: str, wording: Wording, verdict: Verdict, ruling: Ruling) -> Ruling:
         """The checker reads a sentence as one fact. A summary's has several, and words that join them."""
         dossier = self._sources.dossier
-        if len(wording.tokens) > _MOST_TOKENS or not wording.tokens or wording.keys[0] in PRONOUNS:
+        if len(wording.tokens) > MOST_TOKENS or not wording.tokens or wording.keys[0] in PRONOUNS:
             return ruling
         absent = [failure.words for failure in verdict.failures if failure.check == "entity"]
         account = Account(claim, self._places(dossier.evidence.about(claim)), absent)

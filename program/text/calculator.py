@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Context, Decimal, DecimalException, localcontext
-from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from ledgermind.program.base.errors import InputError
@@ -17,7 +16,6 @@ MAX_LENGTH = 2000
 MAX_DEPTH = 40
 MAX_EXPONENT = 1000
 _CONTEXT = Context(prec=34, Emax=100, Emin=-100, rounding=ROUND_HALF_UP)
-_NO_VARIABLES: Mapping[str, Decimal] = MappingProxyType({})
 
 _SYMBOLS = str.maketrans(
     {"×": "*", "·": "*", "÷": "/", "–": "-", "^": "**", "≤": "<=", "≥": ">=", "≠": "!=", "[": "(", "]": ")"}
@@ -83,17 +81,17 @@ class Working:
     steps: list[Decimal] = field(default_factory=list)
 
 
-def calculate(expression: str, variables: Mapping[str, Decimal] = _NO_VARIABLES) -> Decimal | bool:
+def calculate(expression: str) -> Decimal | bool:
     """Compute `+ - * / ** %`, comparisons, and min, max, sum, avg, abs, round and sqrt."""
-    return work_out(expression, variables).result
+    return work_out(expression).result
 
 
-def work_out(expression: str, variables: Mapping[str, Decimal] = _NO_VARIABLES) -> Working:
+def work_out(expression: str) -> Working:
     if len(expression) > MAX_LENGTH:
         raise ExpressionError(f"The expression is longer than {MAX_LENGTH} characters. Split it into steps.")
     try:
         with localcontext(_CONTEXT):
-            return _Parser(expression, variables).run()
+            return _Parser(expression).run()
     except ZeroDivisionError:
         raise ExpressionError("The expression divides by zero. Check the divisor.") from None
     except DecimalException:
@@ -114,14 +112,13 @@ def format_result(result: Decimal | bool) -> str:
 class _Parser:
     """Recursive descent that computes as it reads."""
 
-    def __init__(self, expression: str, variables: Mapping[str, Decimal]) -> None:
+    def __init__(self, expression: str) -> None:
         text = plain(expression).translate(_SYMBOLS)
         # In max(12,300) the comma parts two arguments; in max(1,200, 950) the first one groups digits.
         commas_group = ", " in text or not _CALL.search(text)
         if not _CALL.search(text):
             text = _DECIMAL_COMMA.sub(lambda match: f"{match[1].replace('.', '')}.{match[2]}", text)
         self.pieces: list[str] = (_GROUPED_PIECES if commas_group else _PIECES).findall(text)[::-1]
-        self.variables = variables
         self.working = Working()
         self.depth = 0
 
@@ -210,8 +207,6 @@ class _Parser:
         if self.take("("):
             return self.closed(self.sum())
         piece = self.pieces[-1] if self.pieces else ""
-        if piece in self.variables:
-            return self.variables[self.pieces.pop()]
         if piece.lower() in _FUNCTIONS:
             return self.call(self.pieces.pop().lower())
         if not piece.lstrip(".")[:1].isdecimal():

@@ -62,7 +62,8 @@ class Account:
         said = self._said
         tied = self._tied | {tying.fact: place for tying, place in supposed}
         left = set(said.weighty)
-        addressed = {i for name in said.names_in if said.wording.keys[name.start - 1] == "to" for i in name}
+        later = (name for name in said.names_in if name.start)
+        addressed = {i for name in later if said.wording.keys[name.start - 1] == "to" for i in name}
         for fact, place in tied.items():
             both = {RISE, FALL} <= place.wide
             words = said.matched(place.wide) - addressed | said.matched(place.own)

@@ -21,12 +21,12 @@ from ledgermind.program.text.words import is_function_word
 
 _MOST_VALUES = 12
 _MOST_READINGS = 8
-_MOST_TOKENS = 80
+MOST_TOKENS = 80
 
 
 def tie_claim(claim: Examination) -> None:
     """Confirm the claim if the page ties each of its values to its words, and fail it if to another."""
-    if len(claim.line.values) > _MOST_VALUES or len(claim.line.scan.tokens) > _MOST_TOKENS:
+    if len(claim.line.values) > _MOST_VALUES or len(claim.line.scan.tokens) > MOST_TOKENS:
         return
     everything = range(len(claim.line.scan.tokens))
     spans = dict.fromkeys([*(_span(claim, value) for value in claim.line.values), *_texts(claim)])
@@ -82,7 +82,8 @@ def _likeliest(claim: Examination, ties: dict[range, Tie]) -> dict[range, Tie]:
         span for span in ties if _is_stated(claim, span) and all(figure[0] in span for figure in figures)
     ]
     span = max(texts, key=len, default=next(iter(figures), None))
-    return {span: ties[span]} if span and not any(ties[figure].agreeing for figure in figures) else {}
+    is_open = not any(figure in ties and ties[figure].agreeing for figure in figures)
+    return {span: ties[span]} if span and span in ties and is_open else {}
 
 
 def fail_contested(claim: Examination) -> None:

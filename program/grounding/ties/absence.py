@@ -74,7 +74,8 @@ def lacks_amount(field: KnownField, evidence: Evidence) -> bool:
 def _has_unknown_key(mention: Mention) -> bool:
     """Whether it is a code under a label that may be another name for the one asked for."""
     scan, index = mention.row.line.scan, mention.value.index
-    is_keyed = not {":", "#"}.isdisjoint(scan.gap_before(index)) or scan.tokens[index - 1].key in ("no", "nr")
+    before = scan.tokens[index - 1].key if index else ""
+    is_keyed = not {":", "#"}.isdisjoint(scan.gap_before(index)) or before in ("no", "nr")
     is_code = len(mention.token.key) > 3 and (
         mention.token.amount is None or mention.token.amount.is_bare_integer
     )

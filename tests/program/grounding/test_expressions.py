@@ -29,12 +29,10 @@ def test_arithmetic_is_decimal(expression, value):
     assert calculate(expression) == Decimal(value)
 
 
-def test_comparisons_and_variables():
+def test_comparisons():
     assert calculate("1 < 2 <= 2") is True
     assert calculate("1 / 3 * 3 = 1") is True
-    assert (
-        calculate("net + tax = total", {"net": Decimal(1), "tax": Decimal(2), "total": Decimal(4)}) is False
-    )
+    assert calculate("1 + 2 = 4") is False
 
 
 @pytest.mark.parametrize(
