@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from PIL import Image
 
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.base.storage import user_path
 
 if TYPE_CHECKING:
     import dspy
@@ -90,8 +91,9 @@ def _image_digests(example: dspy.Example) -> list[str]:
 def _digest(image: Any) -> str:
     if isinstance(image, str | os.PathLike):
         try:
-            status = Path(image).stat()
-            return _file_digest(Path(image).absolute(), status.st_mtime_ns, status.st_size)
+            path = user_path(image).absolute()
+            status = path.stat()
+            return _file_digest(path, status.st_mtime_ns, status.st_size)
         except OSError as error:
             raise InputError(f"Cannot read {str(image)[:200]}: {error.strerror}. Check the path.") from error
     if isinstance(image, Image.Image):

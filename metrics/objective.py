@@ -16,6 +16,7 @@ from ledgermind.metrics.gaming import strict_ucr
 from ledgermind.metrics.gold import accepted_answers, is_unanswerable
 from ledgermind.metrics.scoring import is_correct
 from ledgermind.program.base.errors import InputError
+from ledgermind.program.extraction.json_schema import LIST_ITEM
 from ledgermind.program.extraction.results import Extraction
 from ledgermind.program.ledger.events import Concluded, ModelCalled, Repaired
 from ledgermind.program.ledger.trace import Trace
@@ -261,8 +262,12 @@ def _by_field_name(gold: object, prefix: str = "") -> dict[str, Any]:
         if isinstance(value, Mapping | BaseModel):
             flat |= _by_field_name(value, f"{prefix}{name}.")
         else:
-            flat[prefix + name] = list(map(_by_field_name, value)) if isinstance(value, list) else value
+            flat[prefix + name] = list(map(_row, value)) if isinstance(value, list) else value
     return flat
+
+
+def _row(item: object) -> dict[str, Any]:
+    return _by_field_name(item) if isinstance(item, Mapping | BaseModel) else {LIST_ITEM: item}
 
 
 def _pick(record: Any, place: str | Callable[[Any], Any]) -> Any:

@@ -23,7 +23,7 @@ from ledgermind.optimize.evaluating.judging import judge_rows
 from ledgermind.optimize.extracting.labelled import labelled_documents, task_for
 from ledgermind.optimize.jobs.batch import Ending, Progress, run_batch
 from ledgermind.optimize.jobs.journal import Journal, JournalLine
-from ledgermind.optimize.jobs.workers import DEFAULT_WORKERS, Threads, Workers, worker_count
+from ledgermind.optimize.jobs.workers import Threads, Workers, worker_count
 from ledgermind.optimize.runs.folder import RESULTS, SUMMARY, RunFolder
 from ledgermind.optimize.runs.questions import Questions, columns_of, described
 from ledgermind.optimize.runs.records import ExtractionTask, ResultRow, Summary
@@ -156,6 +156,7 @@ def rescore(
     With `data`, its gold answers and columns replace the saved ones. The rest is as for `evaluate`.
     """
     allowance = Allowance(max_calls, max_cost, calls_per_minute)
+    count = worker_count(workers, None, built_in=False)
     folder = RunFolder.open(out)
     task = folder.info.extraction
     grader = _judge(judge, task)
@@ -167,7 +168,7 @@ def rescore(
         if questions:
             changes = {"data_fingerprint": fingerprint(questions), "questions": len(questions)}
             folder.save_info(folder.info.model_copy(update=changes))
-        ending = _judged(folder, grader, workers or DEFAULT_WORKERS, allowance) if grader else None
+        ending = _judged(folder, grader, count, allowance) if grader else None
         summary = _summarised(folder, columns, ending)
     return _concluded(folder, summary, ending, allowance, track, experiment)
 

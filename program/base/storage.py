@@ -13,12 +13,12 @@ from ledgermind.program.base.errors import InputError, UnusableError
 
 def cache_dir() -> Path:
     """The folder for cached OCR, searches and model replies. `LEDGERMIND_CACHE_DIR` moves it."""
-    return Path(os.environ.get("LEDGERMIND_CACHE_DIR") or user_cache_path("ledgermind"))
+    return user_path(os.environ.get("LEDGERMIND_CACHE_DIR") or user_cache_path("ledgermind"))
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> Path:
     """Write `content` so that a reader sees the old file or the new one, never a part."""
-    target = Path(path)
+    target = user_path(path)
     data = content.encode() if isinstance(content, str) else content
     try:
         if target.exists() and not target.is_file():

@@ -213,6 +213,6 @@ def _proxy_for(url: httpx.URL) -> str | None:
 def _json_object(body: bytes) -> SearchBody | None:
     try:
         reply = json.loads(body)
-    except ValueError:
+    except (ValueError, RecursionError):
         return None
     return reply if isinstance(reply, dict) else None

@@ -70,3 +70,10 @@ def test_quotas_and_caps_keep_a_hard_set_varied():
     assert sorted(question.id[1] for question in chosen) == list("1122")
     with pytest.raises(InputError, match="'domain' column"):
         mine_hard_set(runs, 10, questions=questions, caps={"domain": 2})
+
+
+def test_an_image_under_the_home_folder_is_known_by_its_content(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "a.png").write_bytes(b"picture")
+    named, given = (dspy.Example(question="?", images=[image]) for image in ("~/a.png", b"picture"))
+    assert fingerprint([named]) == fingerprint([given])

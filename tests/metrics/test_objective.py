@@ -5,7 +5,7 @@ from ledgermind import LedgerMind
 from ledgermind.metrics.feedback import kinds_in
 from ledgermind.metrics.objective import Objective
 from ledgermind.program.base.errors import InputError
-from support.extracting import GridOcr, grid_page
+from support.extracting import GridOcr, extract, fields_reply, grid_page
 from support.scripted import ScriptedOcr, id_of, page_with, scripted_lm, seen, step, stubborn_lm
 
 ROWS = ["Tea 4.50", "Cake 13.87", "Soup 6.20", "Bread 2.15", "TOTAL 26.72"]
@@ -210,3 +210,11 @@ def test_a_price_is_paid_whatever_the_outcome():
     for wrong in ({"price": -1}, {"price": float("nan")}, {"cost": "euros"}):
         with pytest.raises(InputError, match=next(iter(wrong))):
             Objective(**wrong)
+
+
+@pytest.mark.parametrize(("listed", "correct"), [(["Tea", "Cake"], 1), (["Tea", "Soup"], 0.5)])
+def test_a_gold_list_of_plain_values_is_scored_item_by_item(listed, correct):
+    lm = scripted_lm(extract_fields=fields_reply([{"item": "Tea"}, {"item": "Cake"}]))
+    result = extract(lm, ["Tea 4.50", "Cake 13.87"], {"items": list[str]})
+    scored = Objective()(dspy.Example(fields={"items": listed}), result)
+    assert scored.objective_scores["correct"] == correct

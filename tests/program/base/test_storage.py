@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from ledgermind import UnusableError
-from ledgermind.program.base.storage import write_atomically
+from ledgermind.program.base.storage import cache_dir, write_atomically
 
 
 def test_a_link_is_written_through_and_a_private_file_stays_private(tmp_path):
@@ -33,3 +33,9 @@ def test_a_full_disk_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):
     with pytest.raises(UnusableError, match="No space left"):
         write_atomically(file, "new")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("LEDGERMIND_CACHE_DIR", "~/cache")
+    assert (write_atomically("~/file", "new"), cache_dir()) == (tmp_path / "file", tmp_path / "cache")

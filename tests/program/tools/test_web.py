@@ -104,6 +104,7 @@ def test_no_results_is_not_a_failure(server, without):
         SERPER_NO_CREDIT,
         DOWN,
         Reply(b"<html>Log in to the Wi-Fi</html>"),
+        Reply(b"[" * 100_000),
         Reply(pace="hang_up"),
         Reply(status=429, headers={"Retry-After": 20}),
     ],
