@@ -23,10 +23,10 @@ def search_hold_back(bench: Bench, best: Entrant, progress: Callable[[str], None
     with suppress(BudgetExhaustedError):
         bench.run(best, bench.train)
     trained = _outcomes(best, bench.train)
-    hold_back = {kind: [*codes] for kind, codes in best.program.settings.hold_back.items()}
     sorts = [sort for sort in sorted(trained) if _is_seldom_right(trained[sort], validated[sort], worth)]
     if not sorts:
         return best
+    hold_back = best.program.settings.model_dump(mode="json")["hold_back"]
     for kind, code in sorts:
         hold_back.setdefault(kind, []).append(code)
     entrant = bench.enter(variant(best.program, settings={"hold_back": hold_back}), "holding back")
