@@ -17,19 +17,6 @@ Ablation = Literal[
 RouteReason = Literal[
     "count", "reading", "location", "knowledge", "verification", "comparison", "choice", "not-english"
 ]
-QuestionKind = Literal[
-    "choice", "yes_no", "reading", "location", "differences", "count", "arithmetic", "comparison", "other"
-]
-WeakReason = Literal[
-    "model_observation",
-    "unlabelled",
-    "views_agree",
-    "shown_measure",
-    "disputed",
-    "measure_differs",
-    "partial",
-]
-"""The reason codes of answers that are never corroborated."""
 Share = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=0)]
 Positive = Annotated[int, Field(ge=1)]
@@ -58,8 +45,6 @@ class Settings(Record):
     """Ask again, with a warning and only the evidence, when an answer fails."""
     skip_models: tuple[str, ...] = ()
     """Steps of a cascade that are not worth their cost, by name. A cascade is never left empty."""
-    hold_back: dict[QuestionKind, tuple[WeakReason, ...]] = Field(default_factory=dict)
-    """For a kind of question, the answers that are too seldom right to give. Each is kept as the guess."""
     max_calls: Positive = 16
     """Model calls for one question, retries included."""
     repairs_per_trigger: Count = 2

@@ -28,7 +28,6 @@ _NEXT_STEPS = {
     "wrong_type": "Say in the question what kind of value you want.",
     "bad_calculation": "Ask for each value on its own, and work it out from those.",
     "low_confidence": "Compare the guess with the page. It may well be right.",
-    "seldom_right": "Read it off the page, or ask a stronger model. See the hold_back setting.",
     "call_limit": "Ask again with a higher max_calls.",
     "outside_knowledge": "Check what it takes from outside, or give it a source to search.",
 }

@@ -37,7 +37,6 @@ UNFINISHED = Rating("bad", "Did not finish", "An error stopped the run before it
 
 _HELD_BACK_FOR: dict[ReasonCode | None, str] = {
     "low_confidence": "An answer passed its checks, but with too little confidence.",
-    "seldom_right": "An answer passed its checks, but is of a sort that was seldom right on your data.",
     "call_limit": "The model was never heard.",
     "unreadable": "The model could not read it.",
 }

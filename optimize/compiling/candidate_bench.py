@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -21,6 +21,7 @@ from ledgermind.optimize.runs.records import ExtractionTask
 from ledgermind.program.base.errors import InputError, ReplyError
 from ledgermind.program.base.threads import mapped
 from ledgermind.program.extraction.results import Extraction
+from ledgermind.program.ledger.events import Routed
 from ledgermind.program.models.allowance import Allowance
 from ledgermind.program.models.model import Model
 from ledgermind.program.module import LedgerMind
@@ -38,8 +39,6 @@ class Trial:
     answer: str | None = None
     routed_for: tuple[str, ...] = ()
     """The dispatcher's reasons."""
-    sort: tuple[str, str] | None = None
-    """The kind of question, and the reason code of its outcome."""
     calls: tuple[StageCall, ...] = ()
     """Kept for training questions only."""
     error: str | None = None
@@ -139,13 +138,13 @@ class Bench:
         # A small model's prompt shows a demo's text alone.
         pictured = self.keeps_pictures and entrant is self.base and not self.model.small
         side = self.model.image_side("low") if pictured and assessment.exemplary else None
-        calls = stage_calls(traced, program.stages, side) if number in self.train else ()
-        trial = Trial(assessment, measures_of(assessment, result), calls=calls)
-        if isinstance(result, Extraction):
-            return trial
-        question = result.trace.started.question
-        sort = question.kind, result.reason_code
-        return replace(trial, answer=result.answer, routed_for=question.reasons, sort=sort)
+        return Trial(
+            assessment,
+            measures_of(assessment, result),
+            None if isinstance(result, Extraction) else result.answer,
+            () if self.task else result.trace.of(Routed)[0].reasons,
+            stage_calls(traced, program.stages, side) if number in self.train else (),
+        )
 
     def _require_model_works(self) -> None:
         """Tells a bad candidate from a model that has stopped making sense, by asking what once worked."""

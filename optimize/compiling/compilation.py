@@ -1,4 +1,4 @@
-"""Learns labels, prompts, settings, effort and what to hold back, and measures what each gained."""
+"""Learns labels, prompts, settings and effort from labelled data, and measures what each gained."""
 
 from __future__ import annotations
 
@@ -18,7 +18,6 @@ from ledgermind.metrics.gold import accepted_answers, is_unanswerable
 from ledgermind.metrics.objective import Objective
 from ledgermind.optimize.compiling import reporting
 from ledgermind.optimize.compiling.candidate_bench import Bench, variant
-from ledgermind.optimize.compiling.holding_back import search_hold_back
 from ledgermind.optimize.compiling.label_search import search_labels
 from ledgermind.optimize.compiling.prompt_search import PromptSearch, Proposer
 from ledgermind.optimize.compiling.reflective_proposer import ReflectiveProposer
@@ -114,7 +113,7 @@ def compile_program(
             grid = GridSearch(bench, max([bench.base, *bench.validated()], key=bench.score), progress)
             steps = {"labels": bench.base, "prompts": grid.best}
             steps |= {"settings": grid.settings(), "effort": grid.effort()}
-            best = steps["holding back"] = search_hold_back(bench, grid.best, progress)
+        best = grid.best
         progress(f"Best on validation: {bench.score(best):.3f}. Measuring it on the test part.")
         for entrant in reversed(steps.values()):
             with suppress(BudgetExhaustedError):  # The report then covers the questions that were reached.

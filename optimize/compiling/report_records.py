@@ -8,7 +8,7 @@ from ledgermind.metrics.statistics import Estimate
 from ledgermind.program.base.record import Record
 
 Optimizer = Literal["gepa", "mipro", "bootstrap", "none"]
-Origin = Literal["start", "labels", "gepa", "mipro", "bootstrap", "grid", "effort", "holding back"]
+Origin = Literal["start", "labels", "gepa", "mipro", "bootstrap", "grid", "effort"]
 Metrics = dict[str, Estimate]
 """By name: `objective`, `accuracy`, `answered`, `precision`, `confirmed`, `model_calls`, `cost`, ..."""
 
@@ -32,7 +32,7 @@ class CandidateReport(Record):
 class Gain(Record):
     """What one learned part added to those before it."""
 
-    part: Literal["labels", "prompts", "settings", "effort", "holding back"]
+    part: Literal["labels", "prompts", "settings", "effort"]
     candidate: int
     """An index into `candidates`: the program up to and with this part."""
     change: Metrics

@@ -61,9 +61,8 @@ class GridSearch:
                 yield "skip_models", (*self._settings.skip_models, name)
         if any((trial.measures["model_calls"] or 0) > 1 for trial in self._trials):
             yield from ((name, False) for name in _FURTHER_CALLS if getattr(self._settings, name))
-        if any(
-            trial.sort and trial.answer is None and trial.assessment.success < 1 for trial in self._trials
-        ):
+        gives_up = any(trial.answer is None and trial.assessment.success < 1 for trial in self._trials)
+        if gives_up and not self.bench.task:
             yield from ((name, True) for name in _SECOND_TRIES if not getattr(start, name))
         if self._has_two_views:
             yield "second_view", not self._settings.second_view

@@ -34,9 +34,7 @@ class Acceptance:
     def of_field(self, field: Field, question: Question | None = None) -> FieldResult:
         question = question or field.question
         run = self.run
-        outcome = conclude(
-            run.state, question, run.settings, abstain=run.abstain, min_confidence=self.min_confidence
-        )
+        outcome = conclude(run.state, question, abstain=run.abstain, min_confidence=self.min_confidence)
         result = FieldResult(
             name=question.field or field.name,
             question=question.text,

@@ -39,7 +39,6 @@ ReasonCode = Literal[
     "bad_calculation",
     "weak_judgment",
     "low_confidence",
-    "seldom_right",
     "call_limit",
 ]
 

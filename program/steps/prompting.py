@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from ledgermind.program.grounding.grids.sources import answer_from, charts_in
 from ledgermind.program.grounding.pictures.measures import reading_for
 from ledgermind.program.ledger.entries import Entry
-from ledgermind.program.settings import QuestionKind
 from ledgermind.program.steps.run import Run
+from ledgermind.program.text.cues import QuestionKind
 from ledgermind.program.text.question import Question
 from ledgermind.program.text.words import content_words
 

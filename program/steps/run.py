@@ -127,9 +127,7 @@ class Run:
         return evidence_of(entry for entry in self.state.active() if entry.is_row)
 
     def outcome(self) -> Outcome:
-        return conclude(
-            self.state, self.question, self.settings, abstain=self.abstain, min_confidence=self.min_confidence
-        )
+        return conclude(self.state, self.question, abstain=self.abstain, min_confidence=self.min_confidence)
 
     def show(self, pages: Sequence[Page]) -> None:
         for page in pages:

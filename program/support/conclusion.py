@@ -1,8 +1,7 @@
 """From the audited decisions to what the user is told. Pure, so that `verify` can repeat it."""
 
-from ledgermind.program.ledger.claims import Audit, Cited, Claim, Outcome, Part, ReasonCode
+from ledgermind.program.ledger.claims import Audit, Cited, Claim, Outcome, Part
 from ledgermind.program.ledger.state import State
-from ledgermind.program.settings import Settings
 from ledgermind.program.structure.passages import PrintedLabel
 from ledgermind.program.support.cascade import DISSENT, Opinion, best_of
 from ledgermind.program.support.confidence import with_fitted_confidence
@@ -28,20 +27,15 @@ def standing_decision(state: State, question: Question) -> Claim | None:
     return decisions[-1] if decisions else None
 
 
-def conclude(
-    state: State, question: Question, settings: Settings, *, abstain: bool, min_confidence: float = 0.0
-) -> Outcome:
+def conclude(state: State, question: Question, *, abstain: bool, min_confidence: float = 0.0) -> Outcome:
     tiers = [tier for tier in state.by_tier() if tier.decisions(question)] or [state]
     outcomes = [_outcome(tier, question, abstain) for tier in tiers]
     outcome = best_of([_opinion(state, own) for own in outcomes])
     outcome = with_fitted_confidence(state, question, outcome)
-    is_seldom_right = not question.field and outcome.reason_code in settings.hold_back.get(question.kind, ())
-    if abstain and outcome.answer is not None and is_seldom_right:
-        reason = f"{outcome.reason} This program holds such answers back, as they are seldom right."
-        outcome = _held_back(outcome, "seldom_right", reason)
     if abstain and outcome.answer is not None and outcome.confidence < min_confidence:
         reason = f"Its confidence, {outcome.confidence:.2f}, is under the cut-off of {min_confidence:.2f}."
-        outcome = _held_back(outcome, "low_confidence", reason)
+        held_back = {"answer": None, "guess": outcome.answer, "support": "abstained", "parts": ()}
+        outcome = outcome.model_copy(update={**held_back, "reason": reason, "reason_code": "low_confidence"})
     missing = [
         f"The witness for {name} could not be loaded, so it was silent." for name in state.missing_witnesses
     ]
@@ -55,11 +49,6 @@ def parts_told(outcome: Outcome) -> list[Part]:
     if outcome.parts or outcome.answer is None:
         return list(outcome.parts)
     return [Part(**{name: getattr(outcome, name) for name in Part.model_fields})]
-
-
-def _held_back(outcome: Outcome, code: ReasonCode, reason: str) -> Outcome:
-    changes = {"answer": None, "guess": outcome.answer, "support": "abstained", "parts": ()}
-    return outcome.model_copy(update={**changes, "reason": reason, "reason_code": code})
 
 
 def _opinion(state: State, outcome: Outcome) -> Opinion:

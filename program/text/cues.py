@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import re
+from typing import Literal
 
-from ledgermind.program.settings import QuestionKind, RouteReason
+from ledgermind.program.settings import RouteReason
+
+QuestionKind = Literal[
+    "choice", "yes_no", "reading", "location", "differences", "count", "arithmetic", "comparison", "other"
+]
 
 
 def _cue(english: str, unspaced: str = "") -> re.Pattern[str]:

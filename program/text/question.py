@@ -6,8 +6,8 @@ from string import ascii_uppercase
 
 from ledgermind.program.base.errors import InputError
 from ledgermind.program.base.record import Record
-from ledgermind.program.settings import QuestionKind, RouteReason, Settings
-from ledgermind.program.text.cues import DEEP, KINDS, REASONS, SELECTS
+from ledgermind.program.settings import RouteReason, Settings
+from ledgermind.program.text.cues import DEEP, KINDS, REASONS, SELECTS, QuestionKind
 from ledgermind.program.text.kinds import ValueType
 from ledgermind.program.text.reach import Reach, reach_of
 from ledgermind.program.text.wanted import Wanted, asks_yes_or_no, read_question

@@ -195,11 +195,7 @@ class Replay:
             self._contradiction(subject, message)
         if not contradictions:
             found = conclude(
-                self.state,
-                question,
-                self._auditor.settings,
-                abstain=started.abstain,
-                min_confidence=started.min_confidence,
+                self.state, question, abstain=started.abstain, min_confidence=started.min_confidence
             )
             self._disagree(
                 differences.of_outcomes(name, event.outcome, self._comparable(event.outcome, found))

@@ -121,7 +121,7 @@ def test_the_starting_program_is_kept_if_nothing_beats_it():
     with bill_server(instruction="Be kind.") as server:
         start = bill_program(served(server))
         start.calibration = Calibration(min_confidence=0.99, max_error=0.1, model="m", program="p")
-        compiled = compile_program(start, bills(14))  # Too few to learn that its mistake is best held back.
+        compiled = compile_program(start, bills())
     assert not compiled.report.improved
     assert compiled.report.before["answered"].value == 1  # The cut-off plays no part in the comparison.
     assert compiled.report.not_tuned["answer"] == "nothing tried for it was better"
