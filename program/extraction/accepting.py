@@ -127,10 +127,12 @@ class Acceptance:
             return "But some pages were not read; raise the max_pages_read and max_calls settings."
         if label := next(iter(state.audits[last.id].candidates), find_label(question, page_of(self.run))):
             return f"But the page has “{state.entries[label.entry].text}”."
-        # A small model answers whatever it is asked, so its guess says nothing.
-        if last.text and not self.run.models.at("answer", state.tiers[last.id]).small:
-            return f"But the model finds “{outcome.guess}”."
-        return None
+        if not self.run.models.at("answer", state.tiers[last.id]).small:
+            return f"But the model finds “{outcome.guess}”." if last.text else None
+        # A small model answers whatever it is asked, so all rests on knowing what the page would call it.
+        if question.wanted.field or question.labels:
+            return None
+        return "But the page may call it something else. Give the field its printed labels."
 
     def _doubt_of_table(self, placed: PlacedTable | None) -> str | None:
         if placed is None:

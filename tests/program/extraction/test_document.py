@@ -14,7 +14,7 @@ from ledgermind.program.models.json_adapter import SchemaAdapter
 from ledgermind.program.models.model import Model
 from ledgermind.program.support.verifying.verification import verify
 from support.extracting import extract, fields_reply
-from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm
+from support.scripted import RECEIPT, ScriptedOcr, page_with, scripted_lm, stubborn_lm
 
 INVOICE = [
     "Northwind Traders Ltd",
@@ -211,11 +211,29 @@ def test_an_unsupported_value_is_never_accepted():
     assert (field.value, field.support, field.accepted) == ("Zed Quill", "unsupported", False)
 
 
-def test_a_small_model_gets_the_ordinary_question_for_each_field(monkeypatch):
-    lm = scripted_lm(answer=lambda prompt: {"answer": "190.00" if "the tax?" in prompt else "1,190.00"})
-    # Small to the pipeline, but spoken to in the JSON that the script reads.
+@pytest.fixture
+def small_model(monkeypatch):
+    """Small to the pipeline, but spoken to in the JSON that the script reads."""
     monkeypatch.setattr(Model, "small", True)
     monkeypatch.setattr("ledgermind.program.models.model.SmallAdapter", SchemaAdapter)
+
+
+@pytest.mark.parametrize(
+    ("name", "labels", "accepted"),
+    [("fax", [], True), ("purchase_code", [], False), ("purchase_code", ["Your order"], True)],
+    ids=["a common field", "its label is unknown", "its label is declared"],
+)
+def test_with_a_small_model_only_a_field_whose_labels_are_known_is_absent(
+    small_model, name, labels, accepted
+):
+    lm, lines = stubborn_lm({"answer": "INV-2041"}), [*INVOICE, "Auftrag: KX-5747"]
+    kind = "phone?" if name == "fax" else "identifier?"
+    field = extract(lm, lines, {name: kind}, settings={"labels": {name: labels}})[name]
+    assert (field.value, field.accepted) == (None, accepted)
+
+
+def test_a_small_model_gets_the_ordinary_question_for_each_field(small_model):
+    lm = scripted_lm(answer=lambda prompt: {"answer": "190.00" if "the tax?" in prompt else "1,190.00"})
     mind = LedgerMind(lm, ocr=ScriptedOcr(INVOICE), settings={"max_calls": 1})
     fields = mind.extract(page_with(INVOICE), {"tax": Decimal, "total": Decimal, "items": list[Invoice]})
     assert lm.engine.stages == ["answer", "answer"]
