@@ -162,7 +162,9 @@ def test_the_limit_stops_the_run_and_fails_nothing(file):
     assert (ending.progress.finished, ending.progress.failed, len(lines(file))) == (7, 0, 7)
 
 
-def test_ctrl_c_keeps_what_ends_in_time_and_waits_for_nothing_hung(file, monkeypatch):
+def test_ctrl_c_keeps_what_ends_in_time_and_waits_for_nothing_hung(file, monkeypatch, request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     monkeypatch.setattr(batch, "GRACE_SECONDS", 0.5)
     release = threading.Event()
     allowance = Allowance()
