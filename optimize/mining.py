@@ -15,7 +15,7 @@ from ledgermind.optimize.comparing.pairing import QuestionKey, has_its_images, q
 from ledgermind.optimize.runs.folder import RESULTS, RunFolder
 from ledgermind.optimize.runs.records import ResultRow
 from ledgermind.program.base.errors import InputError
-from ledgermind.program.base.storage import user_path, write_atomically
+from ledgermind.program.base.storage import write_atomically
 
 
 def vendor_of(model: str) -> str:
@@ -71,7 +71,7 @@ def mine(
     lines = (
         json.dumps(_fields(questions[hard.id]) | hard._asdict(), ensure_ascii=False) + "\n" for hard in chosen
     )
-    write_atomically(user_path(out), "".join(lines).encode(errors="backslashreplace"))
+    write_atomically(out, "".join(lines).encode(errors="backslashreplace"))
     return chosen
 
 

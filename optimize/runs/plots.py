@@ -16,7 +16,7 @@ from ledgermind.metrics.statistics import Estimate, wilson
 from ledgermind.optimize.runs.records import ResultRow
 from ledgermind.program.base.errors import InputError, require
 from ledgermind.program.base.record import Record
-from ledgermind.program.base.storage import user_path, write_atomically
+from ledgermind.program.base.storage import write_atomically
 
 _FORMATS = (".png", ".svg", ".pdf")
 _MARKERS = "osD^v"
@@ -143,4 +143,4 @@ def _save(figure: Any, path: str | os.PathLike[str]) -> Path:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # One for each letter of a Chinese name.
         figure.savefig(drawn, format=Path(path).suffix[1:].lower(), dpi=130)
-    return write_atomically(user_path(path), drawn.getvalue())
+    return write_atomically(path, drawn.getvalue())
