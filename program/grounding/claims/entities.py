@@ -89,7 +89,9 @@ def _initial_fits(claim: Examination, index: int) -> bool:
 def _is_misspelled(claim: Examination, tokens: range) -> bool:
     """Whether the evidence has a name that is the same but for a letter or, in a long one, two."""
     needle, nearest = claim.spelling(tokens), _nearest(claim, tokens)
-    return nearest is not None and is_near_miss(needle, nearest.words)
+    if nearest is None or len(needle) < 2:
+        return False
+    return OSA.distance(needle, needle_of(nearest.words)) == 1 or is_near_miss(needle, nearest.words)
 
 
 def _has_wrong_letter(claim: Examination, tokens: range) -> bool:

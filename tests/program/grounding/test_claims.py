@@ -300,3 +300,8 @@ def test_the_papers_check_has_no_labels_and_a_wide_tolerance():
         ("number", "23"),
     ]
     assert literal.check_observation("TOTAL 42.00", texts()).outcome == "unjudged"
+
+
+@pytest.mark.parametrize("claim", ["BQ", "BQ and its rivals raised prices."])
+def test_a_name_of_two_letters_with_one_wrong_fails_as_a_name(claim):
+    assert failed(check(claim, texts("BP and its rivals raised prices."))) == [("entity", "BQ")]
