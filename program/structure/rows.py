@@ -40,6 +40,10 @@ class Row:
     line: ParsedLine
     word_boxes: tuple[PlacedWord, ...] = ()
 
+    @property
+    def whole(self) -> Stretch:
+        return Stretch(self, range(len(self.line.scan.tokens)))
+
     def box(self, start: int, end: int) -> Box | None:
         """Around some characters. Those within a word are taken to be equally wide."""
         parts = []

@@ -13,7 +13,7 @@ from ledgermind.program.factcheck.facts.names import (
     names_of,
     other_entry,
 )
-from ledgermind.program.factcheck.facts.places import Places, SourceValue, whole
+from ledgermind.program.factcheck.facts.places import Places, SourceValue
 from ledgermind.program.factcheck.facts.relations import SaidRelation, comparison_in, denied_in, relations_in
 from ledgermind.program.factcheck.facts.tying import EACH, Tying
 from ledgermind.program.grounding.claims.figures import stated_number
@@ -42,7 +42,7 @@ class Account:
     def evidence(self) -> list[Match]:
         places = dict.fromkeys([*self._tied.values(), *(p for each in self._relations for p in each.places)])
         found = [*(place.mention.match() for place in places), *(each.slot.match() for each in self._entries)]
-        return found or [whole(row).match() for _, row in self._heads]
+        return found or [row.whole.match() for _, row in self._heads]
 
     @property
     def is_complete(self) -> bool:

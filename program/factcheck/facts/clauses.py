@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from ledgermind.program.factcheck.facts.places import Places, Senses, whole
+from ledgermind.program.factcheck.facts.places import Places, Senses
 from ledgermind.program.grounding.claims.examination import Examination
 from ledgermind.program.grounding.ties.sought import Sought
 from ledgermind.program.text.countries import state_aliases
@@ -82,7 +82,7 @@ class Said:
 
     def _may_miscast_seller(self) -> bool:
         """One buys "at" or "from" the name at the head of a bill."""
-        heads = self.places.senses(whole(rows[0]) for rows in self.places.letterheads.values() if rows)
+        heads = self.places.senses(rows[0].whole for rows in self.places.letterheads.values() if rows)
         starts = (name.start for name in self.names_in if self.wording.senses[name.start] & heads)
         return any(start == 0 or self.wording.keys[start - 1] in {*COPULAS, "by", "to"} for start in starts)
 

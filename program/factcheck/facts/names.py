@@ -9,7 +9,6 @@ from typing import NamedTuple
 from rapidfuzz.distance import OSA
 
 from ledgermind.program.factcheck.facts.clauses import Said
-from ledgermind.program.factcheck.facts.places import whole
 from ledgermind.program.structure.rows import Row, Stretch
 from ledgermind.program.structure.slots import Slot
 from ledgermind.program.text.names import find_names
@@ -108,7 +107,7 @@ def in_letterhead(said: Said, entries: Sequence[NamedSlot]) -> Iterator[tuple[fr
     heads = said.places.letterheads
     pages = {entry.slot.row.passage.page for entry in entries} or set(heads if said.places.is_bill else ())
     for row in heads.get(pages.pop(), ()) if len(pages) == 1 else ():
-        if tokens := said.matched(said.places.senses([whole(row)])):
+        if tokens := said.matched(said.places.senses([row.whole])):
             yield tokens, row
 
 

@@ -103,7 +103,7 @@ class Places:
         """Neighbouring stems, which show that the 3 of "3-year-olds" is no figure."""
         labels = {label for slot in self.of_mention for label in slot.labels if not label.is_implied}
         parts = [part for label in labels for part in label.parts]
-        parts += (whole(row) for rows in self.letterheads.values() for row in rows)
+        parts += (row.whole for rows in self.letterheads.values() for row in rows)
         return {
             pair for row, tokens in parts for pair in pairwise(self.wording(row).stems[i] for i in tokens)
         }
@@ -149,7 +149,7 @@ class Places:
         own = self.senses([after]).union(mention.trailing, *near)
         # A line of a paragraph over a table is no title of it.
         over = (self._senses(label) for label in mention.labels if not label.text[0].islower())
-        head = self.senses(map(whole, self.letterheads.get(mention.row.passage.page, ())))
+        head = self.senses(row.whole for row in self.letterheads.get(mention.row.passage.page, ()))
         return SourceValue(
             mention, self.words(parts("key")), self.words(parts("column")), own, own.union(head, *over)
         )
@@ -159,10 +159,6 @@ def _is_a_name(token: Token) -> bool:
     return (
         token.kind == "word" and len(token.key) > token.key.isascii() and token.key not in english_calendar()
     )
-
-
-def whole(row: Row) -> Stretch:
-    return Stretch(row, range(len(row.line.scan.tokens)))
 
 
 def _is_plain(row: Row) -> bool:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ledgermind.program.factcheck.facts.clauses import Said, SaidValue
-from ledgermind.program.factcheck.facts.places import SourceValue, is_all, whole
+from ledgermind.program.factcheck.facts.places import SourceValue, is_all
 from ledgermind.program.factcheck.facts.tying import is_named, places_named, standing
 from ledgermind.program.grounding.claims.rivals import is_comparable
 from ledgermind.program.structure.rows import Stretch
@@ -195,11 +195,13 @@ def denied_in(said: Said) -> Stretch | None:
             and row.text[-1] != ":"
         )
         is_given = len(values) == 1 and bool(values[0].days or values[0].key.strip("0.,"))
-        words = said.places.words([whole(row)])
+        words = said.places.words([row.whole])
         if (is_stamp or is_given) and not theirs.denies and all(said.names(w) or "@date" in w for w in words):
-            heads = said.places.senses(map(whole, said.places.letterheads.get(row.passage.page, ())))
+            heads = said.places.senses(
+                head.whole for head in said.places.letterheads.get(row.passage.page, ())
+            )
             if said.places.is_bill and rest <= said.matched(
-                said.places.senses([whole(row)]) | heads | {"@total"}
+                said.places.senses([row.whole]) | heads | {"@total"}
             ):
-                return whole(row)
+                return row.whole
     return None

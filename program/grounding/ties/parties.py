@@ -73,7 +73,7 @@ def _shop_sign(evidence: Evidence) -> list[Stretch]:
     is_plain = not any(term.field for row in (name, street) for term in row.line.terms)
     is_name = _NAME.fullmatch(name.text) and FRAME_WORDS.isdisjoint(t.key for t in name.line.scan.tokens)
     is_sign = is_plain and is_name and _STREET.fullmatch(street.text)
-    return [Stretch(name, range(len(name.line.scan.tokens)))] if is_sign else []
+    return [name.whole] if is_sign else []
 
 
 def _ends_company(row: Row, index: int, part: range) -> bool:
